@@ -1,0 +1,87 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"satfolio/internal/results"
+	"satfolio/internal/testkit"
+)
+
+func table(t *testing.T, path string) (rows [][]string) {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	testkit.Must(t, err)
+	for line := range strings.Lines(string(text)) {
+		rows = append(rows, strings.Split(strings.TrimSuffix(line, "\n"), "\t"))
+	}
+	return rows[1:]
+}
+
+func TestOddInputs(t *testing.T) {
+	t.Parallel()
+	inputs, s := testkit.Shared(t, "inputs"), newSite(t)
+	s.once("--watch", inputs, "--settle=0", "--cache=false")
+	causes := map[string]string{
+		"fewer-than-declared.cnf": "4 .* 3.*--relaxed", "cut-mid-clause.cnf": "cut off", "empty.cnf": "empty file",
+		"prose.cnf": "line 1: expected", "bad-token.cnf": "line 3", "weighted.cnf": "MaxSAT", "quantified.cnf": "QDIMACS",
+		"xor-line.cnf": "XOR clauses", "huge-literal.cnf": "limit of", "huge-header.cnf": "limit of", "cut-archive.cnf.xz": "damaged or incomplete",
+	}
+	for _, row := range table(t, filepath.Join(inputs, "expected.tsv")) {
+		r := s.expect(row[0], results.Status(row[1]))
+		if !regexp.MustCompile(causes[r.File]).MatchString(r.Error) || r.Status == results.Rejected && !strings.HasPrefix(r.Error, r.File+": line ") {
+			t.Errorf("%s: error %q", r.File, r.Error)
+		}
+		if strings.Contains(row[2], "warning") != (len(r.Warnings) > 0) {
+			t.Errorf("%s: warnings %q", r.File, r.Warnings)
+		}
+	}
+	if model, _ := os.ReadFile(s.path("out/unused-variables.cnf.sol")); !strings.HasSuffix(string(model), "9 0\n") {
+		t.Errorf("model %q", model)
+	}
+	s.once("--watch", inputs, "--settle=0", "--relaxed")
+	s.expect("fewer-than-declared.cnf", results.Sat)
+	s.expect("cut-mid-clause.cnf", results.Rejected)
+}
+
+// The limit is short to keep the test quick; docs/benchmarks.md has the run at 5 s.
+func TestPublicFormulas(t *testing.T) {
+	t.Parallel()
+	testkit.Need(t, "cadical", "minisat", "picosat", "cryptominisat5", "clasp")
+	formulas, s := testkit.Shared(t, "data/cnf"), newSite(t)
+	s.once("--watch", formulas, "--timeout=100ms", "--solvers=")
+	answered := 0
+	for _, row := range table(t, filepath.Join(formulas, "manifest.tsv")) {
+		r, _ := s.peek(row[0])
+		if r.Status.Answered() {
+			answered++
+		}
+		if r.Status != results.Timeout && !strings.EqualFold(string(r.Status), row[7]) && (row[7] != "UNKNOWN" || !r.Status.Answered()) {
+			t.Errorf("%s is %s: %+v", row[0], row[7], r)
+		}
+	}
+	if answered == 0 {
+		t.Error("nothing was answered")
+	}
+}
+
+func TestExamplesChangeTheSchedule(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	p := s.once("--watch", filepath.Join(testkit.Root(), "examples"))
+	finished, total := p.events("job_finished", ""), 0.0
+	for _, e := range finished {
+		if total += e.CPU; !results.Status(e.Status).Answered() {
+			t.Errorf("%+v", e)
+		}
+	}
+	if mean := finished[len(finished)-1].Mean; len(finished) != 36 || mean < 0.999*total/36 || mean > 1.001*total/36 {
+		t.Errorf("%d jobs of %g s in all have the mean %g", len(finished), total, mean)
+	}
+	if logged := p.events("schedule_updated", ""); len(logged) < 2 || logged[0].Text == logged[len(logged)-1].Text {
+		t.Errorf("schedules: %+v", logged)
+	}
+}

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"satfolio/internal/generate"
+	"satfolio/internal/results"
+	"satfolio/internal/testkit"
+)
+
+const (
+	spin = `while :; do :; done`
+	// honest solves with the built-in solvers, in a state folder of its own.
+	honest = `exec env -u SATFOLIO_CONFIG satfolio solve "$1" --state "$0.state" --policy single:gophersat --cores 1 --cache=false`
+	// denier is right, and quick, on unsatisfiable formulas only.
+	denier = `echo s UNSATISFIABLE; exit 20`
+)
+
+func distinctUnsat(number int) generate.Formula {
+	return generate.Formula{Variables: number + 1, Clauses: [][]int{{number + 1}, {-number - 1}}}
+}
+
+func TestWhatIsLearnedSurvivesChanges(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	tables := s.solver("slow", spin) + s.solver("good", denier)
+	s.configure(`solvers = ["slow", "good"]` + tables)
+	for i := range 20 {
+		s.drop(fmt.Sprint(i, ".cnf"), distinctUnsat(i))
+	}
+	first := s.once("--max-active=1", "--cores=1")
+	if cold := first.events("schedule_updated", "")[0].Schedule; shareOf(cold, "slow") == 0 || shareOf(cold, "good") == 0 {
+		t.Errorf("not every solver has a turn in %v", cold)
+	}
+	if warm := s.once().lastSchedule(); warm[0].Solver != "good" || warm.String() != first.lastSchedule().String() {
+		t.Errorf("after a restart: %v", warm)
+	}
+	if wider := s.once("--solvers=slow,good,walk").lastSchedule(); wider[0].Solver != "good" || shareOf(wider, "walk") == 0 {
+		t.Errorf("with one more solver: %v", wider)
+	}
+
+	// The two trade places.
+	testkit.Script(t, s.path("slow.sh"), denier)
+	testkit.Script(t, s.path("good.sh"), spin)
+	for i := 20; i < 26; i++ {
+		s.drop(fmt.Sprint(i, ".cnf"), distinctUnsat(i))
+	}
+	if changed := s.once("--max-active=1", "--cores=1").lastSchedule(); changed[0].Solver != "slow" {
+		t.Errorf("after the programs changed: %v", changed)
+	}
+}
+
+func TestSolveFeedsARunningDaemon(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.configure(`solvers = ["slow", "good"]` + s.solver("slow", spin) + s.solver("good", denier))
+	p := s.serve()
+	for i := range 10 {
+		testkit.Write(t, s.path("one.cnf"), distinctUnsat(i).DIMACS())
+		if out, code := s.output("solve", "one.cnf"); code != 20 || out != "s UNSATISFIABLE\n" {
+			t.Fatalf("exit code %d, %q", code, out)
+		}
+	}
+	testkit.Eventually(t, "the daemon has learned", func() bool { return p.lastSchedule()[0].Solver == "good" })
+	s.drop("seen.cnf", distinctUnsat(3))
+	if r := s.await("seen.cnf", results.Unsat); !r.Cached || r.Verified {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestABadRunEndsThatRunOnly(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	bad := s.solver("liar", `printf 's SATISFIABLE\nv -1 -2 0\n'; exit 10`) + s.solver("crash", `kill -SEGV $$`) + s.solver("noise", `head -c 9999 /dev/urandom`)
+	s.configure(`solvers = ["liar", "crash", "noise", "late"]` + bad + s.solver("late", "sleep 0.5; "+honest))
+	s.drop("a.cnf", easySat)
+	s.once()
+	s.checkAnswer("a.cnf", easySat, results.Sat)
+	if r := s.expect("a.cnf", results.Sat); r.Solver != "late" || len(r.Warnings) != 3 {
+		t.Errorf("%+v", r)
+	}
+	s.drop("b.cnf", easyUnsat)
+	s.once("--solvers=crash,noise")
+	if r := s.expect("b.cnf", results.Error); !strings.Contains(r.Error, "crash: it died of signal 11") {
+		t.Error(r.Error)
+	}
+}
+
+func TestPoliciesForComparison(t *testing.T) {
+	t.Parallel()
+	for policy, want := range map[string][2]float64{"parallel": {0.3, 0.7}, "single:walk": {0.999, 1.001}} {
+		s := newSite(t)
+		s.drop("a.cnf", hopeless(0))
+		s.once("--policy", policy, "--timeout=600ms", "--cores=1")
+		r := s.expect("a.cnf", results.Timeout)
+		if share := shareOf(r.Slices, "walk"); share < want[0] || share > want[1] || r.CPUSeconds < 0.599 || !r.Slices[0].Restart {
+			t.Errorf("%s: %v", policy, r.Slices)
+		}
+	}
+}

@@ -1,0 +1,60 @@
+// Command satfolio solves SAT formulas with a portfolio of solvers, on a
+// schedule that it learns as it goes.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"satfolio/internal/journal"
+)
+
+func main() { os.Exit(execute(os.Args[1:])) }
+
+func execute(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
+	defer stop()
+	code := 0
+	root := &cobra.Command{
+		Use:   "satfolio",
+		Short: "Solve SAT formulas with a portfolio of solvers, on a schedule learned as it goes",
+		Example: `  satfolio run --watch formulas --once    solve a folder, into ./results
+  satfolio run --watch inbox              keep solving what is dropped in
+  satfolio solve problem.cnf              solve one formula, like any solver
+  satfolio solvers                        see which solvers were found`,
+		SilenceUsage: true, SilenceErrors: true, Version: version(),
+	}
+	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
+	})
+	root.AddCommand(runCommand(), solveCommand(&code), solversCommand(), versionCommand())
+	root.SetArgs(args)
+	if err := root.ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "satfolio:", journal.Printable(err.Error()))
+		return 1
+	}
+	return code
+}
+
+// arguments checks how many there are, and shows the usage if not.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("usage: %s; see `%s --help`", command.UseLine(), command.CommandPath())
+		}
+		return nil
+	}
+}
+
+func printJSON(out io.Writer, value any) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

@@ -1,0 +1,44 @@
+package main
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"satfolio/configs"
+	"satfolio/daemon"
+)
+
+func runCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "run",
+		Short: "Solve every formula in a folder, and those that are dropped in later",
+		Long: `Solve every formula in a folder tree, and those that are dropped in later.
+For WATCH/a/b.cnf the result is OUT/a/b.cnf.json, and the answer OUT/a/b.cnf.sol.
+
+Every flag is also a key in the settings file and a SATFOLIO_* variable.
+SIGHUP reloads the settings; SIGTERM stops, and unfinished jobs run at the next start.`,
+		Example: `  satfolio run --watch examples --once
+  satfolio run --watch /srv/inbox --out /srv/results --timeout 10m --cores 8
+  satfolio run --watch inbox --check-unsat second`,
+		Args: arguments(0, 0),
+		RunE: func(command *cobra.Command, _ []string) error {
+			return daemon.Run(command.Context(), daemonOptions(command))
+		},
+	}
+	configs.AddFlags(command.Flags(), configs.Stored|configs.Learning|configs.Solving|configs.Watching)
+	return command
+}
+
+func daemonOptions(command *cobra.Command) daemon.Options {
+	reload := make(chan os.Signal, 1)
+	signal.Notify(reload, syscall.SIGHUP)
+	// A log reader that goes away must not take the jobs with it.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	return daemon.Options{
+		Load:   func() (*configs.Settings, error) { return configs.Load(command.Flags()) },
+		Reload: reload, Log: command.ErrOrStderr(),
+	}
+}

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"satfolio/configs"
+	"satfolio/internal/engine"
+	"satfolio/internal/journal"
+	"satfolio/internal/store"
+	"satfolio/solvers"
+)
+
+type solverRow struct {
+	Name       string `json:"name"`
+	Found      bool   `json:"found"`
+	Used       bool   `json:"used"`
+	Path       string `json:"path"`
+	Seeded     bool   `json:"seeded"`
+	Incomplete bool   `json:"incomplete"`
+	Proofs     bool   `json:"proofs"`
+	Install    string `json:"install,omitempty"`
+	SetAside   string `json:"set_aside,omitempty"`
+}
+
+func solversCommand() *cobra.Command {
+	var asJSON bool
+	var trust string
+	command := &cobra.Command{
+		Use:   "solvers",
+		Short: "Show which solvers were found, and how to install the rest",
+		Example: `  satfolio solvers
+  satfolio solvers --trust mine    use a solver again that gave a wrong answer`,
+		Args: arguments(0, 0),
+		RunE: func(command *cobra.Command, _ []string) error {
+			settings, err := configs.Load(command.Flags())
+			if err != nil {
+				return err
+			}
+			distrusted, err := reviewTrust(settings.State, trust)
+			if err != nil {
+				return err
+			}
+			rows := solverRows(settings, distrusted)
+			if asJSON {
+				return printJSON(command.OutOrStdout(), rows)
+			}
+			return printSolvers(command.OutOrStdout(), rows)
+		},
+	}
+	configs.AddFlags(command.Flags(), configs.Stored|configs.Roster)
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	command.Flags().StringVar(&trust, "trust", "", "take back the solver of this `NAME`, which was set aside")
+	return command
+}
+
+// reviewTrust lists the solvers that are set aside, after taking one back if asked.
+func reviewTrust(state, trust string) (distrusted []store.Distrust, err error) {
+	if store.Exists(state) {
+		db, err := store.Open(state)
+		if err != nil {
+			return nil, err
+		}
+		defer db.Close()
+		if distrusted, err = db.Distrusted(); err != nil {
+			return nil, err
+		}
+		if others := slices.DeleteFunc(slices.Clone(distrusted), func(d store.Distrust) bool { return d.Solver == trust }); len(others) < len(distrusted) {
+			return others, db.Trust(trust)
+		}
+	}
+	if trust != "" {
+		return nil, fmt.Errorf("%s is not set aside in %s; is that the right --state?", trust, state)
+	}
+	return distrusted, nil
+}
+
+func solverRows(settings *configs.Settings, distrusted []store.Distrust) (rows []solverRow) {
+	for _, a := range solvers.Survey(engine.OwnSolvers(settings)) {
+		row := solverRow{Name: a.Name, Found: a.Solver != nil, Install: a.Advice}
+		if s := a.Solver; s != nil {
+			for _, d := range distrusted {
+				if d.Solver == s.Name && d.Version == s.Version {
+					row.SetAside = d.Reason
+				}
+			}
+			row.Path, row.Seeded, row.Incomplete, row.Proofs = s.Path, s.Seeded, s.Incomplete, s.Proves()
+			row.Used = row.SetAside == "" && (slices.Contains(settings.Solvers, s.Name) || len(settings.Solvers) == 0 && !a.OnRequest)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func printSolvers(out io.Writer, rows []solverRow) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "SOLVER\tSTATE\tWHERE")
+	for _, row := range rows {
+		state, where := "used", cmp.Or(row.Path, "built in")
+		switch {
+		case !row.Found:
+			state, where = "missing", row.Install
+		case row.SetAside != "":
+			state, where = "set aside", fmt.Sprintf("%s (%s; --trust %s takes it back)", where, row.SetAside, row.Name)
+		case !row.Used:
+			state, where = "found", where+" (used if named in --solvers)"
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\n", row.Name, state, journal.Printable(where))
+	}
+	return table.Flush()
+}

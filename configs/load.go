@@ -1,0 +1,99 @@
+package configs
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+)
+
+// flagValue keeps a flag's text, so that Load can apply it again after a reload.
+type flagValue struct {
+	text string
+	kind string
+}
+
+func (f *flagValue) String() string        { return f.text }
+func (f *flagValue) Type() string          { return f.kind }
+func (f *flagValue) Set(text string) error { f.text = text; return nil }
+
+// AddFlags adds --config and the flags of the given groups.
+func AddFlags(flags *pflag.FlagSet, groups Group) {
+	flags.String("config", "", "settings `FILE` (default "+userFile()+", if it exists)")
+	for _, s := range new(Settings).table() {
+		if s.group&groups == 0 {
+			continue
+		}
+		flag := flags.VarPF(&flagValue{s.initial, s.value.kind()}, s.key, "", s.help)
+		if _, isToggle := s.value.(toggle); isToggle {
+			flag.NoOptDefVal = "true"
+		}
+	}
+}
+
+func userFile() string {
+	base, _ := os.UserConfigDir()
+	return filepath.Join(base, "satfolio", "satfolio.toml")
+}
+
+// Load returns the settings in force. The flags come from AddFlags, or are nil.
+func Load(flags *pflag.FlagSet) (*Settings, error) {
+	given := map[string]string{}
+	if flags != nil {
+		flags.Visit(func(f *pflag.Flag) {
+			if _, ours := f.Value.(*flagValue); ours || f.Name == "config" {
+				given[f.Name] = f.Value.String()
+			}
+		})
+	}
+	s := &Settings{File: cmp.Or(given["config"], os.Getenv("SATFOLIO_CONFIG"))}
+	if _, err := os.Stat(userFile()); s.File == "" && err == nil {
+		s.File = userFile()
+	}
+	table := s.table()
+	for _, entry := range table {
+		if err := entry.value.set(entry.initial); err != nil {
+			return nil, fmt.Errorf("default of %s: %w", entry.key, err)
+		}
+	}
+	file, err := readFile(s.File)
+	if err != nil {
+		return nil, err
+	}
+	if err := file.applyTo(s); err != nil {
+		return nil, err
+	}
+	for _, entry := range table {
+		source := "SATFOLIO_" + strings.ToUpper(strings.ReplaceAll(entry.key, "-", "_"))
+		text := os.Getenv(source)
+		if flagText, isFlag := given[entry.key]; isFlag {
+			source, text = "--"+entry.key, flagText
+		} else if text == "" {
+			continue
+		}
+		if err := entry.value.set(text); err != nil {
+			return nil, fmt.Errorf("%s is %q: %w", source, text, err)
+		}
+	}
+	// Folders come last, as they inherit from the settings in force.
+	if err := file.applyFoldersTo(s); err != nil {
+		return nil, err
+	}
+	return s, s.checkTogether()
+}
+
+func (s *Settings) checkTogether() error {
+	only, single := strings.CutPrefix(s.Policy, "single:")
+	switch {
+	case single && len(s.Solvers) > 0 && !slices.Contains(s.Solvers, only):
+		return fmt.Errorf("policy %s needs %s among the solvers (%s)", s.Policy, only, strings.Join(s.Solvers, ","))
+	case len(s.ProofChecker) > 0 && !strings.Contains(strings.Join(s.ProofChecker, " "), "{proof}"):
+		return errors.New(`proof-checker must name the proof, as in ["drat-trim", "{cnf}", "{proof}"]`)
+	}
+	return nil
+}

@@ -1,0 +1,162 @@
+// Package configs holds the one table of settings, and loads them from flags,
+// SATFOLIO_* variables and a TOML file, in that order of precedence.
+package configs
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// Settings is everything that a user can set. satfolio.toml in this folder
+// explains each field under its key.
+type Settings struct {
+	Watch, Out, State string
+	Once              bool
+	Rescan, Settle    time.Duration
+	FollowSymlinks    bool
+	Answered          string
+	AnsweredFolder    string
+
+	Terms
+	Cores, MaxActive  int64
+	Memory, RunMemory int64
+	Policy            string
+	History           int64
+	Seed              int64
+	Cache             bool
+	KeepJobs          int64
+
+	CheckUnsat   string
+	Proof        bool
+	ProofChecker []string
+
+	Relaxed                                          bool
+	MaxUnpacked, MaxVariables, MaxClauses, MaxOutput int64
+
+	LogFormat, LogLevel string
+
+	Own     []Solver
+	Folders []Folder
+	// File is the settings file that was read, if any.
+	File string
+}
+
+// Terms are the settings that a subfolder may have of its own.
+type Terms struct {
+	Priority float64
+	Timeout  time.Duration
+	Deadline time.Duration
+	Solvers  []string
+}
+
+// Solver is a [[solver]] table.
+type Solver struct {
+	Name       string
+	Command    []string
+	Incomplete bool
+}
+
+// Folder is a [[folder]] table, with what it leaves out filled in from the
+// folder above it.
+type Folder struct {
+	Path string
+	Terms
+}
+
+// TermsFor returns the terms of the deepest folder that holds a file, given
+// by its path below the watched folder.
+func (s *Settings) TermsFor(file string) Terms {
+	terms, depth := s.Terms, 0
+	for _, folder := range s.Folders {
+		if len(folder.Path) > depth && strings.HasPrefix(file, folder.Path+"/") {
+			terms, depth = folder.Terms, len(folder.Path)
+		}
+	}
+	return terms
+}
+
+// Group is a set of settings that a subcommand offers as flags.
+type Group int
+
+const (
+	// Stored settings locate the learned state.
+	Stored Group = 1 << iota
+	// Learning settings choose and adjust the policy.
+	Learning
+	// Roster is the choice of solvers.
+	Roster
+	// Solving settings concern every job.
+	Solving
+	// Watching settings concern the watched folder.
+	Watching
+)
+
+type setting struct {
+	key     string
+	group   Group
+	initial string
+	value   value
+	help    string
+}
+
+func (s *Settings) table() []setting {
+	const year = 365 * 24 * time.Hour
+	return append(s.Terms.table(), []setting{
+		{"watch", Watching, "inbox", path{&s.Watch}, "folder to take formulas from"},
+		{"out", Watching, "results", path{&s.Out}, "folder to write results to"},
+		{"state", Stored, defaultState(), path{&s.State}, "folder for what is learned"},
+		{"once", Watching, "false", toggle{&s.Once}, "handle what is in the folder, then exit"},
+		{"rescan", Watching, "5s", span{&s.Rescan, 10 * time.Millisecond, year}, "time between looks for changes that sent no event"},
+		{"settle", Watching, "5s", span{&s.Settle, 0, year}, "how long a file that may be incomplete must rest"},
+		{"follow-symlinks", Watching, "false", toggle{&s.FollowSymlinks}, "also read files that links point to outside the folder"},
+		{"answered", Watching, "keep", choice{&s.Answered, []string{"keep", "move", "delete"}}, "what becomes of an answered input"},
+		{"answered-folder", Watching, "answered", path{&s.AnsweredFolder}, "where --answered move puts inputs"},
+
+		{"cores", Solving, "0", count{&s.Cores, 0, 1 << 16}, "solvers that run at once; 0 is every core that may be used"},
+		{"max-active", Watching, "0", count{&s.MaxActive, 0, 1 << 20}, "jobs in progress at once; 0 lets memory decide"},
+		{"memory", Solving, "0", size{&s.Memory, 0}, "memory for all formulas and runs; 0 is 80% of what there is"},
+		{"run-memory", Solving, "0", size{&s.RunMemory, 0}, "memory for one run; 0 is all of --memory"},
+		{"policy", Learning, "greedy", policy{&s.Policy}, "greedy, parallel or single:NAME"},
+		{"history", Learning, "1000", count{&s.History, 1, 100_000}, "jobs that the learner remembers"},
+		{"seed", Learning, "0", count{&s.Seed, 0, math.MaxInt64}, "seed for all random choices"},
+		{"cache", Solving, "true", toggle{&s.Cache}, "answer a known formula from the store"},
+		{"keep-jobs", Solving, "250000", count{&s.KeepJobs, 1, math.MaxInt64}, "finished jobs and answers that the store keeps"},
+
+		{"check-unsat", Solving, "none", choice{&s.CheckUnsat, []string{"none", "second"}}, "have another solver confirm UNSAT"},
+		{"proof", Solving, "false", toggle{&s.Proof}, "keep a DRAT proof of UNSAT, using only solvers that write one"},
+		{"proof-checker", Solving, "", command{&s.ProofChecker}, "command that checks {proof} against {cnf}"},
+
+		{"relaxed", Solving, "false", toggle{&s.Relaxed}, "accept fewer clauses than the header declares"},
+		{"max-unpacked", Solving, "16GiB", size{&s.MaxUnpacked, 1}, "largest formula, as unpacked text"},
+		{"max-variables", Solving, "268435455", count{&s.MaxVariables, 1, 1<<30 - 1}, "highest variable"},
+		{"max-clauses", Solving, "2000000000", count{&s.MaxClauses, 1, math.MaxInt32}, "most clauses"},
+		{"max-output", Solving, "256MiB", size{&s.MaxOutput, 1}, "most that a run may print besides its model"},
+
+		{"log-format", Solving, "auto", choice{&s.LogFormat, []string{"auto", "json", "console"}}, "auto is console on a terminal"},
+		{"log-level", Solving, "info", choice{&s.LogLevel, []string{"debug", "info", "warn", "error"}}, "least level that is logged"},
+	}...)
+}
+
+func (t *Terms) table() []setting {
+	const year = 365 * 24 * time.Hour
+	return []setting{
+		{"timeout", Solving, "300s", span{&t.Timeout, time.Millisecond, year}, "solver CPU time for one job, summed over its runs"},
+		{"deadline", Solving, "0s", span{&t.Deadline, 0, year}, "wall-clock time for one job; 0s is none"},
+		{"priority", Watching, "1", number{&t.Priority, 0.001, 1000}, "weight of a job against others"},
+		{"solvers", Solving | Roster, "", names{&t.Solvers}, "solvers to use (default: all that are found)"},
+	}
+}
+
+// defaultState is shared by `run` and `solve`, so that each feeds the other.
+func defaultState() string {
+	if base := os.Getenv("XDG_STATE_HOME"); base != "" {
+		return filepath.Join(base, "satfolio")
+	}
+	if home, err := os.UserHomeDir(); err == nil {
+		return filepath.Join(home, ".local", "state", "satfolio")
+	}
+	return ".satfolio"
+}

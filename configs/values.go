@@ -1,0 +1,185 @@
+package configs
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"satfolio/learner"
+)
+
+// value parses and checks one kind of setting, wherever its text came from.
+type value interface {
+	set(text string) error
+	kind() string // names the value in --help
+}
+
+// list is a value that a TOML array can set.
+type list interface{ setAll(items []string) error }
+
+type path struct{ to *string }
+
+func (path) kind() string { return "DIR" }
+
+func (v path) set(text string) error {
+	if text == "" {
+		return errors.New("expected a path")
+	}
+	*v.to = text
+	return nil
+}
+
+type toggle struct{ to *bool }
+
+func (toggle) kind() string { return "bool" }
+
+func (v toggle) set(text string) (err error) {
+	if *v.to, err = strconv.ParseBool(text); err != nil {
+		return errors.New("expected true or false")
+	}
+	return nil
+}
+
+type choice struct {
+	to      *string
+	allowed []string
+}
+
+func (v choice) kind() string { return strings.Join(v.allowed, "|") }
+
+func (v choice) set(text string) error {
+	if !slices.Contains(v.allowed, text) {
+		return fmt.Errorf("expected one of %s", strings.Join(v.allowed, ", "))
+	}
+	*v.to = text
+	return nil
+}
+
+type policy struct{ to *string }
+
+func (policy) kind() string { return "NAME" }
+
+func (v policy) set(text string) error {
+	*v.to = text
+	_, err := learner.New(text, learner.Options{})
+	return err
+}
+
+type count struct {
+	to          *int64
+	least, most int64
+}
+
+func (count) kind() string { return "N" }
+
+func (v count) set(text string) (err error) {
+	if *v.to, err = strconv.ParseInt(text, 10, 64); err != nil || *v.to < v.least || *v.to > v.most {
+		return fmt.Errorf("expected a whole number from %d to %d", v.least, v.most)
+	}
+	return nil
+}
+
+type number struct {
+	to          *float64
+	least, most float64
+}
+
+func (number) kind() string { return "X" }
+
+func (v number) set(text string) (err error) {
+	if *v.to, err = strconv.ParseFloat(text, 64); err != nil || math.IsNaN(*v.to) || *v.to < v.least || *v.to > v.most {
+		return fmt.Errorf("expected a number from %g to %g", v.least, v.most)
+	}
+	return nil
+}
+
+type span struct {
+	to          *time.Duration
+	least, most time.Duration
+}
+
+func (span) kind() string { return "TIME" }
+
+func (v span) set(text string) (err error) {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s" // as timeout(1) and most solvers read a bare number
+	}
+	if *v.to, err = time.ParseDuration(text); err != nil || *v.to < v.least || *v.to > v.most {
+		return fmt.Errorf("expected a time such as 500ms, 30s or 2h, from %v to %.0fh", v.least, v.most.Hours())
+	}
+	return nil
+}
+
+type size struct {
+	to    *int64
+	least uint64
+}
+
+func (size) kind() string { return "SIZE" }
+
+func (v size) set(text string) error {
+	bytes, err := humanize.ParseBytes(text)
+	if err != nil || bytes < v.least || bytes > 1<<60 || strings.Contains(text, ",") {
+		return errors.New("expected a size such as 512MiB or 4GB")
+	}
+	*v.to = int64(bytes)
+	return nil
+}
+
+// Solver names appear in lists with commas, in logs and in file names.
+var solverName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.+-]{0,63}$`)
+
+type name struct{ to *string }
+
+func (name) kind() string { return "NAME" }
+
+func (v name) set(text string) error {
+	if *v.to = text; !solverName.MatchString(text) {
+		return errors.New("expected a name of letters, digits and _ . + -")
+	}
+	return nil
+}
+
+type names struct{ to *[]string }
+
+func (names) kind() string { return "A,B" }
+
+func (v names) set(text string) error {
+	return v.setAll(strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ' ' }))
+}
+
+func (v names) setAll(items []string) error {
+	for _, item := range items {
+		if err := (name{new(string)}).set(item); err != nil {
+			return err
+		}
+	}
+	*v.to = items
+	return nil
+}
+
+type command struct{ to *[]string }
+
+func (command) kind() string { return "COMMAND" }
+
+func (v command) set(text string) error { return v.setAll(strings.Fields(text)) }
+
+var placeholder = regexp.MustCompile(`^(?:.*[^$])?(\{[a-z]+\})$`)
+
+func (v command) setAll(items []string) error {
+	for _, item := range items {
+		// Only a whole word or its end is checked: a script may hold braces of its own.
+		if found := placeholder.FindStringSubmatch(item); found != nil && !strings.Contains(item, " ") && !slices.Contains([]string{"{cnf}", "{seed}", "{proof}"}, found[1]) {
+			return fmt.Errorf("%s stands for nothing; there are {cnf}, {seed} and {proof}", found[1])
+		}
+	}
+	*v.to = items
+	return nil
+}

@@ -1,0 +1,304 @@
+package daemon
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"satfolio/internal/cnf"
+	"satfolio/internal/engine"
+	"satfolio/internal/inbox"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+)
+
+const (
+	// A file that was in progress at so many crashes goes last and alone, and
+	// at so many more is given up on.
+	suspectStrikes, fatalStrikes = 2, 6
+
+	// Linux tells nobody when a writer closes a file, so it is asked again.
+	firstPause, longestPause = time.Millisecond, 250 * time.Millisecond
+)
+
+var (
+	errRemoved   = errors.New("the file was removed")
+	errChanged   = errors.New("the file has changed")
+	errUnchanged = errors.New("the file has the content that its result is for")
+)
+
+// restError means that a file may be incomplete, and has not rested long enough.
+type restError struct{ left time.Duration }
+
+func (restError) Error() string { return "the file may be incomplete" }
+
+// input is a file on its way to a result. It has one attempt at a time, so an
+// old result can never overtake a newer one.
+type input struct {
+	name  string
+	stamp inbox.Stamp // the latest that was seen
+	since time.Time   // when that was
+
+	cancel  func(error) // while an attempt is under way
+	attempt inbox.Stamp
+	timer   *time.Timer // while it waits for its writer
+	resting bool
+	pause   time.Duration
+	noticed bool
+}
+
+func (d *daemon) changed(changes []inbox.Change) {
+	for _, c := range changes {
+		r, recorded := d.records[c.Name]
+		switch in := d.inputs[c.Name]; {
+		case in != nil:
+			d.update(in, c.Stamp)
+		case c.Stamp == inbox.Gone:
+			d.forget(c.Name)
+		case !recorded || r.stamp != c.Stamp || !d.out.Has(c.Name) || d.isDue(c.Name, r):
+			d.take(c.Name, c.Stamp)
+		}
+	}
+}
+
+func (d *daemon) forget(name string) {
+	if _, recorded := d.records[name]; recorded {
+		delete(d.records, name)
+		d.forgotten = append(d.forgotten, name)
+	}
+}
+
+func (d *daemon) take(name string, stamp inbox.Stamp) {
+	in := &input{name: name, stamp: stamp, since: time.Now()}
+	d.inputs[name] = in
+	d.try(in)
+}
+
+func (d *daemon) update(in *input, stamp inbox.Stamp) {
+	if stamp == in.stamp {
+		return
+	}
+	in.stamp, in.since = stamp, time.Now()
+	switch {
+	case in.cancel != nil && stamp == inbox.Gone:
+		in.cancel(errRemoved)
+	case in.cancel != nil:
+		in.cancel(errChanged)
+	case stamp == inbox.Gone:
+		d.drop(in)
+	case in.resting:
+		d.retryIn(in, min(in.pause, longestPause))
+		in.resting = false
+	}
+}
+
+// drop ends the attention to a file that went before it became a job.
+func (d *daemon) drop(in *input) {
+	if in.timer != nil {
+		in.timer.Stop()
+	}
+	delete(d.inputs, in.name)
+	d.forget(in.name)
+}
+
+func (d *daemon) retryIn(in *input, wait time.Duration) {
+	if in.timer != nil {
+		in.timer.Stop()
+	}
+	in.timer = time.AfterFunc(wait, func() {
+		d.mailbox.post(func() {
+			if d.inputs[in.name] == in && in.cancel == nil {
+				d.try(in)
+			}
+		})
+	})
+}
+
+// attempt is one try at a file. It belongs to the engine's goroutines until it is over.
+type attempt struct {
+	*daemon
+	name  string
+	stamp inbox.Stamp
+	since time.Time
+	key   uint64 // names the job in the lock file
+	// previous is the record that still holds if the content is the same.
+	previous *record
+	sha256   string
+}
+
+func (d *daemon) try(in *input) {
+	if d.stopping {
+		return
+	}
+	key := fnv.New64a()
+	_, _ = fmt.Fprint(key, in.name, in.stamp)
+	a := &attempt{daemon: d, name: in.name, stamp: in.stamp, since: in.since, key: key.Sum64()}
+	if r, recorded := d.records[in.name]; recorded && !d.isDue(in.name, r) && r.status.Value() != results.Error {
+		a.previous = &r
+	}
+	in.attempt, in.resting = in.stamp, false
+	in.cancel = d.engine.Submit(engine.Task{
+		Name: in.name, Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
+		Done: func(report engine.Report) { a.done(in, report) },
+	})
+}
+
+func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
+	if a.lock.Strikes(a.key) >= fatalStrikes {
+		return nil, fmt.Errorf("the daemon died %d times while this file was in progress; touch it to have it tried again", fatalStrikes)
+	}
+	file, err := a.inbox.Open(a.name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if file.Stamp != a.stamp {
+		return nil, errChanged
+	}
+	if a.previous != nil && a.hasSameContent(ctx, file) {
+		return nil, errUnchanged
+	}
+	if err := a.out.Retract(a.name); err != nil {
+		a.log.Debug("retract_failed").Err(err).Msgf("the old result of %s stays for now: %v", a.name, err)
+	}
+	a.lock.Enter(a.key)
+	formula, err := cnf.Read(file, options)
+	var rejection *cnf.Error
+	doubtful := err == nil && !formula.Whole || errors.As(err, &rejection) && rejection.CutOff
+	rested := time.Since(a.since)
+	if !file.Modified.IsZero() {
+		rested = max(rested, time.Since(file.Modified))
+	}
+	switch settle := a.current().Settings.Settle; {
+	case !file.Steady():
+		err = inbox.ErrInFlux
+	case doubtful && rested < settle:
+		err = restError{settle - rested}
+	}
+	if err != nil && formula != nil {
+		formula.Close()
+	}
+	return formula, err
+}
+
+// hasSameContent spares a file that was only touched, copied or given to another owner.
+func (a *attempt) hasSameContent(ctx context.Context, file *inbox.File) bool {
+	known, err := a.store.FileHash(string(a.out), a.name)
+	if err != nil || known == "" || !a.out.Has(a.name) {
+		return false
+	}
+	defer context.AfterFunc(ctx, func() { file.Close() })()
+	hash := sha256.New()
+	_, err = io.Copy(hash, io.NewSectionReader(file, 0, 1<<62))
+	a.sha256 = hex.EncodeToString(hash.Sum(nil))
+	return err == nil && a.sha256 == known && file.Steady()
+}
+
+// done has a result stored and published, or sends the file back to wait.
+func (a *attempt) done(in *input, report engine.Report) {
+	a.lock.Leave(a.key)
+	result, cause := report.Result, report.Err
+	entry, held := report.Entry, terms{}
+	var rest restError
+	switch {
+	case cause == nil:
+		held = termsOf(report)
+	case errors.Is(cause, errUnchanged):
+		entry = store.Entry{}
+		result.SHA256, result.Status = a.sha256, a.previous.status.Value()
+	case errors.Is(cause, errRemoved) && a.previous == nil:
+		result.Status, result.Error = results.Cancelled, cause.Error()
+	case errors.Is(cause, engine.ErrStopped):
+		return
+	case errors.Is(cause, errRemoved), errors.Is(cause, errChanged), errors.Is(cause, inbox.ErrInFlux), errors.Is(cause, fs.ErrNotExist), errors.As(cause, &rest):
+		a.mailbox.post(func() { a.wait(in, cause) })
+		return
+	default:
+		result.Status, result.Error = results.Error, cause.Error()
+		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes
+	}
+	entry.File = &store.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
+	if entry.Result == nil {
+		entry.File.Terms = a.previous.terms.Value()
+	}
+	a.publisher.publish(entry, func(published bool) {
+		if published {
+			a.lock.Acquit(a.key)
+			a.clearAway(result)
+		}
+		a.mailbox.post(func() { a.finished(in, entry, published) })
+	})
+}
+
+// clearAway moves or deletes an answered input, if the settings ask for that.
+func (a *attempt) clearAway(result *results.Result) {
+	settings := a.current().Settings
+	if settings.Answered == "keep" || !result.Status.Answered() || a.inbox.StampOf(a.name) != a.stamp {
+		return
+	}
+	var err error
+	if path := filepath.Join(a.inbox.Root, a.name); settings.Answered == "move" {
+		err = results.Move(path, filepath.Join(settings.AnsweredFolder, a.name))
+	} else {
+		err = os.Remove(path)
+	}
+	if err != nil {
+		a.log.Warn("input_kept").Str("file", a.name).Err(err).Msgf("could not %s %s: %v", settings.Answered, a.name, err)
+	}
+}
+
+func (d *daemon) wait(in *input, cause error) {
+	in.cancel = nil
+	// Events may lag behind, and with --once there are none.
+	if now := d.inbox.StampOf(in.name); now != in.stamp {
+		in.stamp, in.since = now, time.Now()
+	}
+	in.pause = min(max(2*in.pause, firstPause), longestPause)
+	wait := in.pause
+	var rest restError
+	switch {
+	case in.stamp == inbox.Gone && d.inbox.IsThere():
+		d.drop(in)
+		return
+	case in.stamp == inbox.Gone && d.current().Settings.Once:
+		d.log.Trouble("read the folder "+d.inbox.Root, fs.ErrNotExist)
+		d.drop(in)
+		return
+	case errors.As(cause, &rest) && in.stamp == in.attempt:
+		wait, in.resting = rest.left, true
+	}
+	if !in.noticed && (wait > time.Second || in.pause == longestPause) {
+		in.noticed = true
+		d.log.Info("file_waiting").Str("file", in.name).Str("reason", cause.Error()).Msgf("waiting for %s: %v", in.name, cause)
+	}
+	d.retryIn(in, wait)
+}
+
+func (d *daemon) finished(in *input, entry store.Entry, published bool) {
+	in.cancel = nil
+	if !published {
+		delete(d.inputs, in.name)
+		return
+	}
+	r := recordOf(*entry.File)
+	d.records[in.name] = r
+	if entry.Result != nil {
+		d.tally.finished(d.log, entry.Result, len(d.inputs)-1)
+	}
+	switch status := entry.File.Status; {
+	case in.stamp == inbox.Gone:
+		d.drop(in)
+	case in.stamp != in.attempt, status == results.Cancelled, status != results.Error && d.isDue(in.name, r):
+		d.try(in)
+	default:
+		delete(d.inputs, in.name)
+	}
+}

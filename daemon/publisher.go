@@ -1,0 +1,143 @@
+package daemon
+
+import (
+	"slices"
+	"time"
+
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+)
+
+const (
+	retryEvery = 500 * time.Millisecond
+	// mostHeld is how many results wait in memory for a disk before solving stops too.
+	mostHeld = 1000
+)
+
+// publisher stores and writes results, all that are waiting at once. The store
+// comes first: after a crash between the two, the answer is served from there.
+type publisher struct {
+	service *service
+	out     results.Folder
+	// impatient gives a result up if it cannot be written, rather than holding it.
+	impatient bool
+
+	incoming chan *parcel
+	hurried  chan struct{}
+	closed   chan struct{}
+	held     []*parcel
+}
+
+type parcel struct {
+	entry           store.Entry
+	tried           chan struct{}
+	done            func(published bool)
+	stored, written bool
+}
+
+func startPublisher(s *service, out results.Folder, impatient bool) *publisher {
+	p := &publisher{service: s, out: out, impatient: impatient, incoming: make(chan *parcel, 256), hurried: make(chan struct{}), closed: make(chan struct{})}
+	go p.run()
+	return p
+}
+
+// publish returns after the first try. If that fails there are more, and done
+// is called after the last.
+func (p *publisher) publish(entry store.Entry, done func(published bool)) {
+	item := &parcel{entry: entry, done: done, tried: make(chan struct{}), written: entry.Result == nil}
+	p.incoming <- item
+	<-item.tried
+}
+
+// hurry ends all waiting for a disk: what is not written is done again at the next start.
+func (p *publisher) hurry() { close(p.hurried) }
+
+func (p *publisher) close() {
+	close(p.incoming)
+	<-p.closed
+}
+
+func (p *publisher) run() {
+	defer close(p.closed)
+	var retry <-chan time.Time
+	for hurried := p.hurried; ; {
+		incoming := p.incoming
+		if len(p.held) >= mostHeld {
+			incoming = nil
+		}
+		var batch []*parcel
+		select {
+		case first, open := <-incoming:
+			if !open {
+				p.deliver(p.held, true)
+				return
+			}
+			batch = append(batch, first)
+			for range len(incoming) {
+				batch = append(batch, <-incoming)
+			}
+			p.held = append(p.held, p.deliver(batch, p.impatient)...)
+		case <-retry:
+			p.held, retry = p.deliver(p.held, false), nil
+		case <-hurried:
+			hurried, p.impatient = nil, true
+			p.held = p.deliver(p.held, true)
+		}
+		for _, item := range batch {
+			close(item.tried)
+		}
+		if len(p.held) > 0 && retry == nil {
+			retry = time.After(retryEvery)
+		}
+	}
+}
+
+// deliver returns the parcels that need another try.
+func (p *publisher) deliver(batch []*parcel, lastTry bool) []*parcel {
+	p.store(batch)
+	p.write(batch)
+	return slices.DeleteFunc(slices.Clone(batch), func(item *parcel) bool {
+		over := item.stored && item.written || lastTry
+		if over {
+			item.done(item.written)
+		}
+		return over
+	})
+}
+
+func (p *publisher) store(batch []*parcel) {
+	var entries []store.Entry
+	for _, item := range batch {
+		if !item.stored {
+			entries = append(entries, item.entry)
+		}
+	}
+	if len(entries) == 0 {
+		return
+	}
+	err := p.service.store.Commit(entries)
+	if err == nil {
+		for _, item := range batch {
+			item.stored = true
+		}
+		err = p.service.catchUp()
+	}
+	p.service.log.Trouble("write to the store", err)
+}
+
+func (p *publisher) write(batch []*parcel) {
+	waiting := slices.DeleteFunc(slices.Clone(batch), func(item *parcel) bool { return item.written })
+	all := make([]*results.Result, len(waiting))
+	for i, item := range waiting {
+		all[i] = item.entry.Result
+	}
+	var first error
+	for i, err := range p.out.Publish(all) {
+		if waiting[i].written = err == nil; first == nil {
+			first = err
+		}
+	}
+	if first != nil || len(waiting) > 0 && !p.impatient && !slices.ContainsFunc(p.held, func(item *parcel) bool { return !item.written }) {
+		p.service.log.Trouble("write results to "+string(p.out), first)
+	}
+}

@@ -1,0 +1,121 @@
+package daemon
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"time"
+	"unique"
+
+	"satfolio/internal/engine"
+	"satfolio/internal/inbox"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+)
+
+// record is what is remembered of an input that has a result. It is small,
+// since a folder may hold hundreds of thousands.
+type record struct {
+	stamp  inbox.Stamp
+	status unique.Handle[results.Status]
+	terms  unique.Handle[string]
+}
+
+func recordOf(f store.File) record {
+	return record{inbox.Stamp(f.Stamp), unique.Make(f.Status), unique.Make(f.Terms)}
+}
+
+// terms are what a result depended on, and so what could make it worth another try.
+type terms struct {
+	Timeout   time.Duration `json:"timeout,omitempty"`
+	Deadline  time.Duration `json:"deadline,omitempty"`
+	Memory    int64         `json:"memory,omitempty"`
+	RunMemory int64         `json:"run_memory,omitempty"`
+	Solvers   []string      `json:"solvers,omitempty"`
+
+	Relaxed bool    `json:"relaxed,omitempty"`
+	Limits  []int64 `json:"limits,omitempty"`
+
+	// Word is the name and version of the solver that an unconfirmed UNSAT rests on.
+	Word []string `json:"word,omitempty"`
+	// Crashes marks a file that is not tried again because it kills the daemon.
+	Crashes bool `json:"crashes,omitempty"`
+}
+
+func currentTerms(setup *engine.Setup, file string) terms {
+	s := setup.Settings
+	own := s.TermsFor(file)
+	return terms{
+		Timeout: own.Timeout, Deadline: own.Deadline, Memory: s.Memory, RunMemory: s.RunMemory, Solvers: engine.Names(setup.SolversFor(own)),
+		Relaxed: s.Relaxed, Limits: []int64{s.MaxUnpacked, s.MaxVariables, s.MaxClauses, s.Memory},
+	}
+}
+
+func termsOf(report engine.Report) terms {
+	switch r := report.Result; {
+	case r.Status == results.Unsat && !r.Verified:
+		return terms{Word: []string{r.Solver, report.Version}}
+	case r.Status.Answered():
+		return terms{}
+	}
+	return currentTerms(report.Setup, report.Result.File)
+}
+
+func (t terms) String() string {
+	text, _ := json.Marshal(t)
+	return string(text)
+}
+
+// raised compares limits, of which 0 is none.
+func raised[T ~int64](then, now T) bool { return then != 0 && (now == 0 || now > then) }
+
+// isDue reports whether an unchanged file deserves another try.
+func (d *daemon) isDue(file string, r record) bool {
+	status := r.status.Value()
+	if status == results.Sat || status == results.Unsat && len(d.distrusted) == 0 {
+		return false
+	}
+	var then terms
+	if json.Unmarshal([]byte(r.terms.Value()), &then) != nil {
+		return true
+	}
+	switch now := currentTerms(d.current(), file); status {
+	case results.Unsat:
+		return slices.ContainsFunc(d.distrusted, func(liar store.Distrust) bool { return slices.Equal(then.Word, []string{liar.Solver, liar.Version}) })
+	case results.Timeout, results.Memout:
+		return raised(then.Timeout, now.Timeout) || raised(then.Deadline, now.Deadline) ||
+			raised(then.Memory, now.Memory) || raised(then.RunMemory, now.RunMemory) ||
+			slices.ContainsFunc(now.Solvers, func(name string) bool { return !slices.Contains(then.Solvers, name) })
+	case results.Rejected:
+		return now.Relaxed && !then.Relaxed || !slices.Equal(then.Limits, now.Limits)
+	}
+	return !then.Crashes
+}
+
+// loadRecords keeps the stored records of the files that are still there.
+func (d *daemon) loadRecords(found []inbox.Change) (err error) {
+	if d.distrusted, err = d.store.Distrusted(); err != nil {
+		return err
+	}
+	allSeen := len(d.log.Troubles()) == 0
+	return d.store.Files(string(d.out), func(f store.File) {
+		at, present := slices.BinarySearchFunc(found, f.Name, inbox.ByName)
+		switch {
+		case present:
+			d.records[found[at].Name] = recordOf(f) // sharing the name's memory
+		case allSeen:
+			d.forgotten = append(d.forgotten, f.Name)
+		default:
+			d.records[f.Name] = recordOf(f)
+		}
+	})
+}
+
+// retryWhatIsDue follows a change of settings or of trust.
+func (d *daemon) retryWhatIsDue() {
+	for _, name := range slices.Sorted(maps.Keys(d.records)) {
+		if r := d.records[name]; d.inputs[name] == nil && d.isDue(name, r) {
+			d.take(name, r.stamp)
+		}
+	}
+}

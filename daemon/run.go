@@ -1,0 +1,218 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"satfolio/configs"
+	"satfolio/internal/engine"
+	"satfolio/internal/inbox"
+	"satfolio/internal/journal"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+)
+
+// Options connect Run to its process.
+type Options struct {
+	// Load returns the settings, at the start and after each value on Reload.
+	Load   func() (*configs.Settings, error)
+	Reload <-chan os.Signal
+	Log    io.Writer
+}
+
+// daemon joins the inbox, the service and the output folder. Its state belongs
+// to the goroutine in loop; others reach it through post.
+type daemon struct {
+	*service
+	options   Options
+	lock      *store.Lock
+	inbox     *inbox.Inbox
+	out       results.Folder
+	publisher *publisher
+	mailbox   mailbox
+	systemd   notifier
+
+	records     map[string]record
+	inputs      map[string]*input
+	distrusted  []store.Distrust
+	forgotten   []string
+	tally       tally
+	alreadyDone int
+	sweeping    bool
+	sweeps      sync.WaitGroup
+	stopping    bool
+	// failure ends the daemon.
+	failure error
+}
+
+// Run serves the watched folder until the context ends or, with the setting
+// once, until every file has a result.
+func Run(ctx context.Context, options Options) error {
+	began := time.Now()
+	settings, err := options.Load()
+	if err != nil {
+		return err
+	}
+	log := journal.New(options.Log, settings.LogFormat, settings.LogLevel)
+	setup, err := engine.NewSetup(settings)
+	if err != nil {
+		return err
+	}
+	if _, err := os.Stat(settings.Watch); errors.Is(err, fs.ErrNotExist) {
+		if settings.Once {
+			return fmt.Errorf("the folder %s does not exist; --watch names the folder of formulas", settings.Watch)
+		}
+		log.Warn("folder_created").Str("folder", settings.Watch).Msgf("the folder %s does not exist; creating it", settings.Watch)
+	}
+	db, err := store.Open(settings.State)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if err := db.Verify(); err != nil {
+		return err
+	}
+	d := &daemon{options: options, records: map[string]record{}, inputs: map[string]*input{}, mailbox: mailbox{ready: make(chan struct{}, 1)}}
+	if d.lock, err = db.Lock(); err != nil {
+		return err
+	}
+	// Not deferred: after a panic the lock file must still list the jobs in progress.
+	if err = d.openFolders(settings, log); err == nil {
+		d.service, err = startService(setup, db, log)
+	}
+	if err == nil {
+		err = d.serve(ctx, began)
+	}
+	d.lock.Close()
+	return err
+}
+
+func (d *daemon) openFolders(settings *configs.Settings, log *journal.Log) error {
+	folders := []string{settings.Watch, settings.Out, settings.State}
+	if settings.Answered == "move" {
+		folders = append(folders, settings.AnsweredFolder)
+	}
+	for i, folder := range folders {
+		err := os.MkdirAll(folder, 0o777)
+		if err == nil {
+			folder, err = filepath.Abs(folder)
+		}
+		if err == nil {
+			folders[i], err = filepath.EvalSymlinks(folder)
+		}
+		if err != nil {
+			return fmt.Errorf("cannot use %s as the folder for --%s: %w", folder, []string{"watch", "out", "state", "answered-folder"}[i], err)
+		}
+	}
+	if len(folders) > 3 && folders[3] == folders[0] {
+		return errors.New("--answered-folder must differ from --watch")
+	}
+	d.inbox = inbox.New(inbox.Options{Root: folders[0], Exclude: folders[1:], FollowSymlinks: settings.FollowSymlinks}, log)
+	d.out = results.Folder(folders[1])
+	engine.RemoveStaleProofs(settings.State)
+	return nil
+}
+
+func (d *daemon) serve(ctx context.Context, began time.Time) error {
+	settings := d.current().Settings
+	d.publisher = startPublisher(d.service, d.out, settings.Once)
+	watching, stopWatching := context.WithCancel(ctx)
+	var watcher sync.WaitGroup
+	if !settings.Once {
+		d.inbox.Listen()
+	}
+	found := d.inbox.Scan()
+	if d.failure = d.loadRecords(found); d.failure == nil {
+		d.announceReady(len(found))
+		d.changed(found)
+		d.alreadyDone = len(found) - len(d.inputs)
+		if !settings.Once {
+			watcher.Go(func() {
+				d.inbox.Watch(watching, func() time.Duration { return d.current().Settings.Rescan }, func(changes []inbox.Change) {
+					d.mailbox.post(func() { d.changed(changes) })
+				})
+			})
+		}
+		d.loop(ctx)
+	}
+
+	d.stopping = true
+	d.systemd.stopping()
+	stopWatching()
+	watcher.Wait()
+	d.publisher.hurry()
+	d.stop()
+	d.publisher.close()
+	d.sweeps.Wait()
+	d.mailbox.deliver()
+	d.log.Trouble("keep the store up to date", d.housekeep(d.takeForgotten()))
+	d.engine.Announce("exit")
+	d.tally.summarise(d.log, time.Since(began), d.alreadyDone, settings.Out)
+	if troubles := d.log.Troubles(); settings.Once && ctx.Err() == nil && d.failure == nil && len(troubles) > 0 {
+		return fmt.Errorf("%s; mend that and run the same command again", strings.Join(troubles, "; "))
+	}
+	return d.failure
+}
+
+func (d *daemon) announceReady(files int) {
+	setup := d.current()
+	settings, names := setup.Settings, engine.Names(setup.SolversFor(setup.Settings.Terms))
+	d.log.Info("ready").Str("watch", d.inbox.Root).Str("out", string(d.out)).Str("state", settings.State).Str("policy", settings.Policy).
+		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).
+		Msgf("%d files in %s; solving with %s on %d cores", files, settings.Watch, strings.Join(names, ", "), setup.Cores)
+	d.engine.Announce("start")
+	d.systemd.ready()
+}
+
+func (d *daemon) loop(ctx context.Context) {
+	ticker := time.NewTicker(d.systemd.interval())
+	defer ticker.Stop()
+	for d.failure == nil && (!d.current().Settings.Once || len(d.inputs) > 0) {
+		select {
+		case <-ctx.Done():
+			return
+		case <-d.mailbox.ready:
+			d.mailbox.deliver()
+		case <-d.options.Reload:
+			d.reload()
+		case <-ticker.C:
+			d.tick()
+		}
+	}
+}
+
+// mailbox takes events without ever blocking, so that no goroutine that the
+// daemon waits for can be waiting for the daemon.
+type mailbox struct {
+	mutex  sync.Mutex
+	events []func()
+	ready  chan struct{}
+}
+
+func (m *mailbox) post(event func()) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.events = append(m.events, event)
+	select {
+	case m.ready <- struct{}{}:
+	default:
+	}
+}
+
+func (m *mailbox) deliver() {
+	m.mutex.Lock()
+	events := m.events
+	m.events = nil
+	m.mutex.Unlock()
+	for _, event := range events {
+		event()
+	}
+}

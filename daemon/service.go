@@ -1,0 +1,137 @@
+// Package daemon is satfolio at work: Run serves a watched folder, and Solve
+// one formula. Both learn into the same store.
+package daemon
+
+import (
+	"context"
+	"encoding"
+	"fmt"
+	"math"
+	"sync"
+
+	"satfolio/configs"
+	"satfolio/internal/engine"
+	"satfolio/internal/journal"
+	"satfolio/internal/store"
+	"satfolio/learner"
+)
+
+// service is an engine joined to a store. The policy learns only by following
+// the store's history, so it learns from other processes as it does from this one.
+type service struct {
+	log    *journal.Log
+	store  *store.Store
+	engine *engine.Engine
+	// stop ends the engine and waits for it.
+	stop func()
+
+	mutex   sync.Mutex
+	setup   *engine.Setup
+	learned int64 // seq of the last observation given to the policy
+	saved   int64
+}
+
+func startService(setup *engine.Setup, db *store.Store, log *journal.Log) (*service, error) {
+	s := &service{log: log, store: db, setup: setup}
+	var err error
+	if s.learned, err = restore(setup, db); err != nil {
+		return nil, err
+	}
+	s.saved = s.learned
+	distrusted, err := db.Distrusted()
+	if err != nil {
+		return nil, err
+	}
+	s.engine = engine.New(setup, db, log)
+	s.engine.SetDistrusted(distrusted)
+	for _, d := range distrusted {
+		for _, solver := range setup.All {
+			if solver.Name == d.Solver && solver.Version == d.Version {
+				log.Warn("solver_set_aside").Str("solver", d.Solver).Str("reason", d.Reason).
+					Msgf("%s is not used, because %s; `satfolio solvers --trust %s` takes it back", d.Solver, d.Reason, d.Solver)
+			}
+		}
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() { s.engine.Run(ctx) })
+	s.stop = func() { cancel(); running.Wait() }
+	return s, nil
+}
+
+// stateKey keeps apart the saved states of differently set policies.
+func stateKey(settings *configs.Settings) string {
+	return fmt.Sprintf("%s %+v", settings.Policy, engine.PolicyOptions(settings))
+}
+
+// restore brings a new policy up to date, and returns the last seq it has seen.
+func restore(setup *engine.Setup, db *store.Store) (int64, error) {
+	after := int64(0)
+	if policy, hasState := setup.Policy.(encoding.BinaryUnmarshaler); hasState {
+		state, seq, err := db.PolicyState(stateKey(setup.Settings))
+		if err == nil && state != nil {
+			after, err = seq, policy.UnmarshalBinary(state)
+		}
+		if err != nil {
+			return 0, fmt.Errorf("restoring policy %s: %w", setup.Settings.Policy, err)
+		}
+	}
+	return db.Observations(after, setup.Settings.History, setup.Policy.Learn)
+}
+
+func (s *service) current() *engine.Setup {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.setup
+}
+
+// catchUp gives the policy what has been stored since the last time.
+func (s *service) catchUp() error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	var fresh []learner.Observation
+	seq, err := s.store.Observations(s.learned, math.MaxInt32, func(o learner.Observation) { fresh = append(fresh, o) })
+	if s.learned = seq; len(fresh) > 0 {
+		s.engine.Learn(fresh)
+	}
+	return err
+}
+
+// savePolicy stores the state of a policy that the bounded history cannot rebuild.
+func (s *service) savePolicy() (err error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if _, hasState := s.setup.Policy.(encoding.BinaryMarshaler); !hasState || s.saved == s.learned {
+		return nil
+	}
+	var state []byte
+	s.engine.WithPolicy(func(p learner.Policy) { state, err = p.(encoding.BinaryMarshaler).MarshalBinary() })
+	if err == nil {
+		err = s.store.SavePolicyState(stateKey(s.setup.Settings), state, s.learned)
+	}
+	if err == nil {
+		s.saved = s.learned
+	}
+	return err
+}
+
+// reconfigure moves to a new setup, whose policy takes over what was learned.
+func (s *service) reconfigure(setup *engine.Setup) error {
+	if err := s.savePolicy(); err != nil {
+		return err
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if stateKey(setup.Settings) == stateKey(s.setup.Settings) {
+		setup.Policy = s.setup.Policy
+	} else {
+		learned, err := restore(setup, s.store)
+		if err != nil {
+			return err
+		}
+		s.learned, s.saved = learned, learned
+	}
+	s.setup = setup
+	s.engine.Configure(setup)
+	return nil
+}

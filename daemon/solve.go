@@ -1,0 +1,117 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"satfolio/configs"
+	"satfolio/internal/cnf"
+	"satfolio/internal/engine"
+	"satfolio/internal/journal"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+)
+
+// Request is one formula for Solve.
+type Request struct {
+	Name  string
+	Input io.Reader
+	// Answer gets the s and v lines, and Log the log.
+	Answer, Log io.Writer
+	// ProofFile is where a proof goes, if the settings ask for one.
+	ProofFile string
+}
+
+// Solve answers one formula as a competition solver would, and returns such a
+// solver's exit code: 10, 20, or 0 for unknown.
+func Solve(ctx context.Context, settings *configs.Settings, request Request) (int, error) {
+	log := journal.New(request.Log, settings.LogFormat, settings.LogLevel)
+	setup, err := engine.NewSetup(settings)
+	if err != nil {
+		return 0, err
+	}
+	db, err := store.Open(settings.State)
+	if refused := (*store.RefusedError)(nil); err != nil && !errors.As(err, &refused) {
+		// Cluster nodes often have no writable home, and a solver must still answer.
+		log.Warn("state_unavailable").Err(err).Msgf("nothing will be learned from this run: %v", err)
+		if settings.State, err = os.MkdirTemp("", "satfolio-state-"); err == nil {
+			defer os.RemoveAll(settings.State)
+			db, err = store.Open(settings.State)
+		}
+	}
+	if err != nil {
+		return 0, err
+	}
+	defer db.Close()
+	s, err := startService(setup, db, log)
+	if err != nil {
+		return 0, err
+	}
+	defer s.stop()
+
+	reports := make(chan engine.Report, 1)
+	cancel := s.engine.Submit(engine.Task{
+		Name: request.Name, Terms: &settings.Terms,
+		Read: func(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
+			return cnf.Read(interruptible(ctx, request.Input), options)
+		},
+		Done: func(report engine.Report) { reports <- report },
+	})
+	defer context.AfterFunc(ctx, func() { cancel(engine.ErrStopped) })()
+	report := <-reports
+	code, err := deliver(report, request)
+	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
+		new(tally).finished(log, result, 0)
+		kept := db.Commit([]store.Entry{report.Entry})
+		if kept = errors.Join(kept, s.catchUp(), s.savePolicy(), db.Prune(max(settings.KeepJobs, settings.History))); kept != nil {
+			log.Warn("state_unavailable").Err(kept).Msgf("nothing was learned from this run: %v", kept)
+		}
+	}
+	return code, err
+}
+
+func deliver(report engine.Report, request Request) (int, error) {
+	result := report.Result
+	switch {
+	case report.Err != nil && !errors.Is(report.Err, engine.ErrStopped):
+		return 0, fmt.Errorf("%s: %w", request.Name, report.Err)
+	case result.Status == results.Rejected:
+		return 0, errors.New(result.Error)
+	case result.Status == results.Error:
+		return 0, fmt.Errorf("%s: %s", request.Name, result.Error)
+	case !result.Status.Answered():
+		_, err := fmt.Fprintf(request.Answer, "c %s\ns UNKNOWN\n", journal.Printable(cmp.Or(result.Error, "interrupted")))
+		return 0, err
+	}
+	if result.ProofFile != "" {
+		if err := results.Move(result.ProofFile, request.ProofFile); err != nil {
+			return 0, fmt.Errorf("keeping the proof: %w", err)
+		}
+		result.Proof = request.ProofFile
+	}
+	code := 20
+	if result.Status == results.Sat {
+		code = 10
+	}
+	return code, cnf.WriteAnswer(request.Answer, result.Status == results.Sat, result.Model, result.Variables)
+}
+
+// interruptible lets a signal end a read from a pipe or a terminal.
+func interruptible(ctx context.Context, input io.Reader) io.Reader {
+	if file, isFile := input.(*os.File); isFile {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			return input
+		}
+	}
+	reader, writer := io.Pipe()
+	go func() {
+		_, err := io.Copy(writer, input)
+		writer.CloseWithError(err)
+	}()
+	context.AfterFunc(ctx, func() { writer.CloseWithError(context.Cause(ctx)) })
+	return reader
+}

@@ -1,0 +1,80 @@
+package cnf
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strconv"
+)
+
+// Model is an assignment, one bit per variable. Variables past its end are false.
+type Model []byte
+
+// Value reports whether a variable is true.
+func (m Model) Value(variable int) bool {
+	return variable>>3 < len(m) && m[variable>>3]>>(variable&7)&1 == 1
+}
+
+// Set makes a variable true.
+func (m *Model) Set(variable int) {
+	if missing := variable>>3 + 1 - len(*m); missing > 0 {
+		*m = append(*m, make([]byte, missing)...)
+	}
+	(*m)[variable>>3] |= 1 << (variable & 7)
+}
+
+// Check returns nil if the model satisfies every clause.
+func (f *Formula) Check(model Model) error {
+	clean, err := NewCleanReader(io.NewSectionReader(f.clean, 0, f.size))
+	if err != nil {
+		return err
+	}
+	index, violated := 0, 0
+	err = clean.Each(func(clause []int32) {
+		index++
+		for _, literal := range clause {
+			if model.Value(int(max(literal, -literal))) == (literal > 0) {
+				return
+			}
+		}
+		if violated == 0 {
+			violated = index
+		}
+	})
+	if err == nil && violated != 0 {
+		return &WrongModelError{Clause: violated}
+	}
+	return err
+}
+
+// WrongModelError names the first clause that a model leaves false.
+type WrongModelError struct{ Clause int }
+
+func (e *WrongModelError) Error() string {
+	return fmt.Sprintf("its model does not satisfy clause %d", e.Clause)
+}
+
+// WriteAnswer writes the competition's s line and, for a satisfiable formula,
+// v lines that name every variable.
+func WriteAnswer(w io.Writer, satisfiable bool, model Model, variables int) error {
+	if !satisfiable {
+		_, err := io.WriteString(w, "s UNSATISFIABLE\n")
+		return err
+	}
+	const lineWidth = 72
+	out := bufio.NewWriter(w) // keeps its first error for Flush
+	_, _ = out.WriteString("s SATISFIABLE\n")
+	line := []byte("v")
+	for variable := 1; variable <= variables; variable++ {
+		line = append(line, ' ')
+		if !model.Value(variable) {
+			line = append(line, '-')
+		}
+		if line = strconv.AppendInt(line, int64(variable), 10); len(line) >= lineWidth {
+			_, _ = out.Write(append(line, '\n'))
+			line = line[:1]
+		}
+	}
+	_, _ = out.Write(append(line, " 0\n"...))
+	return out.Flush()
+}

@@ -1,0 +1,295 @@
+package cnf
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+const chunkSize = 64 << 10
+
+var chunks = sync.Pool{New: func() any { return new([2 * chunkSize]byte) }}
+
+// parser takes text in chunks that end between tokens, so that neither a line
+// nor a clause has a length limit. Literals take the fast path in scan; all
+// that is rare goes through word.
+type parser struct {
+	Options
+	line    int
+	lineEnd byte // CR in a file without any LF
+
+	inComment, inHeader, inTrailer bool
+	trailerHasData                 bool
+	header                         []string
+	headerLine                     int // 0 without a header
+	declaredVariables              int64
+	declaredClauses                int64
+
+	clauses       int64
+	trailingEmpty int64 // lone zeros since the last literal, not yet written
+	literalLine   int   // of the latest literal
+	stats         statistics
+	out           []byte
+	warnings      []string
+}
+
+func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
+	text, packing, err := unpack(raw)
+	if err != nil {
+		return nil, err
+	}
+	buffer := chunks.Get().(*[2 * chunkSize]byte)
+	defer chunks.Put(buffer)
+	p := &parser{Options: options.withDefaults(), line: 1, lineEnd: '\n', out: buffer[chunkSize:chunkSize]}
+	chunk := buffer[:chunkSize]
+	var total int64
+	var last byte
+	for carried, atEnd := 0, false; !atEnd; {
+		n, err := fill(text, chunk[carried:])
+		if atEnd = errors.Is(err, io.EOF); err != nil && !atEnd {
+			return nil, damaged(p.line+bytes.Count(chunk[:carried+n], []byte{p.lineEnd}), packing, err)
+		}
+		if total == 0 && bytes.IndexByte(chunk[:n], '\n') < 0 && bytes.IndexByte(chunk[:n], '\r') >= 0 {
+			p.lineEnd = '\r'
+		}
+		if total += int64(n); total > p.MaxBytes {
+			return nil, p.overLimit("the text is larger than the limit of %d bytes (--max-unpacked)", p.MaxBytes)
+		}
+		filled := carried + n
+		if n > 0 {
+			last = chunk[filled-1]
+		}
+		whole := filled
+		if !atEnd {
+			// A token that fills the chunk is scanned as it is: it is comment or an error.
+			if space := bytes.LastIndexAny(chunk[:filled], " \t\r\n"); space >= 0 {
+				whole = space + 1
+			}
+		}
+		if err := p.scan(chunk[:whole]); err != nil {
+			return nil, err
+		}
+		if err := p.flush(clean); err != nil {
+			return nil, err
+		}
+		carried = copy(chunk, chunk[whole:filled])
+	}
+	if total == 0 {
+		return nil, p.cutOff("empty file")
+	}
+	formula, err := p.finish(last == p.lineEnd)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.flush(clean); err != nil {
+		return nil, err
+	}
+	formula.Whole = formula.Whole || packing != "" && p.clauses >= p.declaredClauses
+	return formula, clean.seal(formula, int(p.stats.used))
+}
+
+func (p *parser) flush(clean *cleanCopy) error {
+	err := clean.write(p.out)
+	if refusal := (*Error)(nil); errors.As(err, &refusal) {
+		refusal.Line = p.line
+	}
+	p.out = p.out[:0]
+	return err
+}
+
+// fill differs from io.ReadFull in that only a decompressor can make it return
+// io.ErrUnexpectedEOF.
+func fill(r io.Reader, p []byte) (n int, err error) {
+	for n < len(p) && err == nil {
+		var m int
+		m, err = r.Read(p[n:])
+		n += m
+	}
+	return n, err
+}
+
+func (o Options) withDefaults() Options {
+	bound := func(limit *int64, most int64) {
+		if *limit <= 0 || *limit > most {
+			*limit = most
+		}
+	}
+	bound(&o.MaxBytes, math.MaxInt64)
+	bound(&o.MaxVariables, 1<<30-1)
+	bound(&o.MaxClauses, math.MaxInt32)
+	return o
+}
+
+func isSpace(b byte) bool { return b == ' ' || b-'\t' <= '\r'-'\t' }
+
+func (p *parser) scan(text []byte) error {
+	for i := 0; i < len(text); {
+		if p.inComment {
+			end := bytes.IndexByte(text[i:], p.lineEnd)
+			if end < 0 {
+				return nil
+			}
+			i, p.inComment = i+end, false
+		}
+		b := text[i]
+		if isSpace(b) {
+			if b == p.lineEnd {
+				if p.inHeader {
+					if err := p.endHeader(); err != nil {
+						return err
+					}
+				}
+				p.line++
+			}
+			i++
+			continue
+		}
+		start := i
+		if b == '-' {
+			i++
+		}
+		digits, value := i, int64(0)
+		for ; i < len(text) && text[i]-'0' <= 9; i++ {
+			value = value*10 + int64(text[i]-'0')
+		}
+		plain := i > digits && i-digits <= 10 && i < len(text) && isSpace(text[i]) && !p.inHeader && !p.inTrailer
+		switch {
+		case plain && text[digits] != '0' && value <= p.MaxVariables:
+			p.literal(text[start:i], int32(value), b == '-')
+		case plain && value == 0 && i-start == 1:
+			if err := p.endClause(); err != nil {
+				return err
+			}
+		default:
+			for i < len(text) && !isSpace(text[i]) {
+				i++
+			}
+			if err := p.word(string(text[start:i])); err != nil {
+				err.CutOff = err.CutOff || i == len(text) && !err.Limit
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (p *parser) literal(text []byte, variable int32, negative bool) {
+	if p.trailingEmpty > 0 {
+		p.writeEmptyClauses()
+	}
+	p.out = append(append(p.out, text...), ' ')
+	p.literalLine = p.line
+	p.stats.literal(variable, negative)
+}
+
+// writeEmptyClauses writes one empty clause for a row of them: more say nothing new.
+func (p *parser) writeEmptyClauses() {
+	p.out = append(p.out, "0\n"...)
+	p.stats.endClause()
+	p.trailingEmpty = 0
+}
+
+func (p *parser) endClause() *Error {
+	if p.clauses++; p.clauses > p.MaxClauses {
+		return p.overLimit("more clauses than the limit of %d (--max-clauses)", p.MaxClauses)
+	}
+	if p.stats.open == 0 {
+		p.trailingEmpty++
+		return nil
+	}
+	p.out = append(p.out, "0\n"...)
+	p.stats.endClause()
+	return nil
+}
+
+// word handles every token that is not a plain literal or zero.
+func (p *parser) word(word string) *Error {
+	if strings.Contains(word, "\u00a0") { // text pasted from a page has no-break spaces
+		for _, part := range strings.Fields(word) {
+			if err := p.word(part); err != nil || p.inComment {
+				return err
+			}
+		}
+		return nil
+	}
+	midLine := p.stats.open > 0 && p.literalLine == p.line
+	switch {
+	case p.inHeader && len(p.header) < 4:
+		p.header = append(p.header, word)
+	case word == "c" || word[0]|0x20 == 'c' && !midLine:
+		p.inComment = true
+	case p.inHeader:
+		return p.endHeader(word)
+	case p.inTrailer:
+		p.trailerHasData = p.trailerHasData || strings.ContainsAny(word, "123456789")
+	case word[0] == '%' || word == "\x1a":
+		p.inTrailer = true
+	case word == "p" || word == "P":
+		return p.beginHeader()
+	default:
+		return p.oddNumber(word)
+	}
+	return nil
+}
+
+// oddNumber takes +1 and 01, and says what any other word is.
+func (p *parser) oddNumber(word string) *Error {
+	value, err := strconv.ParseInt(word, 10, 64)
+	variable := max(value, -value)
+	digits := strings.TrimLeft(word, "+-")
+	switch {
+	case err != nil && (!errors.Is(err, strconv.ErrRange) || strings.Trim(digits, "0123456789") != ""), value == 0 && word[0] == '-', len(word) >= chunkSize:
+		return p.unexpected(word)
+	case err != nil || variable > p.MaxVariables || variable < 0:
+		return p.overLimit("variable %.24s is above the limit of %d (--max-variables)", digits, p.MaxVariables)
+	case value == 0:
+		return p.endClause()
+	}
+	p.literal(strconv.AppendInt(nil, value, 10), int32(variable), value < 0)
+	return nil
+}
+
+func (p *parser) unexpected(word string) *Error {
+	if p.stats.open == 0 {
+		switch {
+		case word == "a" || word == "e":
+			return p.reject("quantifier line: this is QDIMACS (QBF), and only plain CNF is solved")
+		case word == "h":
+			return p.reject("hard-clause marker: this is MaxSAT (WCNF), and only plain CNF is solved")
+		case word[0] == 'x' && strings.Trim(word[1:], "-0123456789") == "":
+			return p.reject("XOR clauses are not supported; encode them as plain CNF")
+		}
+	}
+	expected := "a literal or 0"
+	if p.headerLine == 0 && p.clauses == 0 && p.stats.open == 0 {
+		expected = `the DIMACS header "p cnf VARIABLES CLAUSES", a comment or a clause`
+	}
+	err := p.reject("expected %s, found %.32q", expected, word)
+	err.CutOff = strings.Contains(word, "\x00") // downloaders size a file first and fill it later
+	return err
+}
+
+func (p *parser) reject(format string, args ...any) *Error {
+	return &Error{Line: p.line, Cause: fmt.Sprintf(format, args...)}
+}
+
+func (p *parser) cutOff(format string, args ...any) *Error {
+	err := p.reject(format, args...)
+	err.CutOff = true
+	return err
+}
+
+func (p *parser) overLimit(format string, args ...any) *Error {
+	err := p.reject(format, args...)
+	err.Limit = true
+	return err
+}
+
+func (p *parser) warn(format string, args ...any) {
+	p.warnings = append(p.warnings, fmt.Sprintf(format, args...))
+}

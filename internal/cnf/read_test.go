@@ -1,0 +1,216 @@
+package cnf
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+
+	"satfolio/internal/generate"
+)
+
+func clausesOf(t testing.TB, f *Formula) [][]int {
+	t.Helper()
+	clean, err := NewCleanReader(io.NewSectionReader(f.clean, 0, f.size))
+	if err != nil {
+		t.Fatal(err)
+	}
+	clauses := [][]int{}
+	if err := clean.Each(func(clause []int32) {
+		literals := []int{}
+		for _, literal := range clause {
+			literals = append(literals, int(literal))
+		}
+		clauses = append(clauses, literals)
+	}); err != nil {
+		t.Fatal(err)
+	}
+	return clauses
+}
+
+func TestAccepted(t *testing.T) {
+	for _, c := range []struct {
+		name, text, clauses, warning string
+		whole                        bool
+	}{
+		{"plain", "p cnf 2 2\n1 -2 0\n2 0\n", "[[1 -2] [2]]", "", true},
+		{"SATLIB trailer", "p cnf 2 1\n1 2 0\n%\n0\n\n", "[[1 2]]", "", true},
+		{"text after the trailer", "p cnf 2 1\n1 2 0\n%\nseed 12\n", "[[1 2]]", "was ignored", true},
+		{"stray zero", "p cnf 2 1\n1 2 0\n0\n", "[[1 2]]", "lone 0", true},
+		{"declared empty clause", "p cnf 1 2\n1 0\n0\n", "[[1] []]", "", true},
+		{"empty clause inside", "p cnf 1 3\n0\n0\n1 0\n", "[[] [1]]", "", true},
+		{"classic Mac lines", "c x\rp cnf 2 1\r1 2 0\r", "[[1 2]]", "", true},
+		{"CR inside a comment", "c 10%\r20 0\np cnf 2 1\n1 2 0\n", "[[1 2]]", "", true},
+		{"signs and leading zeros", "p cnf 2 1\n+1 -02 00\n", "[[1 -2]]", "", true},
+		{"comments anywhere", "p cnf 2 1 c why\n1 c more\ncomment\n2 0 cut", "[[1 2]]", "", true},
+		{"no-break spaces", "p\u00a0cnf 2 1\n1\u00a02 0\n", "[[1 2]]", "", true},
+		{"DOS end mark", "p cnf 2 1\n1 2 0\n\x1a", "[[1 2]]", "", true},
+		{"UTF-16 big endian", "\xfe\xff\x001\x00 \x000\x00\n", "[[1]]", "header", false},
+		{"no header", "1 2 0\n", "[[1 2]]", "header", false},
+		{"more clauses", "p cnf 2 1\n1 0\n2 0\n", "[[1] [2]]", "declares 1 clauses but the file has 2", false},
+		{"more variables", "p cnf 1 1\n5 0\n", "[[5]]", "uses 5", true},
+		{"last zero missing", "p cnf 2 1\n1 2\n", "[[1 2]]", "no closing 0", false},
+		{"long comment", "c" + strings.Repeat("9", 3*chunkSize) + "\np cnf 1 1\n1 0\n", "[[1]]", "", true},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			f, err := Read(iotest.OneByteReader(strings.NewReader(c.text)), Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer f.Close()
+			warnings := strings.Join(f.Warnings, "; ")
+			if got := fmt.Sprint(clausesOf(t, f)); got != c.clauses || f.Whole != c.whole || !strings.Contains(warnings, c.warning) || (c.warning == "") != (warnings == "") {
+				t.Errorf("got %s, whole %v, warnings %q", got, f.Whole, warnings)
+			}
+			if f.SHA256 != fmt.Sprintf("%x", sha256.Sum256([]byte(c.text))) {
+				t.Error("the hash is not that of the input")
+			}
+		})
+	}
+}
+
+func TestRejected(t *testing.T) {
+	for _, c := range []struct {
+		text, want string
+		cutOff     bool
+	}{
+		{"", "line 1: empty file", true},
+		{"c only\n", "line 1: no formula", true},
+		{"p cnf 2", `line 1: expected "p cnf`, true},
+		{"p cnf 2 1 7\n1 0\n", `line 1: expected "p cnf`, false},
+		{"p cnf -2 1\n1 0\n", `line 1: expected "p cnf`, false},
+		{"p cnf 2 2\n1 0\n", "line 2: the header declares 2 clauses but the file has 1", true},
+		{"p cnf 2 2\n1 0\n2", "line 3: the last clause has no closing 0", true},
+		{"p cnf 2 2\n1 0\n-", `line 3: expected a literal or 0, found "-"`, true},
+		{"1 2\n3 4\n", "line 2: the last clause has no closing 0", true},
+		{"1 0\n0\n", "line 2: a lone last 0", false},
+		{"1 0\n% note\n-1 0\n", "line 3: numbers follow", false},
+		{"p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n", "line 3: a second header", false},
+		{"1 0\np cnf 1 1\n", "line 2: the header comes after", false},
+		{"p cnf 2 1\n1 -0 2 0\n", `line 2: expected a literal or 0, found "-0"`, false},
+		{"p cnf 2 1\n1 2.0 0\n", `found "2.0"`, false},
+		{"p cnf 2 1\n1 cat 2 0\n", `found "cat"`, false},
+		{"p cnf 2 1\n1 2 0\n\x00\x00\x00", "line 3", true},
+		{"p cnf 1 1\n-9223372036854775808 0\n", "above the limit", false},
+		{"h 1 2 0\n", "MaxSAT", false},
+		{"PK\x03\x04", "archive of files", false},
+	} {
+		_, err := Read(strings.NewReader(c.text), Options{})
+		var rejection *Error
+		if !errors.As(err, &rejection) || !strings.Contains(err.Error(), c.want) || rejection.CutOff != c.cutOff {
+			t.Errorf("%q: got %#v, want %q", c.text, err, c.want)
+		}
+	}
+}
+
+func TestLimitsNameTheirSetting(t *testing.T) {
+	for setting, options := range map[string]Options{"--max-unpacked": {MaxBytes: 8}, "--max-variables": {MaxVariables: 2}, "--max-clauses": {MaxClauses: 2}} {
+		for _, text := range []string{"p cnf 3 3\n1 0\n2 0\n3 0\n", "1 0\n2 0\n3 0\n"} {
+			if _, err := Read(strings.NewReader(text), options); err == nil || !strings.Contains(err.Error(), setting) {
+				t.Errorf("%s on %q: %v", setting, text, err)
+			}
+		}
+	}
+}
+
+func TestDiskErrorIsNoRejection(t *testing.T) {
+	failure := errors.New("input/output error")
+	_, err := Read(io.MultiReader(strings.NewReader("p cnf 1 2\n1 0\n"), iotest.ErrReader(failure)), Options{})
+	if !errors.Is(err, failure) {
+		t.Fatalf("got %v", err)
+	}
+}
+
+func TestEveryCutOfAnArchiveIsRejected(t *testing.T) {
+	text := generate.Random(1, 3, 9, 20).DIMACS()
+	plain, _ := Read(bytes.NewReader(text), Options{})
+	defer plain.Close()
+	for name, open := range map[string]func(io.Writer) (io.WriteCloser, error){
+		"gzip": func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
+		"xz":   func(w io.Writer) (io.WriteCloser, error) { return xz.NewWriter(w) },
+		"lzma": func(w io.Writer) (io.WriteCloser, error) { return lzma.NewWriter(w) },
+		"zstd": func(w io.Writer) (io.WriteCloser, error) { return zstd.NewWriter(w) },
+	} {
+		var packed bytes.Buffer
+		w, _ := open(&packed)
+		if _, err := w.Write(text); err != nil || w.Close() != nil {
+			t.Fatal(name, err)
+		}
+		for length := packed.Len(); length > 0; length-- {
+			f, err := Read(bytes.NewReader(packed.Bytes()[:length]), Options{Relaxed: true})
+			if (err == nil) != (length == packed.Len()) || err == nil && f.Digest != plain.Digest {
+				t.Errorf("%s, %d of %d bytes: %v", name, length, packed.Len(), err)
+			}
+		}
+	}
+}
+
+// The formulas span several chunks, so tokens and comments get split everywhere.
+func TestLayoutDoesNotMatter(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	gaps := []string{" ", " ", " ", "\t", "\n", "\r\n", "   ", "\nc 1 2 0\n", " c x\n"}
+	for seed := range uint64(10) {
+		want := generate.Random(seed, 1+int(seed), 100_000, 8000)
+		var text strings.Builder
+		fmt.Fprintf(&text, "p cnf %d %d\n", want.Variables, len(want.Clauses))
+		for _, clause := range want.Clauses {
+			for _, literal := range append(slices.Clone(clause), 0) {
+				fmt.Fprint(&text, literal, gaps[random.IntN(len(gaps))])
+			}
+		}
+		f, err := Read(strings.NewReader(text.String()), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		tidy, _ := Read(bytes.NewReader(want.DIMACS()), Options{})
+		if !reflect.DeepEqual(clausesOf(t, f), want.Clauses) || f.Digest != tidy.Digest || !slices.Equal(f.Features, tidy.Features) {
+			t.Errorf("seed %d was misread", seed)
+		}
+		f.Close()
+		tidy.Close()
+	}
+}
+
+// Every input is rejected with a line, or reads back the same from its clean copy.
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{"p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n", "c x\n1 2 0 -1\n0", "\xff\xfe1\x00 \x000\x00", "p cnf 1 2\r1 0\r0\r", "\x1f\x8b\x08", "\xfd7zXZ\x00", "\x28\xb5\x2f\xfd", "BZh9"} {
+		f.Add([]byte(seed), false)
+	}
+	f.Fuzz(func(t *testing.T, text []byte, relaxed bool) {
+		options := Options{Relaxed: relaxed, MaxBytes: 1 << 20, MaxVariables: 1 << 12}
+		formula, err := Read(bytes.NewReader(text), options)
+		if rejection := (*Error)(nil); err != nil {
+			if !errors.As(err, &rejection) || rejection.Line < 1 {
+				t.Fatalf("not a proper rejection: %#v", err)
+			}
+			return
+		}
+		defer formula.Close()
+		clauses := clausesOf(t, formula)
+		again, err := Read(io.NewSectionReader(formula.clean, 0, formula.size), Options{})
+		if err != nil || !again.Whole || again.Warnings != nil || again.Digest != formula.Digest || len(clauses) != formula.Clauses {
+			t.Fatalf("the clean copy reads back differently: %v", err)
+		}
+		again.Close()
+		if slices.ContainsFunc(formula.Features, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+			t.Fatalf("features %v", formula.Features)
+		}
+		allFalse := generate.Formula{Clauses: clauses}.SatisfiedBy(func(int) bool { return false })
+		if (formula.Check(nil) == nil) != allFalse {
+			t.Fatal("the model check disagrees with evaluation")
+		}
+	})
+}

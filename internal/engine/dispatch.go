@@ -1,0 +1,121 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"satfolio/portfolio"
+	"satfolio/solvers"
+)
+
+const (
+	// quantum is the longest that a job keeps a core without bidding again.
+	quantum = 100 * time.Millisecond
+	// headStart lets a trivial job end before a second process is started for it.
+	headStart = 5 * time.Millisecond
+)
+
+// turn is a core in use.
+type turn struct {
+	job   *job
+	began time.Time
+	step  portfolio.Step
+	// spare turns use a core that nobody else wanted, and give it up on demand.
+	spare bool
+	fair  bool
+	yield context.CancelFunc
+}
+
+// dispatch gives out the free cores.
+func (e *Engine) dispatch() {
+	for len(e.turns) < e.setup.Cores {
+		var bidders []*job
+		var bids []bid
+		now, used := time.Now(), e.usedMemory()
+		var cramped *job
+		mayRace := !slices.ContainsFunc(e.active, func(j *job) bool { return j.phase == reading && now.Sub(j.began) < quantum })
+		for _, j := range e.active {
+			if j.phase != solving || j.ctx.Err() != nil || j.running > 0 && (!mayRace || now.Sub(j.began) < headStart) {
+				continue
+			}
+			step, ok := j.nextStep()
+			switch {
+			case !ok || j.running > 0 && !j.worthRacing(step):
+			case used+j.memoryToRegain(step) > e.setup.Memory && j.memoryToRegain(step) > 0:
+				if cramped == nil {
+					cramped = j
+				}
+			default:
+				bidders = append(bidders, j)
+				bids = append(bids, bid{rate: step.Rate, weight: j.terms.Priority, waited: now.Sub(j.lastServed).Seconds(), running: j.running > 0})
+			}
+		}
+		switch winner, fair := pick(bids, e.owed); {
+		case winner >= 0:
+			e.begin(bidders[winner], fair)
+		case cramped != nil && len(e.turns) == 0:
+			// Nothing is running that could free memory, so the oldest job takes it.
+			e.begin(cramped, false)
+		default:
+			return
+		}
+	}
+}
+
+// worthRacing keeps a poor second solver from using up the limit that the
+// first one needs.
+func (j *job) worthRacing(step portfolio.Step) bool {
+	return j.raced < j.terms.Timeout/4 || step.Rate >= j.leadRate/2
+}
+
+func (e *Engine) begin(j *job, fair bool) {
+	ctx, yield := context.WithCancel(j.ctx)
+	t := &turn{job: j, began: time.Now(), step: *j.step, spare: j.running > 0, fair: fair, yield: yield}
+	if !t.spare {
+		j.leadRate = t.step.Rate
+	}
+	if j.search.Spent() == 0 && len(e.turns)+1 < e.setup.Cores && e.queue.length == 0 {
+		e.wake(headStart)
+	}
+	work := j.work()
+	slice := work.Begin(t.step, quantum)
+	j.running++
+	j.step = nil
+	e.turns = append(e.turns, t)
+	go func() {
+		slice.Run(ctx)
+		yield()
+		e.post(func() { e.end(t, work, work.End(slice)) })
+	}()
+}
+
+func (e *Engine) end(t *turn, work *portfolio.Job, outcome solvers.Outcome) {
+	j := t.job
+	e.turns = slices.DeleteFunc(e.turns, func(other *turn) bool { return other == t })
+	j.running--
+	j.step, j.lastServed = nil, time.Now()
+	if t.spare {
+		j.raced += outcome.CPU
+	} else {
+		e.owed = e.owed.after((outcome.CPU + outcome.Blocked).Seconds(), t.fair)
+	}
+	if work == j.search {
+		e.judge(j, t.step.Solver, outcome)
+	} else {
+		e.judgeCheck(j, outcome)
+	}
+	e.settle(j)
+}
+
+// makeWay takes a core back from a spare turn, for a job that has none.
+func (e *Engine) makeWay() {
+	if len(e.turns) < e.setup.Cores {
+		return
+	}
+	for _, t := range e.turns {
+		if t.spare {
+			t.yield()
+		}
+	}
+}

@@ -1,0 +1,280 @@
+package engine
+
+import (
+	"container/list"
+	"context"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+
+	"satfolio/configs"
+	"satfolio/internal/cnf"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+	"satfolio/learner"
+	"satfolio/portfolio"
+	"satfolio/solvers"
+)
+
+type phase int
+
+const (
+	queued    phase = iota
+	reading         // or looking its answer up
+	shadowing       // a twin with the same formula is in progress
+	solving
+	reporting
+	released
+)
+
+var errDeadline = errors.New("the deadline passed")
+
+type job struct {
+	Task
+	phase   phase
+	arrival uint64
+	line    *line
+	place   *list.Element
+	// needs is the memory to wait for, after a read that ran out of it.
+	needs int64
+	*progress
+}
+
+// progress is the part of a job that a long queue does not pay for.
+type progress struct {
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	expiry  *time.Timer
+	setup   *Setup
+	terms   configs.Terms
+	began   time.Time
+	formula *cnf.Formula
+	known   *store.Answer
+	result  results.Result
+
+	roster []*solvers.Solver
+	seed   uint64
+	search *portfolio.Job
+	// check is the proof checker's run. While there is one it gets the turns.
+	check   *portfolio.Job
+	proofs  map[int]string // files, by solver
+	claim   *claim
+	version string // of the solver that answered
+
+	step       *portfolio.Step // cached until the next turn begins or ends
+	leadRate   float64
+	running    int
+	lastServed time.Time
+	raced      time.Duration
+	failures   map[int]solvers.Outcome // the last of each solver
+}
+
+func (j *job) work() *portfolio.Job {
+	if j.check != nil {
+		return j.check
+	}
+	return j.search
+}
+
+// startSolving gives a job that has its formula a plan.
+func (e *Engine) startSolving(j *job) {
+	j.roster = e.trusted(j.setup.SolversFor(j.terms))
+	digest := fnv.New64a()
+	digest.Write([]byte(j.formula.Digest))
+	j.seed = digest.Sum64() ^ uint64(j.setup.Settings.Seed)
+	task := TaskFor(j.roster, j.terms, j.formula.Features, j.seed)
+	plan := confirmingPlan{Plan: e.setup.Policy.Plan(task), job: j, task: task}
+	j.search = portfolio.NewJob(task, plan, func(solver, attempt int) (portfolio.Run, error) {
+		options := j.runOptions()
+		// Each solver's seeds are drawn afresh for each formula, and repeat for the same one.
+		options.Seed = 1 + rand.New(rand.NewPCG(j.seed, uint64(solver)<<32|uint64(attempt))).IntN(solvers.MaxSeed)
+		options.Default, options.Proof = attempt == 0, j.proofs[solver]
+		return e.launcher.Start(j.roster[solver], j.formula, options)
+	})
+	j.phase, j.lastServed, j.failures = solving, time.Now(), map[int]solvers.Outcome{}
+	if err := j.prepareProofs(); err != nil {
+		j.cancel(err)
+	}
+	e.log.Info("job_started").Str("file", j.Name).Int("variables", j.formula.Variables).Int("clauses", j.formula.Clauses).
+		Msgf("started %s: %d variables, %d clauses", j.Name, j.formula.Variables, j.formula.Clauses)
+	e.makeWay()
+	e.settle(j)
+}
+
+func (j *job) runOptions() solvers.RunOptions {
+	const bytesPerValue = 16 // generous for a literal in a v line
+	room := max(1, j.setup.Memory-j.formula.Size())
+	if own := j.setup.Settings.RunMemory; own > 0 {
+		room = min(room, own)
+	}
+	return solvers.RunOptions{MaxMemory: room, MaxOutput: j.setup.Settings.MaxOutput + bytesPerValue*int64(j.formula.Variables)}
+}
+
+func (e *Engine) cancel(j *job, cause error) {
+	switch j.phase {
+	case queued:
+		e.queue.remove(j)
+		e.activate(j)
+		j.cancel(cause)
+		e.report(j)
+	case reading:
+		j.cancel(cause)
+	case shadowing:
+		j.cancel(cause)
+		e.report(j)
+	case solving:
+		j.cancel(cause)
+		e.settle(j)
+	}
+}
+
+// settle ends a job that has nothing under way and nothing more to do.
+func (e *Engine) settle(j *job) {
+	if j.phase != solving || j.running > 0 {
+		return
+	}
+	if j.ctx.Err() == nil {
+		if _, more := j.nextStep(); more {
+			return
+		}
+	}
+	j.result.CPUSeconds, j.result.Slices = j.search.Spent().Seconds(), j.search.Slices()
+	cause := context.Cause(j.ctx)
+	switch {
+	case j.result.Status != "" || cause != nil && !errors.Is(cause, errDeadline):
+	case j.claim != nil:
+		j.acceptUnconfirmed()
+	default:
+		j.result.Status, j.result.Error = j.whyUnanswered()
+	}
+	for solver := range j.roster {
+		if failure, failed := j.failures[solver]; failed && j.result.Status.Answered() && failure.Status != solvers.GaveUp {
+			j.warn("%s: %v", j.roster[solver].Name, failure.Err)
+		}
+	}
+	e.report(j)
+}
+
+func (j *job) warn(format string, args ...any) {
+	j.result.Warnings = append(j.result.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (j *job) nextStep() (portfolio.Step, bool) {
+	if j.step == nil {
+		step, ok := j.work().Next()
+		if !ok {
+			return step, false
+		}
+		j.step = &step
+	}
+	return *j.step, true
+}
+
+func (j *job) whyUnanswered() (results.Status, string) {
+	if len(j.roster) == 0 {
+		return results.Error, "every solver was set aside for a wrong answer; see `satfolio solvers`"
+	}
+	var causes []string
+	ends := map[solvers.Status]bool{}
+	completeLeft := false
+	for i, solver := range j.roster {
+		if failure, failed := j.failures[i]; failed {
+			causes, ends[failure.Status] = append(causes, fmt.Sprintf("%s: %v", solver.Name, failure.Err)), true
+		} else if !solver.Incomplete {
+			completeLeft = true
+		}
+	}
+	status := results.Timeout
+	switch {
+	case j.ctx.Err() != nil:
+		causes = slices.Insert(causes, 0, j.missedDeadline())
+	case j.terms.Timeout-j.search.Spent() < time.Millisecond:
+		causes = slices.Insert(causes, 0, fmt.Sprintf("no answer within %v of CPU time", j.terms.Timeout))
+		if ends[solvers.OutOfMemory] && !completeLeft {
+			status = results.Memout
+		}
+	case ends[solvers.OutOfMemory]:
+		status = results.Memout
+	case !ends[solvers.GaveUp]:
+		status = results.Error
+	}
+	if len(causes) == 0 {
+		causes = []string{"the policy has no solver left to run"}
+	}
+	return status, strings.Join(causes, "; ")
+}
+
+func (j *job) missedDeadline() string {
+	return fmt.Sprintf("no answer by the deadline of %v", j.terms.Deadline)
+}
+
+// report hands the job's end to its task, and frees what it holds.
+func (e *Engine) report(j *job) {
+	report := Report{Entry: store.Entry{Result: &j.result, Version: j.version}, Setup: j.setup}
+	j.result.WallSeconds = time.Since(j.began).Seconds()
+	switch cause := context.Cause(j.ctx); {
+	case j.result.Status != "":
+	case errors.Is(cause, errDeadline):
+		j.result.Status, j.result.Error = results.Timeout, j.missedDeadline()
+	default:
+		report.Err = cause
+	}
+	if j.formula != nil {
+		report.Digest = j.formula.Digest
+	}
+	if j.search != nil && report.Err == nil && len(j.result.Slices) > 0 {
+		observation := j.observation()
+		report.Observation = &observation
+	}
+	j.phase = reporting
+	j.cancel(nil)
+	go func() {
+		// Killing a large solver takes a while, and the answer need not wait for it.
+		freed := make(chan struct{})
+		proof := j.result.ProofFile
+		go func() { e.free(j, proof); close(freed) }()
+		j.Done(report)
+		<-freed
+		e.post(func() { e.release(j) })
+	}()
+}
+
+// observation leaves out a finish that was not believed.
+func (j *job) observation() learner.Observation {
+	o := j.search.Observation(j.formula.Digest)
+	for i, run := range o.Runs {
+		solver := slices.Index(Names(j.roster), run.Solver)
+		if run.Finished && j.failures[solver].Status == solvers.Wrong {
+			o.Runs[i].Finished, o.Runs[i].Failed = false, true
+		}
+	}
+	return o
+}
+
+func (e *Engine) free(j *job, keptProof string) {
+	for _, work := range []*portfolio.Job{j.search, j.check} {
+		if work != nil {
+			work.Close()
+		}
+	}
+	j.removeProofs(keptProof)
+	if j.formula != nil {
+		j.formula.Close()
+		e.formulaBytes.Add(-j.formula.Size())
+	}
+}
+
+func (e *Engine) release(j *job) {
+	e.deactivate(j)
+	j.phase = released
+	for _, twin := range e.active {
+		if twin.phase == shadowing && j.formula != nil && twin.formula.Digest == j.formula.Digest {
+			e.lookUp(twin)
+		}
+	}
+	j.progress = nil
+}

@@ -1,0 +1,255 @@
+// Package inbox finds the formulas in a folder tree, notices when they change,
+// and opens them once they are no longer being written.
+package inbox
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fsnotify/fsnotify"
+	"golang.org/x/sys/unix"
+
+	"satfolio/internal/journal"
+	"satfolio/internal/results"
+)
+
+// Stamp changes whenever a file's content may have.
+type Stamp uint64
+
+const (
+	// Gone is the stamp of a file that is no longer there.
+	Gone    Stamp = 0
+	skipped Stamp = 1
+)
+
+func stampOf(stat *unix.Stat_t) Stamp {
+	var fields []byte
+	for _, field := range []int64{int64(stat.Ino), stat.Size, stat.Mtim.Nano(), stat.Ctim.Nano()} {
+		fields = binary.LittleEndian.AppendUint64(fields, uint64(field))
+	}
+	hash := fnv.New64a()
+	hash.Write(fields)
+	return Stamp(max(hash.Sum64(), 2))
+}
+
+// Change is a formula that is new, different or gone.
+type Change struct {
+	Name  string // its path below the root
+	Stamp Stamp
+}
+
+// Options describe an inbox. Paths are absolute and free of symbolic links.
+type Options struct {
+	Root           string
+	Exclude        []string // our own folders, which may lie inside the root
+	FollowSymlinks bool
+}
+
+// Inbox is a watched folder. Only Open may be called concurrently.
+type Inbox struct {
+	Options
+	log     *journal.Log
+	watcher *fsnotify.Watcher // nil unless watching
+	folders map[string]*folder
+	round   uint32 // counts scans, to mark what each has seen
+	changes []Change
+}
+
+type folder struct {
+	inode   uint64
+	watched bool
+	seen    uint32
+	files   map[string]entry
+}
+
+type entry struct {
+	stamp Stamp
+	seen  uint32
+}
+
+// New returns an inbox that has seen nothing yet.
+func New(options Options, log *journal.Log) *Inbox {
+	return &Inbox{Options: options, log: log, folders: map[string]*folder{}}
+}
+
+// Scan looks at the whole tree and returns what has changed, by name.
+func (in *Inbox) Scan() []Change {
+	in.scan(".")
+	slices.SortFunc(in.changes, func(a, b Change) int { return cmp.Compare(a.Name, b.Name) })
+	return in.takeChanges()
+}
+
+func (in *Inbox) takeChanges() []Change {
+	changes := in.changes
+	in.changes = nil
+	return changes
+}
+
+func within(name, top string) bool {
+	return top == "." || name == top || strings.HasPrefix(name, top+"/")
+}
+
+func (in *Inbox) scan(top string) {
+	in.round++
+	in.scanFolder(top)
+	in.dropUnseen(top)
+}
+
+func (in *Inbox) dropUnseen(top string) {
+	for name, f := range in.folders {
+		if f.seen != in.round && within(name, top) {
+			for base := range f.files {
+				in.forget(name, base)
+			}
+			if f.watched {
+				_ = in.watcher.Remove(filepath.Join(in.Root, name)) // the kernel drops it with the folder
+			}
+			delete(in.folders, name)
+		}
+	}
+}
+
+func (in *Inbox) scanFolder(name string) {
+	full := filepath.Join(in.Root, name)
+	directory, err := os.OpenFile(full, os.O_RDONLY|unix.O_DIRECTORY, 0)
+	if name != "." && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENOTDIR)) {
+		return
+	}
+	var bases []string
+	var stat unix.Stat_t
+	if err == nil {
+		defer directory.Close()
+		err = unix.Fstat(int(directory.Fd()), &stat)
+	}
+	if err == nil {
+		// The watch comes before the listing, or a file could slip between them.
+		in.track(name, stat.Ino)
+		bases, err = directory.Readdirnames(0)
+	}
+	if in.log.Trouble("read the folder "+full, err); err != nil {
+		// What cannot be seen is not known to be gone, so its jobs go on.
+		for other, f := range in.folders {
+			if within(other, name) {
+				f.seen, f.inode = in.round, 0
+			}
+		}
+		return
+	}
+	slices.Sort(bases)
+	fd := int(directory.Fd())
+	for _, base := range bases {
+		if in.examine(name, base, fd, base) {
+			in.scanFolder(path.Join(name, base))
+		}
+	}
+	for base, e := range in.folders[name].files {
+		if e.seen != in.round {
+			in.forget(name, base)
+		}
+	}
+}
+
+func (in *Inbox) track(name string, inode uint64) {
+	f := in.folders[name]
+	if f == nil {
+		f = &folder{files: map[string]entry{}}
+		in.folders[name] = f
+	}
+	if full := filepath.Join(in.Root, name); in.watcher != nil && (!f.watched || f.inode != inode) {
+		_ = in.watcher.Remove(full)
+		err := in.watcher.Add(full)
+		if f.watched = err == nil; errors.Is(err, unix.ENOSPC) {
+			in.log.Trouble("watch every folder (raise fs.inotify.max_user_watches; rescans still find the files)", err)
+		}
+	}
+	f.inode, f.seen = inode, in.round
+}
+
+// examine notes one entry of a known folder, found at a path relative to a
+// descriptor. It returns true for a folder that is to be scanned.
+func (in *Inbox) examine(parent, base string, at int, relative string) (isFolder bool) {
+	if isIgnored(base) {
+		return false
+	}
+	var stat unix.Stat_t
+	err := unix.Fstatat(at, relative, &stat, unix.AT_SYMLINK_NOFOLLOW)
+	kind, why := stat.Mode&unix.S_IFMT, ""
+	switch {
+	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENOTDIR):
+		in.forget(parent, base)
+		return false
+	case err != nil:
+		why = err.Error()
+	case kind == unix.S_IFDIR:
+		in.forget(parent, base)
+		return !slices.Contains(in.Exclude, filepath.Join(in.Root, parent, base))
+	case kind == unix.S_IFLNK:
+		why = in.follow(path.Join(parent, base), &stat)
+	}
+	switch {
+	case why != "":
+	case !IsFormula(base):
+		if input, isResult := results.InputOf(base); isResult && IsFormula(input) && slices.Contains(in.Exclude, in.Root) {
+			return false
+		}
+		why = "its name does not end in .cnf or .dimacs, plain or with .gz, .bz2, .xz, .lzma or .zst"
+	case stat.Mode&unix.S_IFMT != unix.S_IFREG:
+		why = "it is a FIFO, socket or device, not a regular file"
+	case len(base) > results.LongestName:
+		why = "its name is too long to take the suffix of a result"
+	}
+	in.note(parent, base, stampOf(&stat), why)
+	return false
+}
+
+// follow fills in a link's target, or says why it is not followed.
+func (in *Inbox) follow(name string, stat *unix.Stat_t) (why string) {
+	target, _, err := in.resolve(name)
+	if err == nil {
+		err = unix.Stat(target, stat)
+	}
+	switch {
+	case errors.Is(err, errOutside):
+		return err.Error()
+	case err != nil:
+		return fmt.Sprintf("it is a broken symlink (%v)", err)
+	case stat.Mode&unix.S_IFMT == unix.S_IFDIR:
+		return "it is a symlink to a folder"
+	}
+	return ""
+}
+
+func (in *Inbox) note(parent, base string, stamp Stamp, whySkipped string) {
+	files := in.folders[parent].files
+	switch old := files[base].stamp; {
+	case whySkipped != "":
+		if stamp = skipped; old != skipped {
+			in.forget(parent, base)
+			name := path.Join(parent, base)
+			in.log.Warn("file_skipped").Str("file", name).Str("reason", whySkipped).Msgf("skipped %s: %s", name, whySkipped)
+		}
+	case stamp != old:
+		in.changes = append(in.changes, Change{path.Join(parent, base), stamp})
+	}
+	files[base] = entry{stamp, in.round}
+}
+
+func (in *Inbox) forget(parent, base string) {
+	files := in.folders[parent].files
+	if files[base].stamp > skipped {
+		in.changes = append(in.changes, Change{path.Join(parent, base), Gone})
+	}
+	delete(files, base)
+}
+
+// ByName is for a binary search in what Scan returned.
+func ByName(c Change, name string) int { return cmp.Compare(c.Name, name) }

@@ -1,0 +1,227 @@
+package results
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"satfolio/internal/cnf"
+	"satfolio/learner"
+)
+
+// Folder is the output folder.
+type Folder string
+
+const (
+	jsonSuffix     = ".json"
+	solutionSuffix = ".sol"
+	proofSuffix    = ".drat"
+	// LongestName is the longest input name that leaves room for a suffix.
+	LongestName = 255 - len(jsonSuffix)
+)
+
+// suffixes has the JSON first: it vouches for the others, so it is removed
+// first and written last.
+var suffixes = []string{jsonSuffix, solutionSuffix, proofSuffix}
+
+// InputOf returns the name of the input that a result file belongs to.
+func InputOf(name string) (input string, isResult bool) {
+	for _, suffix := range suffixes {
+		if input, ok := strings.CutSuffix(name, suffix); ok {
+			return input, true
+		}
+	}
+	return "", false
+}
+
+func (f Folder) path(file, suffix string) string { return filepath.Join(string(f), file) + suffix }
+
+// Has reports whether a file's result is there.
+func (f Folder) Has(file string) bool {
+	info, err := os.Lstat(f.path(file, jsonSuffix))
+	return err == nil && info.Mode().IsRegular()
+}
+
+// Retract removes a result that no longer describes its input.
+func (f Folder) Retract(file string) error {
+	removed := false
+	for _, suffix := range suffixes {
+		path := f.path(file, suffix)
+		if _, err := os.Lstat(path); err != nil {
+			continue
+		}
+		if err := os.Remove(path); err != nil {
+			return err
+		}
+		removed = true
+	}
+	if removed {
+		return syncPaths([]string{filepath.Dir(f.path(file, ""))})
+	}
+	return nil
+}
+
+// Marshal returns the content of a result's JSON file.
+func Marshal(r Result) []byte {
+	if r.Slices == nil {
+		r.Slices = learner.Schedule{}
+	}
+	if r.Warnings == nil {
+		r.Warnings = []string{}
+	}
+	text, err := json.Marshal(r)
+	if err != nil {
+		panic(err) // a Result holds only strings and finite numbers
+	}
+	return append(text, '\n')
+}
+
+// staged is a file that has been written under a temporary name.
+type staged struct{ temporary, final string }
+
+// Publish writes results so that each file appears whole, even after a power
+// cut. It returns an error, or nil, for each. A batch shares its disk flushes.
+func (f Folder) Publish(batch []*Result) []error {
+	failures := make([]error, len(batch))
+	files := make([][]staged, len(batch))
+	var written []string
+	for i, r := range batch {
+		if files[i], failures[i] = f.stage(r); failures[i] == nil {
+			for _, file := range files[i] {
+				written = append(written, file.temporary)
+			}
+		}
+	}
+	flushed := syncPaths(written)
+	var folders []string
+	known := map[string]bool{}
+	for i := range batch {
+		failures[i] = errors.Join(failures[i], flushed)
+		for _, file := range files[i] {
+			if failures[i] == nil {
+				failures[i] = os.Rename(file.temporary, file.final)
+			}
+			if failures[i] != nil {
+				_ = os.Remove(file.temporary)
+			} else if folder := filepath.Dir(file.final); !known[folder] {
+				known[folder], folders = true, append(folders, folder)
+			}
+		}
+	}
+	flushed = syncPaths(folders)
+	for i, r := range batch {
+		if failures[i] = errors.Join(failures[i], flushed); failures[i] == nil && r.ProofFile != "" {
+			_ = os.Remove(r.ProofFile)
+		}
+	}
+	return failures
+}
+
+func (f Folder) stage(r *Result) (files []staged, err error) {
+	add := func(suffix string, create func(temporary string) error) {
+		if err == nil {
+			file := staged{temporaryFor(f.path(r.File, suffix)), f.path(r.File, suffix)}
+			files, err = append(files, file), create(file.temporary)
+		}
+	}
+	err = os.MkdirAll(filepath.Dir(f.path(r.File, "")), 0o777)
+	if r.ProofFile != "" {
+		r.Proof = r.File + proofSuffix
+		add(proofSuffix, func(temporary string) error { return linkOrCopy(r.ProofFile, temporary) })
+	}
+	if r.Status.Answered() {
+		add(solutionSuffix, func(temporary string) error {
+			return create(temporary, func(w io.Writer) error { return cnf.WriteAnswer(w, r.Status == Sat, r.Model, r.Variables) })
+		})
+	}
+	add(jsonSuffix, func(temporary string) error {
+		return create(temporary, func(w io.Writer) error { _, err := w.Write(Marshal(*r)); return err })
+	})
+	return files, err
+}
+
+// temporaryFor always gives the same name, so what a crash left behind is
+// taken over when the job is done again.
+func temporaryFor(path string) string {
+	sum := sha256.Sum256([]byte(filepath.Base(path)))
+	return filepath.Join(filepath.Dir(path), fmt.Sprintf(".satfolio-%x.tmp", sum[:12]))
+}
+
+func create(path string, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC|syscall.O_NOFOLLOW, 0o666)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(file), file.Close())
+}
+
+func linkOrCopy(from, to string) error {
+	_ = os.Remove(to)
+	if os.Link(from, to) == nil {
+		return nil
+	}
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	return create(to, func(w io.Writer) error { _, err := io.Copy(w, source); return err })
+}
+
+// Move renames a file, or copies it durably if that crosses file systems.
+func Move(from, to string) error {
+	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+		return err
+	}
+	if err := os.Rename(from, to); !errors.Is(err, syscall.EXDEV) {
+		return err
+	}
+	temporary := temporaryFor(to)
+	for _, step := range []func() error{
+		func() error { return linkOrCopy(from, temporary) },
+		func() error { return syncPaths([]string{temporary}) },
+		func() error { return os.Rename(temporary, to) },
+		func() error { return syncPaths([]string{filepath.Dir(to)}) },
+	} {
+		if err := step(); err != nil {
+			_ = os.Remove(temporary)
+			return err
+		}
+	}
+	return os.Remove(from)
+}
+
+// syncPaths makes files or folders durable. For many, one flush of each file
+// system is far cheaper than one of each file.
+func syncPaths(paths []string) error {
+	const many = 8
+	flushed := map[uint64]bool{}
+	for _, path := range paths {
+		var stat unix.Stat_t
+		if len(paths) >= many && unix.Stat(path, &stat) == nil && flushed[stat.Dev] {
+			continue
+		}
+		fd, err := unix.Open(path, unix.O_RDONLY|unix.O_CLOEXEC, 0)
+		if err == nil {
+			if len(paths) >= many {
+				err, flushed[stat.Dev] = unix.Syncfs(fd), true
+			} else {
+				err = unix.Fsync(fd)
+			}
+			unix.Close(fd)
+		}
+		if err != nil && !errors.Is(err, unix.EINVAL) { // some file systems cannot flush a folder
+			return &fs.PathError{Op: "sync", Path: path, Err: err}
+		}
+	}
+	return nil
+}

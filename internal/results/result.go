@@ -1,0 +1,64 @@
+// Package results defines a job's result and writes it to the output folder.
+package results
+
+import (
+	"satfolio/internal/cnf"
+	"satfolio/learner"
+)
+
+// Status is how a job ended.
+type Status string
+
+// The statuses are part of the result format.
+const (
+	Sat       Status = "sat"
+	Unsat     Status = "unsat"
+	Timeout   Status = "timeout"
+	Memout    Status = "memout"
+	Rejected  Status = "rejected"
+	Cancelled Status = "cancelled"
+	Error     Status = "error"
+)
+
+// Statuses lists them in the order in which they are shown.
+var Statuses = []Status{Sat, Unsat, Timeout, Memout, Rejected, Cancelled, Error}
+
+// Answered is true for sat and unsat.
+func (s Status) Answered() bool { return s == Sat || s == Unsat }
+
+// The ways in which an answer is verified.
+const (
+	ByModel  = "model"
+	BySecond = "second"
+	ByProof  = "proof"
+)
+
+// Result is the content of a job's JSON file. Its fields are a promise to
+// users' scripts: add, but never rename or remove.
+type Result struct {
+	File         string           `json:"file"`
+	SHA256       string           `json:"sha256"`
+	Status       Status           `json:"status"`
+	Solver       string           `json:"solver"`
+	Verified     bool             `json:"verified"`
+	Verification string           `json:"verification,omitempty"`
+	ConfirmedBy  string           `json:"confirmed_by,omitempty"`
+	Proof        string           `json:"proof,omitempty"`
+	Cached       bool             `json:"cached"`
+	CPUSeconds   float64          `json:"cpu_seconds"`
+	WallSeconds  float64          `json:"wall_seconds"`
+	Variables    int              `json:"variables"`
+	Clauses      int              `json:"clauses"`
+	Slices       learner.Schedule `json:"slices"`
+	Warnings     []string         `json:"warnings"`
+	Error        string           `json:"error"`
+
+	Model cnf.Model `json:"-"`
+	// ProofFile is where the proof lies until the result is published.
+	ProofFile string `json:"-"`
+}
+
+// Verify records how the answer was checked.
+func (r *Result) Verify(how, by string) {
+	r.Verified, r.Verification, r.ConfirmedBy = true, how, by
+}

@@ -1,0 +1,129 @@
+// Package testkit holds what the tests of several packages need.
+package testkit
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strconv"
+	"testing"
+	"time"
+
+	"satfolio/internal/cnf"
+)
+
+// Root is the top folder of the repository.
+func Root() string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..")
+}
+
+// lacking skips a test, except under .ci/run, which supplies everything.
+func lacking(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("TEST_NOTHING_MISSING") != "" {
+		t.Fatalf("%s is missing", what)
+	}
+	t.Skipf("needs %s", what)
+}
+
+// Shared returns a path in the public data, which lies beside the repository.
+func Shared(t testing.TB, path string) string {
+	t.Helper()
+	full := filepath.Join(Root(), "..", "shared", path)
+	if _, err := os.Stat(full); err != nil {
+		lacking(t, "the public data in ../shared/"+path)
+	}
+	return full
+}
+
+// Need skips the test unless the programs are installed.
+func Need(t testing.TB, programs ...string) {
+	t.Helper()
+	for _, program := range programs {
+		if _, err := exec.LookPath(program); err != nil {
+			lacking(t, "the program "+program)
+		}
+	}
+}
+
+// Must ends the test on an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Write creates a file and the folders above it.
+func Write(t testing.TB, path string, content []byte) string {
+	t.Helper()
+	Must(t, os.MkdirAll(filepath.Dir(path), 0o777))
+	Must(t, os.WriteFile(path, content, 0o666))
+	return path
+}
+
+// Script creates a shell script. Another process writes it: a descriptor of ours,
+// inherited by a child of a parallel test, would make running it fail with ETXTBSY.
+func Script(t testing.TB, path, body string) string {
+	t.Helper()
+	Must(t, os.MkdirAll(filepath.Dir(path), 0o777))
+	writer := exec.Command("/bin/sh", "-c", `cat >"$0.new" && chmod +x "$0.new" && mv "$0.new" "$0"`, path)
+	writer.Stdin = bytes.NewReader([]byte("#!/bin/sh\n" + body + "\n"))
+	Must(t, writer.Run())
+	return path
+}
+
+// Formula parses text that is known to be good.
+func Formula(t testing.TB, text []byte) *cnf.Formula {
+	t.Helper()
+	formula, err := cnf.Read(bytes.NewReader(text), cnf.Options{})
+	Must(t, err)
+	t.Cleanup(formula.Close)
+	return formula
+}
+
+// Eventually waits, generously, for a condition.
+func Eventually(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+// Process is one that has not ended.
+type Process struct {
+	ID, Parent int
+	State      byte
+	Command    string
+}
+
+// Processes lists those for which keep is true, given their environment.
+func Processes(keep func(p Process, environment []byte) bool) (found []Process) {
+	entries, _ := os.ReadDir("/proc")
+	for _, entry := range entries {
+		id, err := strconv.Atoi(entry.Name())
+		if err != nil {
+			continue
+		}
+		read := func(file string) []byte {
+			text, _ := os.ReadFile(filepath.Join("/proc", entry.Name(), file))
+			return text
+		}
+		stat := read("stat")
+		fields := bytes.Fields(stat[bytes.LastIndexByte(stat, ')')+1:])
+		if len(fields) < 2 || fields[0][0] == 'Z' || fields[0][0] == 'X' {
+			continue
+		}
+		parent, _ := strconv.Atoi(string(fields[1]))
+		p := Process{ID: id, Parent: parent, State: fields[0][0], Command: string(bytes.ReplaceAll(read("cmdline"), []byte{0}, []byte{' '}))}
+		if keep(p, read("environ")) {
+			found = append(found, p)
+		}
+	}
+	return found
+}

@@ -1,0 +1,141 @@
+package learner
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Solver is what a policy may know of a solver before it has run.
+type Solver struct {
+	Name string
+	// Version tells a changed solver from the one that made older runs.
+	Version string
+	// Seeded is true if a restart is a new draw rather than a repetition.
+	Seeded bool
+	// Incomplete is true if there are jobs that it can never finish.
+	Incomplete bool
+}
+
+// Task is a job as it looks before any solver has run.
+type Task struct {
+	Solvers []Solver
+	// Features describe the instance; without them the plan is the general one.
+	Features []float64
+	Limit    float64 // seconds, summed over all runs
+	Seed     uint64  // the source of all of a plan's randomness
+}
+
+// Run is one attempt of a solver. Unless it finished, its time is a lower bound.
+type Run struct {
+	Solver   string  `json:"solver"`
+	Version  string  `json:"version,omitempty"`
+	Seconds  float64 `json:"seconds"`
+	Finished bool    `json:"finished,omitempty"`
+	// Failed means that it ended without an answer, so more time would not help.
+	Failed bool `json:"failed,omitempty"`
+}
+
+// Observation is all that was seen of one job.
+type Observation struct {
+	// ID names the instance. A later observation with the same ID replaces this one.
+	ID       string    `json:"id"`
+	Features []float64 `json:"features,omitempty"`
+	Limit    float64   `json:"limit"`
+	// Runs are in the order of their starts: a solver's later runs are restarts.
+	Runs []Run `json:"runs"`
+}
+
+// Progress is the state of a job in hand.
+type Progress struct {
+	Runs []Run   // as in Observation
+	Left float64 // seconds
+	// Barred marks, by position in Task.Solvers, those that cannot be run now.
+	Barred []bool
+}
+
+// Choice is a plan's next action.
+type Choice struct {
+	Action
+	// Rate is the completions per second that the action promises. It ranks
+	// jobs as well as solvers.
+	Rate float64
+}
+
+// Plan chooses the actions for one job. Asking commits to nothing: the answer
+// follows from the progress.
+type Plan interface {
+	// Next returns false if no solver that is not barred is worth running.
+	Next(Progress) (Choice, bool)
+}
+
+// Policy makes plans and learns from how they went.
+type Policy interface {
+	Plan(Task) Plan
+	Learn(Observation)
+}
+
+// Options adjusts a policy. The zero value is the default.
+type Options struct {
+	// History is how many jobs are remembered.
+	History int
+}
+
+// New returns the policy of that name: greedy, parallel or single:NAME.
+func New(name string, options Options) (Policy, error) {
+	if solver, ok := strings.CutPrefix(name, "single:"); ok && solver != "" {
+		return evenPolicy{only: solver}, nil
+	}
+	switch name {
+	case "greedy":
+		return newGreedy(options), nil
+	case "parallel":
+		return evenPolicy{}, nil
+	}
+	return nil, fmt.Errorf("no policy is called %q; there are greedy, parallel and single:NAME", name)
+}
+
+// Preview returns the schedule that a plan follows on one core for as long as
+// no run finishes.
+func Preview(plan Plan, task Task) Schedule {
+	const mostSteps = 400
+	var schedule Schedule
+	progress := Progress{Left: task.Limit, Barred: make([]bool, len(task.Solvers))}
+	for step := 0; step < mostSteps && progress.Left > task.Limit*1e-9; step++ {
+		choice, ok := plan.Next(progress)
+		if !ok {
+			break
+		}
+		action := choice.Action
+		action.Seconds = min(action.Seconds, progress.Left)
+		run := progress.latest(action.Solver)
+		if action.Restart = action.Restart || run < 0; action.Restart {
+			run, progress.Runs = len(progress.Runs), append(progress.Runs, Run{Solver: action.Solver})
+		}
+		progress.Runs[run].Seconds += action.Seconds
+		progress.Left -= action.Seconds
+		schedule = schedule.Extend(action)
+	}
+	return schedule
+}
+
+// latest returns the position of a solver's latest run, or -1.
+func (p Progress) latest(solver string) int {
+	for i, run := range slices.Backward(p.Runs) {
+		if run.Solver == solver {
+			return i
+		}
+	}
+	return -1
+}
+
+// spent is the time of a solver's runs or, without a name, of all runs.
+func (p Progress) spent(solver string) float64 {
+	total := 0.0
+	for _, run := range p.Runs {
+		if solver == "" || run.Solver == solver {
+			total += run.Seconds
+		}
+	}
+	return total
+}

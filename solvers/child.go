@@ -1,0 +1,43 @@
+package solvers
+
+import (
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strconv"
+	"strings"
+
+	"satfolio/solvers/internal/builtin"
+)
+
+const (
+	// self still names this program after an upgrade has replaced its file.
+	self = "/proc/self/exe"
+	// childPrefix begins argv[0] of a child that runs code of this package.
+	childPrefix = "satfolio-child:"
+	guardRole   = "guard"
+)
+
+// Taking over in init lets every binary that imports the package, tests
+// included, serve as its own children.
+func init() {
+	role, isChild := strings.CutPrefix(os.Args[0], childPrefix)
+	if !isChild {
+		return
+	}
+	_ = os.WriteFile("/proc/self/comm", []byte("sat-"+role), 0) // for top, which would show "exe"
+	if role == guardRole {
+		guard(os.Stdin, os.Args[1], os.Args[2])
+		os.Exit(0)
+	}
+	var seed uint64
+	if len(os.Args) > 1 {
+		seed, _ = strconv.ParseUint(os.Args[1], 10, 64)
+	}
+	debug.SetGCPercent(200)
+	code, err := builtin.Run(role, seed, os.Stdin, os.Stdout)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+	}
+	os.Exit(code)
+}

@@ -1,0 +1,99 @@
+package solvers
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// guardian is a helper process that kills what is left of every run when this
+// process ends, however it ends. Pdeathsig covers a run's first process but not
+// its children. The helper learns of the end when its standard input closes.
+type guardian struct {
+	pipe   io.WriteCloser
+	folder string // temporary, and removed by the helper
+	ended  chan struct{}
+}
+
+func linkFolder(tag string) string { return filepath.Join(os.TempDir(), "satfolio-"+tag) }
+
+func startGuardian(tag, cgroups string) (*guardian, error) {
+	command := &exec.Cmd{
+		Path: self, Args: []string{childPrefix + guardRole, tag, cgroups},
+		SysProcAttr: &syscall.SysProcAttr{Setsid: true},
+	}
+	pipe, err := command.StdinPipe()
+	if err == nil {
+		err = command.Start()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("starting the helper that cleans up after solvers: %w", err)
+	}
+	g := &guardian{pipe: pipe, folder: linkFolder(tag), ended: make(chan struct{})}
+	_ = os.Mkdir(g.folder, 0o700) // without it, solvers get a path in /proc
+	go func() {
+		_ = command.Wait()
+		close(g.ended)
+	}()
+	return g, nil
+}
+
+// tell reports that a run's session began (+) or ended (-).
+func (g *guardian) tell(change byte, leader int) {
+	_, _ = fmt.Fprintf(g.pipe, "%c%d\n", change, leader)
+}
+
+func (g *guardian) gone() bool {
+	select {
+	case <-g.ended:
+		return true
+	default:
+		return false
+	}
+}
+
+func (g *guardian) close() {
+	g.pipe.Close()
+	<-g.ended
+}
+
+// guard is the helper's whole life.
+func guard(reports io.Reader, tag, cgroups string) {
+	signal.Ignore(syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP)
+	runs := newCensus()
+	for lines := bufio.NewScanner(reports); lines.Scan(); {
+		if leader, _ := strconv.Atoi(lines.Text()); leader > 0 {
+			runs.sessions[leader] = tag
+		} else {
+			delete(runs.sessions, -leader)
+		}
+	}
+	ours := func(owner string) bool { return strings.HasPrefix(owner, tag) }
+	for deadline, alive := time.Now().Add(5*time.Second), true; alive && time.Now().Before(deadline); {
+		alive = false
+		for _, pid := range runs.find(ours) {
+			if stat, ok := readStat(pid); ok && (stat.state != 'Z' || stat.threads > 1) {
+				alive = true
+				_ = syscall.Kill(pid, syscall.SIGKILL)
+			}
+		}
+		if alive {
+			time.Sleep(5 * time.Millisecond)
+		}
+	}
+	if cgroups != "" {
+		folders, _ := filepath.Glob(cgroupFolder(strings.ReplaceAll(cgroups, `\`, `\\`), tag+".*"))
+		for _, folder := range folders {
+			cgroup(folder).remove()
+		}
+	}
+	_ = os.RemoveAll(linkFolder(tag))
+}

@@ -1,0 +1,43 @@
+// Package builtin holds the solvers that ship inside the binary. Each runs in a
+// process of its own, reads a clean copy and speaks the competition format.
+package builtin
+
+import (
+	"fmt"
+	"io"
+
+	"satfolio/internal/cnf"
+)
+
+type verdict int
+
+// The values are the competition's exit codes.
+const (
+	unknown       verdict = 0
+	satisfiable   verdict = 10
+	unsatisfiable verdict = 20
+)
+
+// A search returns, with satisfiable, a value for each variable of the problem.
+// Seed 0 asks for the solver's own default.
+type search func(p *problem, seed uint64) (verdict, []bool)
+
+var searches = map[string]search{"gophersat": gophersat, "walk": walk}
+
+// Run solves the formula on in with the named solver and returns its exit code.
+func Run(name string, seed uint64, in io.Reader, out io.Writer) (int, error) {
+	solve, known := searches[name]
+	if !known {
+		return 1, fmt.Errorf("no built-in solver is called %q", name)
+	}
+	p, err := readProblem(in)
+	if err != nil {
+		return 1, err
+	}
+	result, values := solve(p, seed)
+	if result == unknown {
+		_, err = io.WriteString(out, "s UNKNOWN\n")
+		return int(result), err
+	}
+	return int(result), cnf.WriteAnswer(out, result == satisfiable, p.model(values), p.originalVariables)
+}

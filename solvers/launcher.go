@@ -1,0 +1,179 @@
+package solvers
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"satfolio/internal/cnf"
+)
+
+// RunOptions are the terms of one run. A zero limit means none.
+type RunOptions struct {
+	Seed int
+	// Default runs a preset with its own default settings, ignoring Seed.
+	Default bool
+	// Proof is the path of a file for a DRAT proof.
+	Proof     string
+	MaxMemory int64
+	MaxOutput int64
+}
+
+// Launcher starts runs and sees to it that none outlives this process. It is
+// safe for concurrent use.
+type Launcher struct {
+	tag     string // in the environment of every run that may fork
+	started atomic.Int64
+	census  *census
+	cgroups string // a delegated cgroup v2, or empty
+
+	environment []string
+
+	mutex sync.Mutex
+	guard *guardian // started with the first run that may fork
+}
+
+// NewLauncher returns a Launcher, which must be closed after its last run.
+func NewLauncher() *Launcher {
+	// Only the daemon may speak to systemd.
+	environment := slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		return strings.HasPrefix(entry, "NOTIFY_SOCKET=") || strings.HasPrefix(entry, "WATCHDOG_")
+	})
+	return &Launcher{tag: rand.Text()[:12], census: newCensus(), cgroups: delegatedCgroup(), environment: environment}
+}
+
+// Close ends the Launcher's helper process.
+func (l *Launcher) Close() {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.guard != nil {
+		l.guard.close()
+		l.guard = nil
+	}
+}
+
+func (l *Launcher) guardian() (*guardian, error) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.guard != nil && l.guard.gone() {
+		l.guard = nil
+	}
+	var err error
+	if l.guard == nil {
+		l.guard, err = startGuardian(l.tag, l.cgroups)
+	}
+	return l.guard, err
+}
+
+// Start begins a run. The process is running: call Advance at once, and Close
+// in the end.
+func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*Process, error) {
+	input, err := formula.Open()
+	if err != nil {
+		return nil, err
+	}
+	defer input.Close()
+	p := &Process{formula: formula, solver: s, options: options, exited: make(chan struct{})}
+	p.answer.variables, p.answer.bare = formula.Variables, s.recipe.answerOnFD3
+	answers, err := p.capture(&p.answer)
+	if err != nil {
+		return nil, err
+	}
+	defer answers.Close()
+	remarks, err := p.capture(&p.stderr)
+	if err != nil {
+		return nil, err
+	}
+	defer remarks.Close()
+
+	attributes := &syscall.ProcAttr{
+		Env:   slices.Clone(l.environment),
+		Files: []uintptr{input.Fd(), answers.Fd(), remarks.Fd()},
+		// A session of its own is also a process group of its own, and still
+		// marks the children that leave the group, as timeout(1) does.
+		Sys: &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL},
+	}
+	if s.recipe.answerOnFD3 {
+		attributes.Files = []uintptr{input.Fd(), remarks.Fd(), remarks.Fd(), answers.Fd()}
+	}
+	program, name, path := s.Path, s.Path, "/dev/fd/0"
+	if s.Path == "" {
+		program, name = self, childPrefix+s.Name
+		attributes.Env = slices.Insert(attributes.Env, 0, "GOMAXPROCS=1") // the first of a name counts
+	}
+	if s.mayFork {
+		if path, err = l.prepareFamily(p, attributes); err != nil {
+			return nil, err
+		}
+		if attributes.Sys.UseCgroupFD {
+			defer unix.Close(attributes.Sys.CgroupFD)
+		}
+	}
+	if err := p.spawn(program, append([]string{name}, s.arguments(path, options)...), attributes); err != nil {
+		if p.family != nil {
+			p.family.release()
+		}
+		return nil, fmt.Errorf("starting %s: %w", name, err)
+	}
+	if p.family != nil {
+		p.family.adopt(p.pid)
+	}
+	return p, nil
+}
+
+// prepareFamily arranges for a run's children to be found, and returns a path
+// to the formula that they can open too. It ends in .cnf, which some solvers need.
+func (l *Launcher) prepareFamily(p *Process, attributes *syscall.ProcAttr) (string, error) {
+	guard, err := l.guardian()
+	if err != nil {
+		return "", err
+	}
+	path := fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), p.formula.Descriptor())
+	link := filepath.Join(guard.folder, strconv.Itoa(p.formula.Descriptor())+".cnf")
+	if err := os.Symlink(path, link); err == nil || errors.Is(err, fs.ErrExist) {
+		path = link
+	}
+	tag := l.tag + "." + strconv.FormatInt(l.started.Add(1), 10)
+	attributes.Env = append(attributes.Env, tagVariable+"="+tag)
+	p.family = &family{census: l.census, guard: guard, tag: tag}
+	if l.cgroups != "" {
+		if group, fd, err := makeCgroup(l.cgroups, tag); err == nil {
+			p.family.cgroup = group
+			attributes.Sys.UseCgroupFD, attributes.Sys.CgroupFD = true, fd
+		}
+	}
+	return path, nil
+}
+
+// spawn starts the process from a thread that stays until the process has
+// ended, because Pdeathsig fires when the parent thread does. The process is
+// left unreaped, so its id stays ours and its CPU clock stays readable.
+func (p *Process) spawn(program string, argv []string, attributes *syscall.ProcAttr) error {
+	started := make(chan error)
+	go func() {
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		pid, err := syscall.ForkExec(program, argv, attributes)
+		p.pid = pid
+		if started <- err; err != nil {
+			return
+		}
+		var info unix.Siginfo
+		for errors.Is(unix.Waitid(unix.P_PID, pid, &info, unix.WEXITED|unix.WNOWAIT, nil), unix.EINTR) {
+		}
+		close(p.exited)
+	}()
+	return <-started
+}

@@ -1,0 +1,65 @@
+package solvers
+
+// recipe says how to run a solver. The formula is always on standard input.
+type recipe struct {
+	name    string
+	program string // empty for a built-in solver
+	args    []string
+	// seedArgs go before args in a restart. For most solvers a seed alone does
+	// nothing for thousands of conflicts, so they hold more than the seed.
+	seedArgs  []string
+	proofArgs []string
+	// answerOnFD3 is for minisat, which writes its answer only to a named file.
+	answerOnFD3 bool
+	incomplete  bool
+	onRequest   bool
+	custom      bool
+	checker     bool
+	revision    string // of a built-in solver: raise it when the search changes
+	install     string
+}
+
+var presets = []recipe{
+	{name: "gophersat", seedArgs: []string{"{seed}"}, revision: "1"},
+	{name: "walk", seedArgs: []string{"{seed}"}, incomplete: true, revision: "1"},
+	{
+		name: "cadical", program: "cadical", args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
+		seedArgs: []string{"--seed={seed}", "--shuffle=1", "--shufflerandom=1", "--rephaseint=10"},
+		install:  "apt-get install cadical",
+	},
+	{
+		name: "kissat", program: "kissat", args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
+		seedArgs: []string{"--seed={seed}", "--randecinit=0"},
+		install:  "build github.com/arminbiere/kissat and put kissat on PATH",
+	},
+	{
+		name: "minisat", program: "minisat", args: []string{"-verb=0", "{cnf}", "/dev/fd/3"}, answerOnFD3: true,
+		seedArgs: []string{"-rnd-seed={seed}", "-rnd-init"},
+		install:  "apt-get install minisat",
+	},
+	{
+		name: "picosat", program: "picosat", args: []string{"{cnf}"},
+		seedArgs: []string{"-s", "{seed}", "-i", "3"},
+		install:  "apt-get install picosat",
+	},
+	{
+		name: "cryptominisat5", program: "cryptominisat5", args: []string{"--verb", "0", "{cnf}"},
+		seedArgs: []string{"-r", "{seed}", "--polar", "rnd"},
+		install:  "apt-get install cryptominisat",
+	},
+	{
+		name: "clasp", program: "clasp", args: []string{"--verbose=0", "{cnf}"},
+		seedArgs: []string{"--seed={seed}", "--sign-def=rnd"},
+		install:  "apt-get install clasp",
+	},
+	{
+		// Its default time-out of 30 s runs on while it is suspended, and it opens only files named *.cnf.
+		name: "gini", program: "gini", args: []string{"-satcomp", "-model", "-timeout", "87600h"},
+		install: "build the gini command of github.com/go-air/gini and put it on PATH",
+	},
+	{
+		name: "z3", program: "z3", args: []string{"-dimacs", "{cnf}"}, onRequest: true,
+		seedArgs: []string{"sat.random_seed={seed}"},
+		install:  "apt-get install z3",
+	},
+}

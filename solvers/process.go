@@ -1,0 +1,277 @@
+package solvers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"satfolio/internal/cnf"
+)
+
+// Status is how a slice of a run ended.
+type Status int
+
+const (
+	// Suspended means that there is no answer yet and the run can go on.
+	Suspended Status = iota
+	// Satisfiable comes with a model that has been checked against the formula.
+	Satisfiable
+	// Unsatisfiable is the solver's word alone.
+	Unsatisfiable
+	// GaveUp means that the solver ended by itself, saying that it does not know.
+	GaveUp
+	// Failed means a crash, or output that is no answer.
+	Failed
+	// OutOfMemory means that the run passed its memory limit or was killed for memory.
+	OutOfMemory
+	// Wrong means a model that is none or, from a checker, a proof that is none.
+	Wrong
+)
+
+// Outcome is what one slice of a run brought.
+type Outcome struct {
+	Status Status
+	// CPU is the time that the run and its children used in this slice, and
+	// Blocked the time in which none of them wanted any.
+	CPU, Blocked time.Duration
+	Memory       int64 // resident bytes, children included
+	Model        cnf.Model
+	Err          error // the cause of any end but an answer
+}
+
+const (
+	// pollEvery bounds how late memory, blocking and many threads are noticed.
+	pollEvery = 50 * time.Millisecond
+	// closeEnough is the shortfall for which a slice is not topped up.
+	closeEnough = 500 * time.Microsecond
+)
+
+// Process is one run of a solver. It is for one goroutine at a time.
+type Process struct {
+	solver  *Solver
+	formula *cnf.Formula
+	options RunOptions
+
+	pid       int
+	family    *family // nil for a solver that does not fork
+	exited    chan struct{}
+	suspended bool
+	reaped    bool
+	exit      syscall.WaitStatus
+	used      time.Duration
+	longLived bool
+
+	pipes   []*os.File
+	readers sync.WaitGroup
+	printed atomic.Int64
+	answer  answerParser
+	stderr  tail
+}
+
+// capture returns a pipe whose content goes to w. The reader ends when the
+// last writer is closed, or past the limit on output.
+func (p *Process) capture(w io.Writer) (*os.File, error) {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	p.pipes = append(p.pipes, reader)
+	p.readers.Go(func() {
+		defer reader.Close()
+		buffer := make([]byte, 4096)
+		for !p.flooded() {
+			n, err := reader.Read(buffer)
+			_, _ = w.Write(buffer[:n])
+			if p.printed.Add(int64(n)); err != nil {
+				return
+			}
+		}
+	})
+	return writer, nil
+}
+
+func (p *Process) flooded() bool {
+	return p.options.MaxOutput > 0 && p.printed.Load() > p.options.MaxOutput
+}
+
+// Advance lets the run use so much more CPU time, and suspends it. Time in
+// which it is blocked counts too, so that a sleeper gives its core back.
+func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
+	before := p.used
+	var outcome Outcome
+	timer := time.NewTimer(pollEvery)
+	defer timer.Stop()
+	for left := slice; ; {
+		p.resume()
+		began, usedThen := time.Now(), p.used
+		timer.Reset(min(left, pollEvery))
+		select {
+		case <-p.exited:
+		case <-ctx.Done():
+		case <-timer.C:
+		}
+		if p.hasExited() {
+			break
+		}
+		now := p.sample()
+		if waited := time.Since(began); now.asleep && now.cpu-usedThen < waited/20 {
+			outcome.Blocked += waited
+		}
+		// The clock of a running process moves in ticks of up to 10 ms; that of a
+		// stopped one is exact. So stop, read, and top up if it fell short.
+		if left <= pollEvery || ctx.Err() != nil || slice-(now.cpu-before)-outcome.Blocked <= closeEnough {
+			p.suspend()
+			now.cpu = p.cpu()
+		}
+		p.used, outcome.Memory = now.cpu, now.memory
+		outcome.CPU = p.used - before
+		left = slice - outcome.CPU - outcome.Blocked
+		switch {
+		case p.options.MaxMemory > 0 && now.memory > p.options.MaxMemory:
+			p.Close()
+			outcome.Status, outcome.Memory = OutOfMemory, 0
+			outcome.Err = fmt.Errorf("it needs more than the %d MiB that a run may have (--run-memory)", p.options.MaxMemory>>20)
+			return outcome
+		case p.flooded() || p.hasExited():
+		case p.suspended && (left <= closeEnough || ctx.Err() != nil):
+			return outcome
+		default:
+			p.offerToOOMKiller()
+			continue
+		}
+		break
+	}
+	p.used = p.cpu()
+	p.Close()
+	outcome.CPU, outcome.Memory = p.used-before, 0
+	if outcome.Status, outcome.Err = p.verdict(); outcome.Status == Satisfiable {
+		outcome.Model = p.answer.model
+	}
+	return outcome
+}
+
+func (p *Process) hasExited() bool {
+	select {
+	case <-p.exited:
+		return true
+	default:
+		return false
+	}
+}
+
+// offerToOOMKiller has the kernel take a solver rather than the daemon.
+func (p *Process) offerToOOMKiller() {
+	if !p.longLived {
+		p.longLived = true
+		_ = os.WriteFile("/proc/"+strconv.Itoa(p.pid)+"/oom_score_adj", []byte("1000"), 0)
+	}
+}
+
+func (p *Process) signal(signal syscall.Signal) {
+	_ = syscall.Kill(-p.pid, signal) // the unreaped leader keeps the group's id ours
+	if p.family != nil {
+		p.family.signal(signal)
+	}
+}
+
+func (p *Process) resume() {
+	if p.suspended {
+		p.suspended = false
+		p.signal(syscall.SIGCONT)
+	}
+}
+
+// suspend returns once the process has stopped. The wait is bounded because a
+// process in a disk wait, or a parent in vfork, cannot stop until that is over.
+func (p *Process) suspend() {
+	p.suspended = true
+	p.signal(syscall.SIGSTOP)
+	pause := unix.NsecToTimespec(20_000)
+	for deadline := time.Now().Add(pollEvery); time.Now().Before(deadline); _ = unix.Nanosleep(&pause, nil) {
+		var info unix.Siginfo
+		if unix.Waitid(unix.P_PID, p.pid, &info, unix.WSTOPPED|unix.WEXITED|unix.WNOWAIT|unix.WNOHANG, nil) == nil && info.Signo != 0 {
+			return
+		}
+	}
+}
+
+// Close ends the run and all its children. It may be called more than once.
+func (p *Process) Close() {
+	if p.reaped {
+		return
+	}
+	p.reaped = true
+	if p.family != nil {
+		p.family.release()
+	}
+	_ = syscall.Kill(-p.pid, syscall.SIGKILL)
+	<-p.exited
+	for {
+		if _, err := syscall.Wait4(p.pid, &p.exit, 0, nil); !errors.Is(err, syscall.EINTR) {
+			break
+		}
+	}
+	// A child that escaped every search could hold the pipes open for ever.
+	for _, pipe := range p.pipes {
+		_ = pipe.SetReadDeadline(time.Now().Add(2 * time.Second))
+	}
+	p.readers.Wait()
+}
+
+// verdict judges a run that has ended.
+func (p *Process) verdict() (Status, error) {
+	p.answer.endWord()
+	lastWords := ""
+	if said := cmp.Or(p.stderr.lastLine(), p.answer.lastRaw.lastLine()); said != "" {
+		lastWords = fmt.Sprintf(", saying %.200q", said)
+	}
+	// Shells report a child's signal as 128 plus its number.
+	killed := p.exit.Signaled() && p.exit.Signal() == syscall.SIGKILL || p.exit.ExitStatus() == 128+int(syscall.SIGKILL)
+	switch {
+	case p.flooded():
+		return Failed, fmt.Errorf("it printed more than the limit of %d bytes (--max-output)", p.options.MaxOutput)
+	case killed:
+		return Failed, errors.New("it was killed, perhaps by the kernel for lack of memory")
+	case p.exit.Signaled():
+		return Failed, fmt.Errorf("it died of signal %d (%v)%s", p.exit.Signal(), p.exit.Signal(), lastWords)
+	case p.solver.recipe.checker:
+		return p.checkerVerdict(lastWords)
+	case p.answer.garbage != nil:
+		return Failed, p.answer.garbage
+	case p.answer.verdict == Satisfiable:
+		return p.checkModel()
+	case p.answer.verdict == Unsatisfiable && p.solver.Incomplete:
+		return Failed, errors.New("it claimed UNSATISFIABLE, which an incomplete solver cannot know")
+	case p.answer.verdict == Unsatisfiable && (p.exit.ExitStatus() == 0 || p.exit.ExitStatus() == 20):
+		return Unsatisfiable, nil
+	case p.answer.verdict == Unsatisfiable:
+		return Failed, fmt.Errorf("it claimed UNSATISFIABLE but ended with exit code %d%s", p.exit.ExitStatus(), lastWords)
+	case p.answer.gaveUp:
+		return GaveUp, errors.New("it gave up")
+	}
+	return Failed, fmt.Errorf("it ended with exit code %d and no answer%s", p.exit.ExitStatus(), lastWords)
+}
+
+func (p *Process) checkModel() (Status, error) {
+	err := p.formula.Check(p.answer.model)
+	var wrong *cnf.WrongModelError
+	switch {
+	case err == nil:
+		return Satisfiable, nil
+	case !errors.As(err, &wrong):
+		return Failed, fmt.Errorf("its model could not be checked: %w", err)
+	case p.answer.model == nil && p.answer.negated == nil:
+		return Failed, errors.New("it claimed SATISFIABLE but printed no model")
+	}
+	return Wrong, err
+}

@@ -1,0 +1,201 @@
+// Package solvers knows the SAT solvers that satfolio can drive, and runs one
+// as a process that is given CPU time in slices. It works on Linux only.
+//
+// Built-in solvers and the helper that cleans up after a crash are child
+// processes of the running binary: importing this package is enough for that.
+package solvers
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// MaxSeed is the highest seed that every known solver accepts. The lowest is 1.
+const MaxSeed = 2_000_000_000
+
+// Custom describes a solver of the user's own that speaks the competition format.
+type Custom struct {
+	Name string
+	// Command is run without a shell. {cnf} stands for the formula, which is
+	// also on standard input, {seed} for a seed and {proof} for a DRAT file.
+	Command []string
+	// Incomplete marks a solver that cannot show unsatisfiability.
+	Incomplete bool
+}
+
+// Solver is a program that satfolio knows how to run.
+type Solver struct {
+	Name string
+	// Path is the program, empty for a built-in solver.
+	Path string
+	// Version changes whenever the command, or a file that it names, does.
+	Version string
+	// Seeded is true if a restart with a new seed changes the search.
+	Seeded     bool
+	Incomplete bool
+
+	recipe recipe
+	// mayFork is false only for the known single-process programs, which
+	// spares them the search for children.
+	mayFork bool
+	files   map[string]os.FileInfo // those behind Version
+}
+
+// Availability is a known solver and whether it can be used.
+type Availability struct {
+	Name string
+	// Solver is nil if the program was not found; Advice then says what to do.
+	Solver *Solver
+	Advice string
+	// OnRequest solvers are used only when they are named.
+	OnRequest bool
+}
+
+// Survey looks for the built-in solvers, the presets and the user's own. One
+// of the user's own replaces a preset of the same name.
+func Survey(own []Custom) []Availability {
+	var all []Availability
+	for _, r := range recipes(own) {
+		all = append(all, r.locate())
+	}
+	return all
+}
+
+// Find returns the named solvers or, without names, all that are used by
+// default. A missing solver is an error if it was named or is the user's own.
+func Find(names []string, own []Custom) ([]*Solver, error) {
+	known := recipes(own)
+	for _, name := range names {
+		if !slices.ContainsFunc(known, func(r recipe) bool { return r.name == name }) {
+			return nil, fmt.Errorf("no solver is called %q; `satfolio solvers` lists them", name)
+		}
+	}
+	var found []*Solver
+	for _, r := range known {
+		named := slices.Contains(names, r.name)
+		if !named && (len(names) > 0 || r.onRequest) {
+			continue
+		}
+		switch a := r.locate(); {
+		case a.Solver != nil:
+			found = append(found, a.Solver)
+		case named || r.custom:
+			return nil, fmt.Errorf("solver %s was not found: %s", r.name, a.Advice)
+		}
+	}
+	return found, nil
+}
+
+func recipes(own []Custom) []recipe {
+	all := slices.Clone(presets)
+	for _, c := range own {
+		all = slices.DeleteFunc(all, func(r recipe) bool { return r.name == c.Name })
+		all = append(all, recipe{name: c.Name, program: c.Command[0], args: c.Command[1:], incomplete: c.Incomplete, custom: true})
+	}
+	return all
+}
+
+func (r recipe) locate() Availability {
+	a := Availability{Name: r.name, Advice: r.install, OnRequest: r.onRequest}
+	s := &Solver{
+		Name: r.name, Incomplete: r.incomplete, recipe: r,
+		Seeded: r.seedArgs != nil || mentions(r.args, "{seed}"),
+		files:  map[string]os.FileInfo{},
+	}
+	version := sha256.New()
+	_, _ = fmt.Fprintf(version, "%q %q %q", r.args, r.seedArgs, r.revision)
+	if r.program != "" {
+		path, err := exec.LookPath(r.program)
+		if err == nil {
+			s.Path, err = filepath.Abs(path)
+		}
+		if err != nil {
+			if r.custom {
+				a.Advice = fmt.Sprintf("check its command in the settings file (%v)", err)
+			}
+			return a
+		}
+		s.mayFork = !s.fingerprint(version, s.Path) || r.custom
+		for _, arg := range r.args {
+			if r.custom {
+				s.fingerprint(version, arg) // the script that an interpreter runs
+			}
+		}
+	}
+	s.Version = hex.EncodeToString(version.Sum(nil)[:6])
+	a.Solver, a.Advice = s, ""
+	return a
+}
+
+// fingerprint adds a file's content to the version, and reports whether it is
+// a compiled program. What is not a readable file adds nothing.
+func (s *Solver) fingerprint(version io.Writer, path string) (compiled bool) {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	head := make([]byte, 4)
+	_, _ = file.ReadAt(head, 0)
+	compiled = string(head) == "\x7fELF"
+	// Other files that a command names may be its own output, such as a log.
+	if compiled || info.Mode()&0o111 != 0 || len(s.recipe.args) > 0 && path == s.recipe.args[0] && s.isInterpreter() {
+		s.files[path] = info
+		_, _ = io.Copy(version, file)
+	}
+	return compiled
+}
+
+func (s *Solver) isInterpreter() bool {
+	return slices.Contains([]string{"sh", "bash", "dash", "python", "perl", "ruby", "node"}, strings.TrimRight(filepath.Base(s.Path), "0123456789."))
+}
+
+// Changed reports whether a file behind Version has changed since it was found.
+func (s *Solver) Changed() bool {
+	for path, then := range s.files {
+		now, err := os.Stat(path)
+		if err != nil || !os.SameFile(then, now) || now.Size() != then.Size() || !now.ModTime().Equal(then.ModTime()) {
+			return true
+		}
+	}
+	return false
+}
+
+// Proves reports whether the solver can write a DRAT proof.
+func (s *Solver) Proves() bool {
+	return s.recipe.proofArgs != nil || mentions(s.recipe.args, "{proof}")
+}
+
+func mentions(args []string, placeholder string) bool {
+	return slices.ContainsFunc(args, func(arg string) bool { return strings.Contains(arg, placeholder) })
+}
+
+// arguments fills in a run's command line, less the program.
+func (s *Solver) arguments(formula string, options RunOptions) []string {
+	var args []string
+	if !options.Default {
+		args = append(args, s.recipe.seedArgs...)
+	}
+	args = append(args, s.recipe.args...)
+	proof := os.DevNull
+	if options.Proof != "" {
+		proof, args = options.Proof, append(args, s.recipe.proofArgs...)
+	}
+	fill := strings.NewReplacer("{cnf}", formula, "{seed}", strconv.Itoa(options.Seed), "{proof}", proof)
+	for i, arg := range args {
+		args[i] = fill.Replace(arg)
+	}
+	return args
+}
