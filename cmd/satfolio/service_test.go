@@ -132,6 +132,7 @@ func TestSandboxAllowsWhatIsUsed(t *testing.T) {
 			}
 		}
 	}
+	allowed["fchown"] = os.Geteuid() == 0 // SQLite calls it only as root, which the service is not
 	s := newSite(t)
 	s.configure("solvers = []" + s.solver("wrapper", `sh -c '`+spin+`'; exit`))
 	s.wrapper = []string{"strace", "-D", "-f", "-qq", "-o", s.path("trace")}

@@ -74,11 +74,11 @@ func Brief(schedule learner.Schedule) string {
 	return schedule.String()
 }
 
-// difference compares how two schedules divide their first 10 ms, 20 ms and so
+// difference compares how two schedules divide their first 2 ms, 4 ms and so
 // on. It is 0 for the same shares and 1 for different solvers throughout.
 func difference(a, b learner.Schedule) float64 {
 	total, scales := 0.0, 0.0
-	for horizon := max(a.Length(), b.Length()); horizon > 0 && (horizon >= 0.01 || scales == 0); horizon /= 2 {
+	for horizon := max(a.Length(), b.Length()); horizon > 0 && (horizon >= 0.002 || scales == 0); horizon /= 2 {
 		shares := map[learner.Action]float64{}
 		for sign, schedule := range map[float64]learner.Schedule{1: a, -1: b} {
 			runs := map[string]int{}
