@@ -22,9 +22,11 @@ func (f *flagValue) String() string        { return f.text }
 func (f *flagValue) Type() string          { return f.kind }
 func (f *flagValue) Set(text string) error { f.text = text; return nil }
 
-// AddFlags adds --config and the flags of the given groups.
+// AddFlags adds the flags of the given groups, and --config along with Stored.
 func AddFlags(flags *pflag.FlagSet, groups Group) {
-	flags.String("config", "", "settings `FILE` (default "+userFile()+", if it exists)")
+	if groups&Stored != 0 {
+		flags.String("config", "", "settings `FILE` (default "+userFile()+", if it exists)")
+	}
 	for _, s := range new(Settings).table() {
 		if s.group&groups == 0 {
 			continue
@@ -43,6 +45,20 @@ func userFile() string {
 
 // Load returns the settings in force. The flags come from AddFlags, or are nil.
 func Load(flags *pflag.FlagSet) (*Settings, error) {
+	file := os.Getenv("SATFOLIO_CONFIG")
+	if _, err := os.Stat(userFile()); file == "" && err == nil {
+		file = userFile()
+	}
+	return load(flags, file, os.Getenv)
+}
+
+// LoadFlags is Load without variables and file, for results that must not
+// depend on who asks.
+func LoadFlags(flags *pflag.FlagSet) (*Settings, error) {
+	return load(flags, "", func(string) string { return "" })
+}
+
+func load(flags *pflag.FlagSet, defaultFile string, variable func(string) string) (*Settings, error) {
 	given := map[string]string{}
 	if flags != nil {
 		flags.Visit(func(f *pflag.Flag) {
@@ -51,10 +67,7 @@ func Load(flags *pflag.FlagSet) (*Settings, error) {
 			}
 		})
 	}
-	s := &Settings{File: cmp.Or(given["config"], os.Getenv("SATFOLIO_CONFIG"))}
-	if _, err := os.Stat(userFile()); s.File == "" && err == nil {
-		s.File = userFile()
-	}
+	s := &Settings{File: cmp.Or(given["config"], defaultFile)}
 	table := s.table()
 	for _, entry := range table {
 		if err := entry.value.set(entry.initial); err != nil {
@@ -70,7 +83,7 @@ func Load(flags *pflag.FlagSet) (*Settings, error) {
 	}
 	for _, entry := range table {
 		source := "SATFOLIO_" + strings.ToUpper(strings.ReplaceAll(entry.key, "-", "_"))
-		text := os.Getenv(source)
+		text := variable(source)
 		if flagText, isFlag := given[entry.key]; isFlag {
 			source, text = "--"+entry.key, flagText
 		} else if text == "" {

@@ -14,7 +14,7 @@ import (
 	"satfolio/internal/testkit"
 )
 
-func load(t *testing.T, file string, args ...string) (*Settings, error) {
+func loadText(t *testing.T, file string, args ...string) (*Settings, error) {
 	t.Helper()
 	flags := pflag.NewFlagSet("test", pflag.ContinueOnError)
 	AddFlags(flags, ^Group(0))
@@ -26,14 +26,14 @@ func load(t *testing.T, file string, args ...string) (*Settings, error) {
 func TestExampleShowsEverySettingAtItsDefault(t *testing.T) {
 	example, err := os.ReadFile("satfolio.toml")
 	testkit.Must(t, err)
-	defaults, err := load(t, string(example))
+	defaults, err := loadText(t, string(example))
 	testkit.Must(t, err)
 	for _, s := range defaults.table() {
 		if !strings.Contains(string(example), "\n#"+s.key+" = ") {
 			t.Errorf("%s is missing", s.key)
 		}
 	}
-	shown, err := load(t, regexp.MustCompile(`(?m)^#([a-z\[])`).ReplaceAllString(string(example), "$1"))
+	shown, err := loadText(t, regexp.MustCompile(`(?m)^#([a-z\[])`).ReplaceAllString(string(example), "$1"))
 	testkit.Must(t, err)
 	if len(shown.Own) != 1 || len(shown.Folders) != 1 {
 		t.Errorf("tables: %+v %+v", shown.Own, shown.Folders)
@@ -47,14 +47,14 @@ func TestExampleShowsEverySettingAtItsDefault(t *testing.T) {
 func TestFlagsBeatVariablesBeatTheFile(t *testing.T) {
 	t.Setenv("SATFOLIO_CORES", "5")
 	t.Setenv("SATFOLIO_MAX_ACTIVE", "6")
-	s, err := load(t, "\ufeffcores = 1\r\nmax_active = 2\r\ntimeout = 1.5\r\n", "--cores", "9")
+	s, err := loadText(t, "\ufeffcores = 1\r\nmax_active = 2\r\ntimeout = 1.5\r\n", "--cores", "9")
 	if err != nil || s.Cores != 9 || s.MaxActive != 6 || s.Timeout != 1500*time.Millisecond {
 		t.Errorf("%+v, %v", s, err)
 	}
 }
 
 func TestFoldersInherit(t *testing.T) {
-	s, err := load(t, "[[folder]]\npath = 'a/b/'\ntimeout = '1s'\n[[folder]]\npath = 'a'\npriority = 5\n", "--timeout=7s")
+	s, err := loadText(t, "[[folder]]\npath = 'a/b/'\ntimeout = '1s'\n[[folder]]\npath = 'a'\npriority = 5\n", "--timeout=7s")
 	testkit.Must(t, err)
 	for file, want := range map[string][2]float64{"a/b/c/x.cnf": {5, 1}, "a/x.cnf": {5, 7}, "ab/x.cnf": {1, 7}, "a": {1, 7}} {
 		if terms := s.TermsFor(file); terms.Priority != want[0] || terms.Timeout.Seconds() != want[1] {
@@ -89,7 +89,7 @@ func TestErrorsNameKeyAndLine(t *testing.T) {
 		"cores = 1\ncores = 2":                   "cores",
 		"proof-checker = ['drat-trim', '{cnf}']": "must name the proof",
 	} {
-		if _, err := load(t, file); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := loadText(t, file); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", file, err, want)
 		}
 	}

@@ -21,13 +21,16 @@ type Settings struct {
 	AnsweredFolder    string
 
 	Terms
-	Cores, MaxActive  int64
-	Memory, RunMemory int64
-	Policy            string
-	History           int64
-	Seed              int64
-	Cache             bool
-	KeepJobs          int64
+	Cores, MaxActive    int64
+	Memory, RunMemory   int64
+	Policy              string
+	Objective, Feedback string
+	AsPrinted           bool
+	IdleLearning        float64
+	History             int64
+	Seed                int64
+	Cache               bool
+	KeepJobs            int64
 
 	CheckUnsat   string
 	Proof        bool
@@ -84,14 +87,19 @@ type Group int
 const (
 	// Stored settings locate the learned state.
 	Stored Group = 1 << iota
-	// Learning settings choose and adjust the policy.
-	Learning
+	// Choosing is the choice of policy.
+	Choosing
+	// Tuning settings adjust the policy.
+	Tuning
 	// Roster is the choice of solvers.
 	Roster
 	// Solving settings concern every job.
 	Solving
 	// Watching settings concern the watched folder.
 	Watching
+
+	// Learning settings choose and adjust the policy.
+	Learning = Choosing | Tuning
 )
 
 type setting struct {
@@ -119,9 +127,13 @@ func (s *Settings) table() []setting {
 		{"max-active", Watching, "0", count{&s.MaxActive, 0, 1 << 20}, "jobs in progress at once; 0 lets memory decide"},
 		{"memory", Solving, "0", size{&s.Memory, 0}, "memory for all formulas and runs; 0 is 80% of what there is"},
 		{"run-memory", Solving, "0", size{&s.RunMemory, 0}, "memory for one run; 0 is all of --memory"},
-		{"policy", Learning, "greedy", policy{&s.Policy}, "greedy, parallel or single:NAME"},
-		{"history", Learning, "1000", count{&s.History, 1, 100_000}, "jobs that the learner remembers"},
-		{"seed", Learning, "0", count{&s.Seed, 0, math.MaxInt64}, "seed for all random choices"},
+		{"policy", Choosing, "greedy", policy{&s.Policy}, "greedy, og, og-unit, parallel or single:NAME"},
+		{"objective", Tuning, "benefit", choice{&s.Objective, []string{"benefit", "cost"}}, "most jobs solved within the limit, or least mean time"},
+		{"feedback", Tuning, "partial", choice{&s.Feedback, []string{"partial", "full", "priced", "opaque"}}, "what the policy sees of each job"},
+		{"as-printed", Tuning, "false", toggle{&s.AsPrinted}, "og and og-unit without the practical refinements"},
+		{"idle-learning", Tuning, "1", number{&s.IdleLearning, 0, 1000}, "CPU for learning on idle cores, as a multiple of the jobs'; 0 is off"},
+		{"history", Tuning, "1000", count{&s.History, 1, 100_000}, "jobs that the learner remembers"},
+		{"seed", Tuning, "0", count{&s.Seed, 0, math.MaxInt64}, "seed for all random choices"},
 		{"cache", Solving, "true", toggle{&s.Cache}, "answer a known formula from the store"},
 		{"keep-jobs", Solving, "250000", count{&s.KeepJobs, 1, math.MaxInt64}, "finished jobs and answers that the store keeps"},
 

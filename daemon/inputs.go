@@ -18,12 +18,13 @@ import (
 	"satfolio/internal/inbox"
 	"satfolio/internal/results"
 	"satfolio/internal/store"
+	"satfolio/learner"
 )
 
 const (
-	// A file that was in progress at so many crashes goes last and alone, and
-	// at so many more is given up on.
-	suspectStrikes, fatalStrikes = 2, 6
+	// With so many strikes from crashes a file goes last and alone, and with so
+	// many it is given up on: that is five crashes with no other job in progress.
+	suspectStrikes, fatalStrikes = 2, 20
 
 	// Linux tells nobody when a writer closes a file, so it is asked again.
 	firstPause, longestPause = time.Millisecond, 250 * time.Millisecond
@@ -79,6 +80,7 @@ func (d *daemon) forget(name string) {
 func (d *daemon) take(name string, stamp inbox.Stamp) {
 	in := &input{name: name, stamp: stamp, since: time.Now()}
 	d.inputs[name] = in
+	d.tally.open.Add(1)
 	d.try(in)
 }
 
@@ -106,6 +108,7 @@ func (d *daemon) drop(in *input) {
 		in.timer.Stop()
 	}
 	delete(d.inputs, in.name)
+	d.tally.open.Add(-1)
 	d.forget(in.name)
 }
 
@@ -147,13 +150,14 @@ func (d *daemon) try(in *input) {
 	in.attempt, in.resting = in.stamp, false
 	in.cancel = d.engine.Submit(engine.Task{
 		Name: in.name, Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
-		Done: func(report engine.Report) { a.done(in, report) },
+		Done:    func(report engine.Report) { a.done(in, report) },
+		Studied: func(o learner.Observation) { d.publisher.publish(store.Entry{Observation: &o}, func(bool) {}) },
 	})
 }
 
 func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
 	if a.lock.Strikes(a.key) >= fatalStrikes {
-		return nil, fmt.Errorf("the daemon died %d times while this file was in progress; touch it to have it tried again", fatalStrikes)
+		return nil, errors.New("the daemon died again and again while this file was in progress; touch it to have it tried again")
 	}
 	file, err := a.inbox.Open(a.name)
 	if err != nil {
@@ -230,6 +234,10 @@ func (a *attempt) done(in *input, report engine.Report) {
 		entry.File.Terms = a.previous.terms.Value()
 	}
 	a.publisher.publish(entry, func(published bool) {
+		// Logged here, before the job's place is free for the next to start.
+		if a.tally.open.Add(-1); published && entry.Result != nil {
+			a.tally.finished(a.log, result)
+		}
 		if published {
 			a.lock.Acquit(a.key)
 			a.clearAway(result)
@@ -283,22 +291,16 @@ func (d *daemon) wait(in *input, cause error) {
 }
 
 func (d *daemon) finished(in *input, entry store.Entry, published bool) {
-	in.cancel = nil
+	delete(d.inputs, in.name)
 	if !published {
-		delete(d.inputs, in.name)
 		return
 	}
 	r := recordOf(*entry.File)
 	d.records[in.name] = r
-	if entry.Result != nil {
-		d.tally.finished(d.log, entry.Result, len(d.inputs)-1)
-	}
 	switch status := entry.File.Status; {
 	case in.stamp == inbox.Gone:
-		d.drop(in)
+		d.forget(in.name)
 	case in.stamp != in.attempt, status == results.Cancelled, status != results.Error && d.isDue(in.name, r):
-		d.try(in)
-	default:
-		delete(d.inputs, in.name)
+		d.take(in.name, in.stamp)
 	}
 }

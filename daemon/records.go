@@ -112,9 +112,11 @@ func (d *daemon) loadRecords(found []inbox.Change) (err error) {
 }
 
 // retryWhatIsDue follows a change of settings or of trust.
-func (d *daemon) retryWhatIsDue() {
+func (d *daemon) retryWhatIsDue() { d.retryWhere(d.isDue) }
+
+func (d *daemon) retryWhere(due func(name string, r record) bool) {
 	for _, name := range slices.Sorted(maps.Keys(d.records)) {
-		if r := d.records[name]; d.inputs[name] == nil && d.isDue(name, r) {
+		if r := d.records[name]; d.inputs[name] == nil && due(name, r) {
 			d.take(name, r.stamp)
 		}
 	}

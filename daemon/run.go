@@ -32,13 +32,14 @@ type Options struct {
 // to the goroutine in loop; others reach it through post.
 type daemon struct {
 	*service
-	options   Options
-	lock      *store.Lock
-	inbox     *inbox.Inbox
-	out       results.Folder
-	publisher *publisher
-	mailbox   mailbox
-	systemd   notifier
+	options     Options
+	lock        *store.Lock
+	inbox       *inbox.Inbox
+	out         results.Folder
+	outIdentity uint64
+	publisher   *publisher
+	mailbox     mailbox
+	systemd     notifier
 
 	records     map[string]record
 	inputs      map[string]*input
@@ -56,11 +57,22 @@ type daemon struct {
 // Run serves the watched folder until the context ends or, with the setting
 // once, until every file has a result.
 func Run(ctx context.Context, options Options) error {
-	began := time.Now()
 	settings, err := options.Load()
 	if err != nil {
 		return err
 	}
+	for {
+		if err := run(ctx, &settings, options); !errors.Is(err, errDisplaced) {
+			return err
+		}
+	}
+}
+
+var errDisplaced = errors.New("the store was removed or replaced")
+
+// run is one life of the daemon. It leaves the settings that were last in force.
+func run(ctx context.Context, latest **configs.Settings, options Options) error {
+	began, settings := time.Now(), *latest
 	log := journal.New(options.Log, settings.LogFormat, settings.LogLevel)
 	setup, err := engine.NewSetup(settings)
 	if err != nil {
@@ -90,8 +102,15 @@ func Run(ctx context.Context, options Options) error {
 	}
 	if err == nil {
 		err = d.serve(ctx, began)
+		*latest = d.current().Settings
 	}
 	d.lock.Close()
+	if db.Displaced() {
+		log.Warn("store_displaced").Str("state", settings.State).Msgf("the store in %s has vanished or was replaced; writing it back if it is gone, and opening it again", settings.State)
+		if err := db.Rescue(); err != nil {
+			return fmt.Errorf("writing the store back: %w", err)
+		}
+	}
 	return err
 }
 
@@ -117,6 +136,7 @@ func (d *daemon) openFolders(settings *configs.Settings, log *journal.Log) error
 	}
 	d.inbox = inbox.New(inbox.Options{Root: folders[0], Exclude: folders[1:], FollowSymlinks: settings.FollowSymlinks}, log)
 	d.out = results.Folder(folders[1])
+	d.outIdentity = d.out.Identity()
 	engine.RemoveStaleProofs(settings.State)
 	return nil
 }
@@ -145,7 +165,11 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	}
 
 	d.stopping = true
-	d.systemd.stopping()
+	if errors.Is(d.failure, errDisplaced) {
+		d.systemd.reloading()
+	} else {
+		d.systemd.stopping()
+	}
 	stopWatching()
 	watcher.Wait()
 	d.publisher.hurry()
@@ -175,7 +199,14 @@ func (d *daemon) announceReady(files int) {
 func (d *daemon) loop(ctx context.Context) {
 	ticker := time.NewTicker(d.systemd.interval())
 	defer ticker.Stop()
-	for d.failure == nil && (!d.current().Settings.Once || len(d.inputs) > 0) {
+	for d.failure == nil {
+		var poll <-chan time.Time
+		if d.current().Settings.Once && len(d.inputs) == 0 {
+			if !d.engine.Busy() {
+				return
+			}
+			poll = time.After(busyPoll)
+		}
 		select {
 		case <-ctx.Done():
 			return
@@ -183,6 +214,7 @@ func (d *daemon) loop(ctx context.Context) {
 			d.mailbox.deliver()
 		case <-d.options.Reload:
 			d.reload()
+		case <-poll:
 		case <-ticker.C:
 			d.tick()
 		}

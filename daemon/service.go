@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"sync"
+	"time"
 
 	"satfolio/configs"
 	"satfolio/internal/engine"
@@ -58,6 +59,10 @@ func startService(setup *engine.Setup, db *store.Store, log *journal.Log) (*serv
 	s.stop = func() { cancel(); running.Wait() }
 	return s, nil
 }
+
+// busyPoll is how often a process that wants to end asks whether the feedback
+// that its policy requires is in.
+const busyPoll = 2 * time.Millisecond
 
 // stateKey keeps apart the saved states of differently set policies.
 func stateKey(settings *configs.Settings) string {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"satfolio/configs"
 	"satfolio/internal/cnf"
@@ -14,6 +15,7 @@ import (
 	"satfolio/internal/journal"
 	"satfolio/internal/results"
 	"satfolio/internal/store"
+	"satfolio/learner"
 )
 
 // Request is one formula for Solve.
@@ -30,6 +32,8 @@ type Request struct {
 // solver's exit code: 10, 20, or 0 for unknown.
 func Solve(ctx context.Context, settings *configs.Settings, request Request) (int, error) {
 	log := journal.New(request.Log, settings.LogFormat, settings.LogLevel)
+	own := *settings
+	settings, own.IdleLearning = &own, 0 // the caller is waiting
 	setup, err := engine.NewSetup(settings)
 	if err != nil {
 		return 0, err
@@ -53,19 +57,26 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	}
 	defer s.stop()
 
-	reports := make(chan engine.Report, 1)
+	reports, studied := make(chan engine.Report, 1), make(chan learner.Observation, 1)
 	cancel := s.engine.Submit(engine.Task{
 		Name: request.Name, Terms: &settings.Terms,
 		Read: func(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
 			return cnf.Read(interruptible(ctx, request.Input), options)
 		},
-		Done: func(report engine.Report) { reports <- report },
+		Done:    func(report engine.Report) { reports <- report },
+		Studied: func(o learner.Observation) { studied <- o },
 	})
 	defer context.AfterFunc(ctx, func() { cancel(engine.ErrStopped) })()
 	report := <-reports
 	code, err := deliver(report, request)
 	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
-		new(tally).finished(log, result, 0)
+		new(tally).finished(log, result)
+		for settings.Feedback != string(learner.Partial) && ctx.Err() == nil && s.engine.Busy() {
+			time.Sleep(busyPoll)
+		}
+		if len(studied) > 0 {
+			*report.Observation = <-studied
+		}
 		kept := db.Commit([]store.Entry{report.Entry})
 		if kept = errors.Join(kept, s.catchUp(), s.savePolicy(), db.Prune(max(settings.KeepJobs, settings.History))); kept != nil {
 			log.Warn("state_unavailable").Err(kept).Msgf("nothing was learned from this run: %v", kept)

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"satfolio/internal/journal"
@@ -14,6 +16,10 @@ import (
 
 // tally counts the jobs since the start, and logs them.
 type tally struct {
+	// open is how many inputs are on their way to a result.
+	open atomic.Int64
+
+	mutex    sync.Mutex
 	jobs     int
 	byStatus map[results.Status]int
 	wins     map[string]int
@@ -25,8 +31,17 @@ type tally struct {
 
 func (t *tally) meanCost() float64 { return t.cpu / float64(max(t.costly, 1)) }
 
-// finished counts and logs a job, after which so many are left.
-func (t *tally) finished(log *journal.Log, r *results.Result, left int) {
+func (t *tally) status() string {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return fmt.Sprintf("%d jobs waiting or running, %d done, mean cost %s", t.open.Load(), t.jobs, journal.Seconds(t.meanCost()))
+}
+
+// finished counts and logs a job that is no longer open.
+func (t *tally) finished(log *journal.Log, r *results.Result) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	left := int(t.open.Load())
 	if t.jobs == 0 {
 		t.byStatus, t.wins = map[results.Status]int{}, map[string]int{}
 	}

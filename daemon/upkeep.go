@@ -2,13 +2,11 @@ package daemon
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"satfolio/configs"
 	"satfolio/internal/engine"
-	"satfolio/internal/journal"
 	"satfolio/internal/store"
 	"satfolio/learner"
 	"satfolio/solvers"
@@ -18,8 +16,17 @@ import (
 func (d *daemon) tick() {
 	// The watchdog is fed only if the engine answers as well.
 	d.engine.WithPolicy(func(learner.Policy) {})
-	d.systemd.alive(fmt.Sprintf("%d jobs waiting or running, %d done, mean cost %s", len(d.inputs), d.tally.jobs, journal.Seconds(d.tally.meanCost())))
+	d.systemd.alive(d.tally.status())
 
+	if d.store.Displaced() {
+		d.failure = errDisplaced
+		return
+	}
+	if now := d.out.Identity(); now != d.outIdentity && now != 0 {
+		d.outIdentity = now
+		d.log.Warn("results_displaced").Msgf("the folder %s is a new one; writing again the results that it lacks", d.out)
+		d.retryWhere(func(name string, _ record) bool { return !d.out.Has(name) })
+	}
 	if setup := d.current(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {
 		changed, err := engine.NewSetup(setup.Settings)
 		if err == nil {

@@ -1,94 +1,146 @@
 package learner
 
-import (
-	"math"
-	"slices"
+// The default policy: the paper's rule, most completions per second, applied to
+// a forecast from the history and conditioned on the failures so far.
+
+import "slices"
+
+const (
+	// firstTurn is the part of the limit that is kept for unknown solvers.
+	firstTurn = 0.06
+	// pace is the least slice as a part of the time spent, which bounds the number of switches.
+	pace = 0.015
 )
 
-// Run ages fall into buckets that double in width.
-const buckets = 32
-
-func bucketEnd(b int) float64 { return math.Ldexp(shortestSlice, b) }
-
-func bucketStart(b int) float64 {
-	if b == 0 {
-		return 0
-	}
-	return bucketEnd(b - 1)
-}
-
-// greedy gives the next slice to the run that promises the most completions
-// per second, by each solver's finishes per second at risk in the history.
 type greedy struct {
-	history []Observation
-	size    int
+	history
+	options Options
 }
 
 func newGreedy(options Options) *greedy {
-	if options.History == 0 {
-		options.History = 1000
+	return &greedy{history{size: options.History, byID: map[string]*pastJob{}}, options}
+}
+
+// ready puts off the tables until they are needed: New also serves to check names.
+func (g *greedy) ready() *greedy {
+	if g.residuals == nil {
+		g.residuals = newResiduals()
 	}
-	return &greedy{size: options.History}
+	return g
 }
 
 func (g *greedy) Learn(o Observation) {
-	g.history = append(slices.DeleteFunc(g.history, func(old Observation) bool { return o.ID != "" && old.ID == o.ID }), o)
-	g.history = g.history[max(0, len(g.history)-g.size):]
-}
-
-type greedyPlan struct {
-	task    Task
-	hazards [][buckets]float64
+	if len(o.Runs) > 0 {
+		g.ready().add(o)
+	}
 }
 
 func (g *greedy) Plan(task Task) Plan {
-	const changedWeight, priorFinishes, priorWidths = 0.1, 0.2, 2
-	plan := greedyPlan{task, make([][buckets]float64, len(task.Solvers))}
-	for s, solver := range task.Solvers {
-		var finishes, atRisk [buckets]float64
-		for _, o := range g.history {
-			for _, run := range o.Runs {
-				if run.Solver != solver.Name {
-					continue
-				}
-				weight := 1.0
-				if run.Version != solver.Version {
-					weight = changedWeight
-				}
-				if run.Failed {
-					run.Seconds = o.Limit
-				}
-				for b := 0; b < buckets && bucketStart(b) < run.Seconds; b++ {
-					atRisk[b] += weight * (min(run.Seconds, bucketEnd(b)) - bucketStart(b))
-					if run.Finished && run.Seconds <= bucketEnd(b) {
-						finishes[b] += weight
-					}
-				}
-			}
-		}
-		for b := range buckets {
-			plan.hazards[s][b] = (finishes[b] + priorFinishes) / (atRisk[b] + priorWidths*(bucketEnd(b)-bucketStart(b)))
-		}
-	}
-	return plan
+	return &greedyPlan{basicPlan: basicPlan{task}, policy: g.ready()}
 }
 
-func (p greedyPlan) Next(progress Progress) (best Choice, found bool) {
-	for s, solver := range p.task.Solvers {
-		if progress.Barred[s] {
-			continue
+type greedyPlan struct {
+	basicPlan
+	policy   *greedy
+	forecast *forecast
+	renewAt  int
+	// caps are how far each solver's run may go; nil for the cost objective.
+	caps []float64
+}
+
+// renew lets a long job profit from those that have ended meanwhile.
+func (p *greedyPlan) renew() {
+	if p.forecast == nil || p.policy.learned >= p.renewAt {
+		p.forecast, p.caps = p.policy.forecast(p.task), nil
+		p.renewAt = p.policy.learned + 1 + min(len(p.policy.jobs)/8, 32)
+	}
+}
+
+func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
+	if !slices.Contains(progress.Barred, false) || progress.Left <= 0 {
+		return Choice{}, false
+	}
+	p.renew()
+	reach := make([]float64, len(p.task.Solvers))
+	for _, run := range progress.Runs {
+		if s := p.position(run.Solver); s >= 0 {
+			reach[s] = max(reach[s], run.Seconds)
 		}
-		age, mass := progress.spent(solver.Name), 0.0
-		for b := 0; b < buckets && bucketStart(b) < age+progress.Left; b++ {
-			end := min(bucketEnd(b), age+progress.Left)
-			if end <= age {
-				continue
-			}
-			mass += p.hazards[s][b] * (end - max(age, bucketStart(b)))
-			if rate := mass / (end - age); rate > best.Rate {
-				best, found = Choice{Action{Solver: solver.Name, Seconds: max(shortestSlice, age/2)}, rate}, true
+	}
+	if p.caps == nil && p.policy.options.Objective == Benefit {
+		p.caps = p.forecast.divide(reach, progress.Left)
+		for s, e := range p.forecast.solvers {
+			// An unknown solver gets a turn whatever the forecast says.
+			p.caps[s] = max(reach[s]+p.caps[s], e.novelty*firstTurn*p.task.Limit/float64(len(reach)))
+		}
+	}
+	weights := p.forecast.given(reach)
+	best, found := p.best(progress, reach, weights, p.caps)
+	if !found {
+		// The solvers that have time left are busy or have failed.
+		best, found = p.best(progress, reach, weights, nil)
+	}
+	for s, solver := range p.task.Solvers {
+		if solver.Seeded && !progress.Barred[s] && reach[s] > 0 {
+			if seconds, rate := p.forecast.restart(s, runsOf(progress.Runs, solver.Name), progress.Left); rate > best.Rate {
+				best, found = Choice{Action: Action{solver.Name, seconds, true}, Rate: rate}, true
 			}
 		}
 	}
 	return best, found
+}
+
+// best returns the run that promises the most completions per second, over any
+// horizon that still fits.
+func (p *greedyPlan) best(progress Progress, reach []float64, weights []float32, caps []float64) (best Choice, found bool) {
+	f := p.forecast
+	least := max(min(f.times[0], p.task.Limit/256), pace*progress.spent(""))
+	alive, scratch := make([]float32, len(weights)), make([]float32, len(weights))
+	for s, solver := range p.task.Solvers {
+		if progress.Barred[s] {
+			continue
+		}
+		// After a restart, a run must first catch up with the longest one before it.
+		age := progress.age(solver.Name)
+		end := age + progress.Left
+		if caps != nil {
+			if end = min(end, caps[s]); end-reach[s] < max(shortestSlice, reach[s]/8)/4 {
+				continue
+			}
+		}
+		for c, chance := range f.outlasts(s, reach[s], scratch) {
+			alive[c] = weights[c] / chance
+		}
+		from, unfinished, cost := reach[s], 1.0, reach[s]-age
+		for t := 0; ; t++ {
+			if t < len(f.times) && f.times[t] <= 1.1*reach[s] {
+				continue
+			}
+			to, row := end, scratch
+			if t < len(f.times) && f.times[t] < end {
+				to, row = f.times[t], f.row(s, t)
+			} else {
+				f.outlasts(s, max(end, reach[s]), scratch)
+			}
+			still := min(1, float64(dot(alive, row)))
+			cost += max(0, to-from) * (unfinished + still) / 2
+			from, unfinished = to, still
+			if rate := (1 - still) / max(cost, tolerance); !found || rate > best.Rate {
+				// Going only part of the way leaves room to think again.
+				seconds := min(end-age, reach[s]-age+max(shortestSlice, reach[s], (to-reach[s])/4, least))
+				best, found = Choice{Action: Action{Solver: solver.Name, Seconds: seconds}, Rate: rate}, true
+			}
+			if to == end {
+				break
+			}
+		}
+	}
+	return best, found
+}
+
+func (p *greedyPlan) Probe(progress Progress) (Choice, bool) {
+	if p.policy.options.Feedback == Full {
+		return p.probeEvery(progress)
+	}
+	return p.probeCheaply(progress)
 }

@@ -1,6 +1,9 @@
 package learner
 
 import (
+	"cmp"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -44,6 +47,8 @@ type Observation struct {
 	Limit    float64   `json:"limit"`
 	// Runs are in the order of their starts: a solver's later runs are restarts.
 	Runs []Run `json:"runs"`
+	// Notes are for the kind of policy that made the plan.
+	Notes json.RawMessage `json:"notes,omitempty"`
 }
 
 // Progress is the state of a job in hand.
@@ -60,6 +65,8 @@ type Choice struct {
 	// Rate is the completions per second that the action promises. It ranks
 	// jobs as well as solvers.
 	Rate float64
+	// Required marks a probe that the feedback model calls for, whatever it costs.
+	Required bool
 }
 
 // Plan chooses the actions for one job. Asking commits to nothing: the answer
@@ -67,6 +74,11 @@ type Choice struct {
 type Plan interface {
 	// Next returns false if no solver that is not barred is worth running.
 	Next(Progress) (Choice, bool)
+	// Probe is like Next for a job that is over: it names a run that is made
+	// only to learn from. Left is then the budget for those that are not Required.
+	Probe(Progress) (Choice, bool)
+	// Observe returns what there is to learn from the job, without an ID.
+	Observe(Progress) Observation
 }
 
 // Policy makes plans and learns from how they went.
@@ -77,31 +89,55 @@ type Policy interface {
 
 // Options adjusts a policy. The zero value is the default.
 type Options struct {
-	// History is how many jobs are remembered.
-	History int
+	Objective Objective // default Benefit
+	Feedback  Feedback  // default Partial
+	History   int       // how many jobs greedy remembers; default 1000
+	AsPrinted bool      // og and og-unit without the practical refinements
 }
 
-// New returns the policy of that name: greedy, parallel or single:NAME.
+// New returns the policy of that name: greedy, og, og-unit, parallel or
+// single:NAME. Those whose state is more than their history also implement
+// encoding.BinaryMarshaler and encoding.BinaryUnmarshaler.
 func New(name string, options Options) (Policy, error) {
+	options.Objective, options.Feedback, options.History = cmp.Or(options.Objective, Benefit), cmp.Or(options.Feedback, Partial), cmp.Or(options.History, 1000)
+	if err := options.Feedback.check(); err != nil {
+		return nil, err
+	}
+	if options.Objective != Benefit && options.Objective != Cost {
+		return nil, fmt.Errorf("no objective is called %q; there are benefit and cost", options.Objective)
+	}
 	if solver, ok := strings.CutPrefix(name, "single:"); ok && solver != "" {
 		return evenPolicy{only: solver}, nil
 	}
 	switch name {
 	case "greedy":
+		if options.Feedback == Opaque {
+			return nil, errors.New("greedy learns from runtimes, which opaque feedback hides; use policy og or og-unit with it")
+		}
 		return newGreedy(options), nil
+	case "og":
+		return newOG(options, 64, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+	case "og-unit":
+		return newOG(options, 8, 1)
 	case "parallel":
 		return evenPolicy{}, nil
 	}
-	return nil, fmt.Errorf("no policy is called %q; there are greedy, parallel and single:NAME", name)
+	return nil, fmt.Errorf("no policy is called %q; there are greedy, og, og-unit, parallel and single:NAME", name)
+}
+
+func (f Feedback) check() error {
+	if !slices.Contains([]Feedback{Partial, Full, Priced, Opaque}, f) {
+		return fmt.Errorf("no feedback model is called %q; there are partial, full, priced and opaque", f)
+	}
+	return nil
 }
 
 // Preview returns the schedule that a plan follows on one core for as long as
-// no run finishes.
-func Preview(plan Plan, task Task) Schedule {
-	const mostSteps = 400
+// no run finishes, up to so many of its decisions.
+func Preview(plan Plan, task Task, decisions int) Schedule {
 	var schedule Schedule
 	progress := Progress{Left: task.Limit, Barred: make([]bool, len(task.Solvers))}
-	for step := 0; step < mostSteps && progress.Left > task.Limit*1e-9; step++ {
+	for step := 0; step < decisions && progress.Left > task.Limit*1e-9; step++ {
 		choice, ok := plan.Next(progress)
 		if !ok {
 			break
@@ -138,4 +174,12 @@ func (p Progress) spent(solver string) float64 {
 		}
 	}
 	return total
+}
+
+// age is the time of a solver's latest run.
+func (p Progress) age(solver string) float64 {
+	if run := p.latest(solver); run >= 0 {
+		return p.Runs[run].Seconds
+	}
+	return 0
 }

@@ -56,6 +56,7 @@ type Job struct {
 	slices learner.Schedule
 
 	limit, spent, reserved time.Duration
+	probing                bool
 	// unfinished is the rest of an action that a turn was too short for.
 	unfinished Step
 }
@@ -79,11 +80,13 @@ type Step struct {
 	Time    time.Duration
 	Restart bool
 	Rate    float64 // completions per second
+	// Required marks a probe that is to be made whatever it costs.
+	Required bool
 }
 
 // Next returns the best step among the solvers that are not running.
 func (j *Job) Next() (Step, bool) {
-	if rest := j.unfinished; rest.Time > negligible && j.left() > negligible && !j.lanes[rest.Solver].retired {
+	if rest := j.unfinished; rest.Time > negligible && (rest.Required || j.left() > negligible) && !j.lanes[rest.Solver].retired {
 		return rest, true
 	}
 	return j.ask(func(_ int, l lane) bool { return l.busy || l.retired })
@@ -95,29 +98,46 @@ func (j *Job) Prospect(solver int) float64 {
 	return step.Rate
 }
 
-func (j *Job) left() time.Duration { return j.limit - j.spent - j.reserved }
-
-func (j *Job) ask(barred func(int, lane) bool) (Step, bool) {
-	if j.left() <= negligible {
-		return Step{}, false
+// Probe ends the job proper. From then on its steps are runs that the plan
+// wants to learn from, for so much more CPU time unless they are required.
+func (j *Job) Probe(budget time.Duration) {
+	if !j.probing {
+		j.probing, j.unfinished, j.slices = true, Step{}, nil
 	}
+	j.limit = j.spent + j.reserved + budget
+}
+
+func (j *Job) left() time.Duration { return max(0, j.limit-j.spent-j.reserved) }
+
+func (j *Job) progress(barred func(int, lane) bool) learner.Progress {
 	progress := learner.Progress{Runs: j.runs, Left: j.left().Seconds(), Barred: make([]bool, len(j.lanes))}
 	for i, l := range j.lanes {
 		progress.Barred[i] = barred(i, l)
 	}
-	choice, ok := j.plan.Next(progress)
-	solver := slices.IndexFunc(j.task.Solvers, func(s learner.Solver) bool { return s.Name == choice.Solver })
-	if !ok || solver < 0 || progress.Barred[solver] {
+	return progress
+}
+
+func (j *Job) ask(barred func(int, lane) bool) (Step, bool) {
+	question := j.plan.Next
+	if j.probing {
+		question = j.plan.Probe
+	} else if j.left() <= negligible {
 		return Step{}, false
 	}
-	return Step{Solver: solver, Time: max(duration(choice.Seconds), negligible), Restart: choice.Restart, Rate: choice.Rate}, true
+	progress := j.progress(barred)
+	choice, ok := question(progress)
+	solver := slices.IndexFunc(j.task.Solvers, func(s learner.Solver) bool { return s.Name == choice.Solver })
+	if !ok || solver < 0 || progress.Barred[solver] || j.left() <= negligible && !choice.Required {
+		return Step{}, false
+	}
+	return Step{Solver: solver, Time: max(duration(choice.Seconds), time.Microsecond), Restart: choice.Restart, Rate: choice.Rate, Required: choice.Required}, true
 }
 
 // Solve takes turns on one core until there is an answer or nothing left to
-// try, and returns the outcome of the last.
+// try, and returns the outcome of the last. After Probe, answers do not end it.
 func (j *Job) Solve(ctx context.Context) solvers.Outcome {
 	var outcome solvers.Outcome
-	for ctx.Err() == nil && !isAnswer(outcome) {
+	for ctx.Err() == nil && (j.probing || !isAnswer(outcome)) {
 		step, ok := j.Next()
 		if !ok {
 			break
@@ -137,6 +157,19 @@ func isAnswer(o solvers.Outcome) bool {
 func (j *Job) Retire(solver int) {
 	j.lanes[solver].retired = true
 	j.Evict(solver)
+}
+
+// RuleOut retires a solver that is known to be unable to finish, and has that observed.
+func (j *Job) RuleOut(solver int) {
+	if j.lanes[solver].retired = true; j.lanes[solver].record < 0 {
+		j.addRun(solver)
+	}
+	j.runs[j.lanes[solver].record].Failed = true
+}
+
+func (j *Job) addRun(solver int) {
+	j.lanes[solver].record = len(j.runs)
+	j.runs = append(j.runs, learner.Run{Solver: j.task.Solvers[solver].Name, Version: j.task.Solvers[solver].Version})
 }
 
 // Evict ends a suspended run to free its memory. If the plan returns to it,
@@ -166,9 +199,12 @@ func (j *Job) Close() {
 func (j *Job) Spent() time.Duration { return j.spent }
 
 // Slices is the CPU time that each turn used, in the order of their ends.
+// Probe starts the list anew.
 func (j *Job) Slices() learner.Schedule { return slices.Clone(j.slices) }
 
 // Observation is what the job has revealed.
 func (j *Job) Observation(id string) learner.Observation {
-	return learner.Observation{ID: id, Features: j.task.Features, Limit: j.task.Limit, Runs: slices.Clone(j.runs)}
+	o := j.plan.Observe(j.progress(func(_ int, l lane) bool { return l.retired }))
+	o.ID = id
+	return o
 }

@@ -21,6 +21,12 @@ func (s *scripted) Next(learner.Progress) (learner.Choice, bool) {
 	return learner.Choice{Action: s.actions[min(s.asked, len(s.actions))-1]}, true
 }
 
+func (*scripted) Probe(learner.Progress) (learner.Choice, bool) { return learner.Choice{}, false }
+
+func (*scripted) Observe(p learner.Progress) learner.Observation {
+	return learner.Observation{Runs: p.Runs}
+}
+
 type timedRun struct {
 	left   time.Duration
 	end    solvers.Status

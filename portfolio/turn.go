@@ -25,11 +25,13 @@ type Turn struct {
 // Begin reserves a step's solver and at most so much of its time.
 func (j *Job) Begin(step Step, most time.Duration) *Turn {
 	l := &j.lanes[step.Solver]
-	t := &Turn{step: step, slice: min(step.Time, most, j.left()), leading: j.reserved == 0, run: l.run}
+	t := &Turn{step: step, slice: min(step.Time, most), leading: j.reserved == 0, run: l.run}
+	if !step.Required {
+		t.slice = min(t.slice, j.left())
+	}
 	switch {
 	case step.Restart || l.record < 0 || l.crashed:
-		solver := j.task.Solvers[step.Solver]
-		l.record, j.runs = len(j.runs), append(j.runs, learner.Run{Solver: solver.Name, Version: solver.Version})
+		j.addRun(step.Solver)
 		l.attempts++
 		l.crashed, l.memory = false, 0
 		t.fresh, t.stale, t.run = true, l.run, nil
@@ -75,13 +77,13 @@ func (j *Job) End(t *Turn) solvers.Outcome {
 	// To the learner, waiting for a blocked run costs as much as computing.
 	l.age += outcome.CPU + outcome.Blocked
 	record.Seconds = max(record.Seconds, l.age.Seconds())
-	if l.blocked += outcome.Blocked; outcome.Status == solvers.Suspended && l.blocked > max(j.limit, patience) {
+	if l.blocked += outcome.Blocked; outcome.Status == solvers.Suspended && l.blocked > max(duration(j.task.Limit), patience) {
 		outcome.Status, outcome.Err = solvers.GaveUp, fmt.Errorf("it was blocked for %v, longer than the job's limit", l.blocked.Round(time.Second))
 	}
 	switch {
 	case outcome.Status == solvers.Suspended:
 		if rest := t.step.Time - max(t.slice, outcome.CPU); t.leading && rest > 0 {
-			j.unfinished = Step{Solver: t.step.Solver, Time: rest, Rate: t.step.Rate}
+			j.unfinished = Step{Solver: t.step.Solver, Time: rest, Rate: t.step.Rate, Required: t.step.Required}
 		}
 	case isAnswer(outcome):
 		record.Finished, l.retired = true, true

@@ -16,27 +16,31 @@ import (
 // of processes and their CPU time are always there.
 type cgroup string
 
+// currentCgroup returns the folder of this process's cgroup v2, if it has one.
+func currentCgroup() string {
+	memberships, _ := os.ReadFile("/proc/self/cgroup")
+	_, own, found := strings.Cut("\n"+string(memberships), "\n0::")
+	own, _, _ = strings.Cut(own, "\n")
+	for _, mount := range []string{"/sys/fs/cgroup", "/sys/fs/cgroup/unified"} {
+		var system unix.Statfs_t
+		if folder := filepath.Join(mount, own); found && unix.Statfs(folder, &system) == nil && system.Type == unix.CGROUP2_SUPER_MAGIC {
+			return folder
+		}
+	}
+	return ""
+}
+
 // delegatedCgroup returns this process's cgroup if it is ours to divide, which
 // systemd marks by an attribute or by giving it to the service's user.
 func delegatedCgroup() string {
-	memberships, _ := os.ReadFile("/proc/self/cgroup")
-	_, own, found := strings.Cut("\n"+string(memberships), "\n0::")
-	if !found {
+	folder := currentCgroup()
+	var stat unix.Stat_t
+	if unix.Stat(folder, &stat) != nil {
 		return ""
 	}
-	own, _, _ = strings.Cut(own, "\n")
-	for _, mount := range []string{"/sys/fs/cgroup", "/sys/fs/cgroup/unified"} {
-		folder := filepath.Join(mount, own)
-		var system unix.Statfs_t
-		var stat unix.Stat_t
-		if unix.Statfs(folder, &system) != nil || system.Type != unix.CGROUP2_SUPER_MAGIC || unix.Stat(folder, &stat) != nil {
-			continue
-		}
-		marked := func(attribute string) bool { _, err := unix.Getxattr(folder, attribute, nil); return err == nil }
-		delegated := marked("user.delegate") || marked("trusted.delegate") || stat.Uid != 0 && int(stat.Uid) == os.Geteuid()
-		if delegated && canStartInCgroup(folder) {
-			return folder
-		}
+	marked := func(attribute string) bool { _, err := unix.Getxattr(folder, attribute, nil); return err == nil }
+	if delegated := marked("user.delegate") || marked("trusted.delegate") || stat.Uid != 0 && int(stat.Uid) == os.Geteuid(); delegated && canStartInCgroup(folder) {
+		return folder
 	}
 	return ""
 }

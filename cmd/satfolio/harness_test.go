@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -177,7 +178,7 @@ type process struct {
 func (s *site) start(args ...string) *process {
 	s.Helper()
 	s.starts++
-	line := slices.Concat(s.wrapper, []string{"satfolio"}, args)
+	number, line := s.starts, slices.Concat(s.wrapper, []string{"satfolio"}, args)
 	p := &process{site: s, Cmd: exec.Command(line[0], line[1:]...), logFile: s.path(fmt.Sprint("log", s.starts))}
 	log, err := os.Create(p.logFile)
 	testkit.Must(s, err)
@@ -188,7 +189,8 @@ func (s *site) start(args ...string) *process {
 		if p.ProcessState == nil {
 			p.kill()
 		}
-		if log := p.log(); s.Failed() || strings.Contains(log, "DATA RACE") {
+		if log := p.log(); s.Failed() && number > s.starts-2 || strings.Contains(log, "DATA RACE") {
+			log = regexp.MustCompile(`"schedule":\[.*\]`).ReplaceAllString(log, "")
 			s.Errorf("log of %v:\n%s", args, log[max(0, len(log)-6000):])
 		}
 	})

@@ -26,7 +26,7 @@ func TestWhatIsLearnedSurvivesChanges(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	tables := s.solver("slow", spin) + s.solver("good", denier)
-	s.configure(`solvers = ["slow", "good"]` + tables)
+	s.configure("idle-learning = 0\n" + `solvers = ["slow", "good"]` + tables)
 	for i := range 20 {
 		s.drop(fmt.Sprint(i, ".cnf"), distinctUnsat(i))
 	}
@@ -97,6 +97,71 @@ func TestPoliciesForComparison(t *testing.T) {
 		r := s.expect("a.cnf", results.Timeout)
 		if share := shareOf(r.Slices, "walk"); share < want[0] || share > want[1] || r.CPUSeconds < 0.599 || !r.Slices[0].Restart {
 			t.Errorf("%s: %v", policy, r.Slices)
+		}
+	}
+}
+
+func (s *site) dropUnsat(from, to int) {
+	for i := from; i < to; i++ {
+		s.drop(fmt.Sprintf("%03d.cnf", i), distinctUnsat(i))
+	}
+}
+
+func TestRestartsAreLearnedLive(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.configure(`solvers = ["lucky"]` + s.solver("lucky", `[ $(($2 % 4)) = 0 ] || `+spin+"\n"+denier, "{seed}"))
+	s.dropUnsat(0, 70)
+	p := s.once("--max-active=1", "--cores=1", "--timeout=1s")
+	for i := 50; i < 70; i++ {
+		s.expect(fmt.Sprintf("%03d.cnf", i), results.Unsat)
+	}
+	if learned := p.lastSchedule(); len(learned) < 6 || !learned[5].Restart || !strings.Contains(learned[:6].String(), "lucky↻") {
+		t.Errorf("learned %v", learned)
+	}
+}
+
+func TestOGLearnsLiveUnderEveryFeedback(t *testing.T) {
+	t.Parallel()
+	for _, c := range [][2]string{{"og", "full"}, {"og", "priced"}, {"og-unit", "partial"}, {"og-unit", "opaque"}} {
+		s := newSite(t)
+		s.configure(`solvers = ["slow", "good"]` + s.solver("slow", spin) + s.solver("good", denier))
+		s.dropUnsat(0, 12)
+		// The short history shows that it is the saved state that survives.
+		flags := []string{"--policy", c[0], "--feedback", c[1], "--timeout=300ms", "--max-active=1", "--history=2", "--keep-jobs=2"}
+		p := s.once(flags...)
+		if after := s.once(flags...).lastSchedule(); after.String() != p.lastSchedule().String() {
+			t.Errorf("%v: %v became %v at a restart", c, p.lastSchedule(), after)
+		}
+		if studied := len(p.events("job_studied", "")); c[1] == "full" && (studied != 12 || p.lastSchedule()[0].Solver != "good") || c[0] == "og-unit" && studied > 0 {
+			t.Errorf("%v: %d jobs were studied, and the schedule is %v", c, studied, p.lastSchedule())
+		}
+	}
+}
+
+func TestIdleLearningKeepsToItsBudget(t *testing.T) {
+	t.Parallel()
+	for _, ratio := range []float64{0, 0.5} {
+		s := newSite(t)
+		s.configure(`solvers = ["good", "a", "b", "c"]` + s.solver("good", denier) + s.solver("a", spin) + s.solver("b", spin) + s.solver("c", spin))
+		p := s.serve("--idle-learning", fmt.Sprint(ratio), "--cores=1", "--timeout=2s")
+		for i := range 60 {
+			s.dropUnsat(i, i+1)
+			s.await(fmt.Sprintf("%03d.cnf", i), results.Unsat)
+		}
+		if ratio > 0 {
+			p.awaitEvent("job_studied", `"idle":true`)
+		}
+		p.stop()
+		spent := map[string]float64{}
+		for _, name := range []string{"job_finished", "job_studied"} {
+			for _, e := range p.events(name, "") {
+				spent[name] += e.CPU
+			}
+		}
+		// A slice can overshoot by a few milliseconds, which the next job's share pays back.
+		if spent["job_studied"] > ratio*(spent["job_finished"]+0.1) {
+			t.Errorf("ratio %g: %v", ratio, spent)
 		}
 	}
 }

@@ -35,11 +35,15 @@ func (e *Engine) admit() {
 			}
 		}
 		most := int(e.setup.Settings.MaxActive)
-		if unstarted+beingRead > 2*e.setup.Cores || beingRead > e.setup.Cores || most > 0 && len(e.active) >= most {
+		if unstarted+beingRead > 2*e.setup.Cores || beingRead > e.setup.Cores || most > 0 && e.inProgress() >= most {
 			return
 		}
 		j := e.queue.next(e.isOpen, most == 1)
-		if j == nil || !e.hasRoomFor(j) {
+		if j == nil {
+			return
+		}
+		if !e.hasRoomFor(j) {
+			e.dropStudies()
 			return
 		}
 		e.queue.remove(j)
@@ -48,12 +52,22 @@ func (e *Engine) admit() {
 	}
 }
 
+// inProgress leaves out the jobs that only wait for an idle core.
+func (e *Engine) inProgress() (jobs int) {
+	for _, j := range e.active {
+		if !j.isOptional() {
+			jobs++
+		}
+	}
+	return jobs
+}
+
 func (e *Engine) isOpen(l *line) bool {
 	if !l.suspects {
 		return e.setup.Settings.MaxActive > 0 || l.active < max(activeJobs, 8*e.setup.Cores)
 	}
 	others := slices.ContainsFunc(e.active, func(j *job) bool { return j.Suspect })
-	return !others && (len(e.active) == 0 || time.Since(l.served) > suspectWait)
+	return !others && (e.inProgress() == 0 || time.Since(l.served) > suspectWait)
 }
 
 func (e *Engine) activate(j *job) {
@@ -145,7 +159,7 @@ func (e *Engine) wasRead(j *job, formula *cnf.Formula, err error, reserved int64
 // lookUp asks the store for the answer, once no twin is about to supply it.
 func (e *Engine) lookUp(j *job) {
 	isTwin := func(other *job) bool {
-		return other != j && other.phase != shadowing && other.formula != nil && other.formula.Digest == j.formula.Digest && reflect.DeepEqual(other.terms, j.terms)
+		return other != j && other.phase != shadowing && other.phase != studying && other.formula != nil && other.formula.Digest == j.formula.Digest && reflect.DeepEqual(other.terms, j.terms)
 	}
 	if j.ctx.Err() == nil && j.setup.Settings.Cache && slices.ContainsFunc(e.active, isTwin) {
 		j.phase = shadowing

@@ -13,6 +13,9 @@ const (
 	realChange = 0.15
 	// shownSlices keeps the logged text to about one line.
 	shownSlices = 12
+	// PreviewDecisions reaches the limit with any usual number of solvers. A job's
+	// own schedule is logged only as far as it costs next to nothing.
+	PreviewDecisions, jobDecisions = 500, 6
 	// announceShare caps the part of a core that goes to previews.
 	announceShare = 200
 )
@@ -31,7 +34,7 @@ func (e *Engine) generalTask() learner.Task {
 
 func (e *Engine) generalSchedule() learner.Schedule {
 	task := e.generalTask()
-	return learner.Preview(e.setup.Policy.Plan(task), task)
+	return learner.Preview(e.setup.Policy.Plan(task), task, PreviewDecisions)
 }
 
 // announceSoon logs the general schedule if it has really changed.

@@ -36,7 +36,7 @@ func (e *Engine) dispatch() {
 		var cramped *job
 		mayRace := !slices.ContainsFunc(e.active, func(j *job) bool { return j.phase == reading && now.Sub(j.began) < quantum })
 		for _, j := range e.active {
-			if j.phase != solving || j.ctx.Err() != nil || j.running > 0 && (!mayRace || now.Sub(j.began) < headStart) {
+			if j.phase != solving && j.phase != studying || j.isOptional() || j.ctx.Err() != nil || j.running > 0 && (!mayRace || now.Sub(j.began) < headStart) {
 				continue
 			}
 			step, ok := j.nextStep()
@@ -58,7 +58,14 @@ func (e *Engine) dispatch() {
 			// Nothing is running that could free memory, so the oldest job takes it.
 			e.begin(cramped, false)
 		default:
-			return
+			var study *job
+			if mayRace && cramped == nil {
+				study = e.idleWork()
+			}
+			if study == nil {
+				return
+			}
+			e.begin(study, false)
 		}
 	}
 }
@@ -66,12 +73,12 @@ func (e *Engine) dispatch() {
 // worthRacing keeps a poor second solver from using up the limit that the
 // first one needs.
 func (j *job) worthRacing(step portfolio.Step) bool {
-	return j.raced < j.terms.Timeout/4 || step.Rate >= j.leadRate/2
+	return j.phase == studying || j.raced < j.terms.Timeout/4 || step.Rate >= j.leadRate/2
 }
 
 func (e *Engine) begin(j *job, fair bool) {
 	ctx, yield := context.WithCancel(j.ctx)
-	t := &turn{job: j, began: time.Now(), step: *j.step, spare: j.running > 0, fair: fair, yield: yield}
+	t := &turn{job: j, began: time.Now(), step: *j.step, spare: j.running > 0 || j.isOptional(), fair: fair, yield: yield}
 	if !t.spare {
 		j.leadRate = t.step.Rate
 	}
@@ -100,9 +107,12 @@ func (e *Engine) end(t *turn, work *portfolio.Job, outcome solvers.Outcome) {
 	} else {
 		e.owed = e.owed.after((outcome.CPU + outcome.Blocked).Seconds(), t.fair)
 	}
-	if work == j.search {
+	switch {
+	case j.phase == studying:
+		e.judgeProbe(j, t.step.Solver, outcome)
+	case work == j.search:
 		e.judge(j, t.step.Solver, outcome)
-	} else {
+	default:
 		e.judgeCheck(j, outcome)
 	}
 	e.settle(j)

@@ -36,6 +36,8 @@ type Task struct {
 	Read func(ctx context.Context, options cnf.Options) (*cnf.Formula, error)
 	// Done is called exactly once. The job keeps its place until it returns.
 	Done func(Report)
+	// Studied, if set, gets the fuller observation after runs that were made to learn from.
+	Studied func(learner.Observation)
 }
 
 // Report is the end of a task.
@@ -71,6 +73,7 @@ type Engine struct {
 	turns      []*turn
 	later      []*job // to be settled when the event in hand is over
 	owed       credit
+	idleBudget time.Duration
 	stopping   bool
 	announcer  announcer
 }

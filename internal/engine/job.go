@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"satfolio/configs"
@@ -28,6 +29,7 @@ const (
 	shadowing       // a twin with the same formula is in progress
 	solving
 	reporting
+	studying
 	released
 )
 
@@ -71,6 +73,9 @@ type progress struct {
 	lastServed time.Time
 	raced      time.Duration
 	failures   map[int]solvers.Outcome // the last of each solver
+
+	cost     time.Duration // of the job proper, once it is studied
+	required bool          // the feedback model calls for the study
 }
 
 func (j *job) work() *portfolio.Job {
@@ -99,8 +104,9 @@ func (e *Engine) startSolving(j *job) {
 	if err := j.prepareProofs(); err != nil {
 		j.cancel(err)
 	}
+	own := learner.Preview(plan, task, jobDecisions)
 	e.log.Info("job_started").Str("file", j.Name).Int("variables", j.formula.Variables).Int("clauses", j.formula.Clauses).
-		Msgf("started %s: %d variables, %d clauses", j.Name, j.formula.Variables, j.formula.Clauses)
+		Str("text", own.String()).Interface("schedule", own).Msgf("started %s on the schedule %s …", j.Name, own)
 	e.makeWay()
 	e.settle(j)
 }
@@ -129,12 +135,16 @@ func (e *Engine) cancel(j *job, cause error) {
 	case solving:
 		j.cancel(cause)
 		e.settle(j)
+	case studying:
+		if errors.Is(cause, ErrStopped) {
+			e.dropStudy(j)
+		}
 	}
 }
 
 // settle ends a job that has nothing under way and nothing more to do.
 func (e *Engine) settle(j *job) {
-	if j.phase != solving || j.running > 0 {
+	if e.settleStudy(j); j.phase != solving || j.running > 0 {
 		return
 	}
 	if j.ctx.Err() == nil {
@@ -214,7 +224,7 @@ func (j *job) missedDeadline() string {
 
 // report hands the job's end to its task, and frees what it holds.
 func (e *Engine) report(j *job) {
-	report := Report{Entry: store.Entry{Result: &j.result, Version: j.version}, Setup: j.setup}
+	report := Report{Entry: store.Entry{Version: j.version}, Setup: j.setup}
 	j.result.WallSeconds = time.Since(j.began).Seconds()
 	switch cause := context.Cause(j.ctx); {
 	case j.result.Status != "":
@@ -223,22 +233,35 @@ func (e *Engine) report(j *job) {
 	default:
 		report.Err = cause
 	}
-	if j.formula != nil {
+	result, study := j.result, false
+	if report.Result = &result; j.formula != nil {
 		report.Digest = j.formula.Digest
 	}
-	if j.search != nil && report.Err == nil && len(j.result.Slices) > 0 {
+	if report.Err == nil && len(result.Slices) > 0 {
+		for solver, s := range j.roster {
+			if s.Incomplete && result.Status == results.Unsat {
+				j.search.RuleOut(solver)
+			}
+		}
 		observation := j.observation()
-		report.Observation = &observation
+		report.Observation, study = &observation, e.mayStudy(j)
 	}
 	j.phase = reporting
 	j.cancel(nil)
+	if study {
+		j.closeCheck()
+		go func() {
+			j.Done(report)
+			e.post(func() { e.beginStudy(j) })
+		}()
+		return
+	}
 	go func() {
 		// Killing a large solver takes a while, and the answer need not wait for it.
-		freed := make(chan struct{})
-		proof := j.result.ProofFile
-		go func() { e.free(j, proof); close(freed) }()
+		var freeing sync.WaitGroup
+		freeing.Go(func() { e.free(j) })
 		j.Done(report)
-		<-freed
+		freeing.Wait()
 		e.post(func() { e.release(j) })
 	}()
 }
@@ -255,13 +278,18 @@ func (j *job) observation() learner.Observation {
 	return o
 }
 
-func (e *Engine) free(j *job, keptProof string) {
-	for _, work := range []*portfolio.Job{j.search, j.check} {
-		if work != nil {
-			work.Close()
-		}
+func (j *job) closeCheck() {
+	if j.check != nil {
+		j.check.Close()
+		j.check = nil
 	}
-	j.removeProofs(keptProof)
+}
+
+func (e *Engine) free(j *job) {
+	if j.closeCheck(); j.search != nil {
+		j.search.Close()
+	}
+	j.removeProofs()
 	if j.formula != nil {
 		j.formula.Close()
 		e.formulaBytes.Add(-j.formula.Size())
@@ -271,10 +299,14 @@ func (e *Engine) free(j *job, keptProof string) {
 func (e *Engine) release(j *job) {
 	e.deactivate(j)
 	j.phase = released
+	e.wakeTwins(j)
+	j.progress = nil
+}
+
+func (e *Engine) wakeTwins(j *job) {
 	for _, twin := range e.active {
 		if twin.phase == shadowing && j.formula != nil && twin.formula.Digest == j.formula.Digest {
 			e.lookUp(twin)
 		}
 	}
-	j.progress = nil
 }

@@ -45,19 +45,29 @@ func (e *Engine) judgeModel(j *job, solver int, outcome solvers.Outcome) {
 	if j.result.Status == results.Sat {
 		return
 	}
-	refutation := fmt.Errorf("it claimed UNSATISFIABLE, but %s found a model", j.roster[solver].Name)
-	if j.claim != nil {
-		e.convict(j, j.claim.solver, refutation)
-	}
-	if known := j.known; known != nil && known.Status == results.Unsat {
-		e.distrust(solverID{known.Solver, known.Version}, j, refutation)
-		if second := slices.Index(Names(j.roster), known.ConfirmedBy); second >= 0 {
-			e.convict(j, second, refutation)
-		}
-	}
+	e.convictClaimants(j, solver)
 	j.result.Model, j.result.ProofFile = outcome.Model, ""
 	j.result.Verify(results.ByModel, "")
 	j.answer(results.Sat, solver)
+}
+
+// convictClaimants deals with all who said UNSAT, now or earlier, of a formula
+// that this solver has found a model for.
+func (e *Engine) convictClaimants(j *job, solver int) {
+	refutation := fmt.Errorf("it claimed UNSATISFIABLE, but %s found a model", j.roster[solver].Name)
+	var names []string
+	if j.claim != nil {
+		names = append(names, j.roster[j.claim.solver].Name, j.claim.second)
+	}
+	if known := j.known; known != nil && known.Status == results.Unsat {
+		e.distrust(solverID{known.Solver, known.Version}, j, refutation)
+		names = append(names, known.ConfirmedBy)
+	}
+	for claimant, s := range j.roster {
+		if slices.Contains(names, s.Name) {
+			e.convict(j, claimant, refutation)
+		}
+	}
 }
 
 func (j *job) answer(status results.Status, solver int) {
@@ -166,7 +176,7 @@ func (e *Engine) setAside(id solverID) {
 	e.distrusted[id] = true
 	for _, j := range e.active {
 		solver := slices.IndexFunc(j.roster, func(s *solvers.Solver) bool { return idOf(s) == id })
-		if j.phase != solving || solver < 0 {
+		if j.phase != solving && j.phase != studying || solver < 0 {
 			continue
 		}
 		j.search.Retire(solver)

@@ -18,7 +18,7 @@ func (e *Engine) runMemory() (total int64) {
 
 func (e *Engine) eachRun(visit func(j *job, solver int, bytes int64)) {
 	for _, j := range e.active {
-		if j.phase != solving {
+		if j.phase != solving && j.phase != studying {
 			continue
 		}
 		for solver := range j.roster {
@@ -51,7 +51,7 @@ func (j *job) memoryToRegain(step portfolio.Step) int64 {
 
 // relieveMemory ends suspended runs, the least promising first, until the rest fit.
 func (e *Engine) relieveMemory() {
-	for e.usedMemory() > e.setup.Memory {
+	for e.usedMemory() > e.setup.Memory && !e.dropStudies() {
 		var victim *job
 		var victimSolver int
 		var victimBytes int64

@@ -37,9 +37,9 @@ func (j *job) prepareProofs() error {
 	return os.MkdirAll(folder, 0o777)
 }
 
-func (j *job) removeProofs(kept string) {
+func (j *job) removeProofs() {
 	for _, path := range j.proofs {
-		if path != kept {
+		if path != j.result.ProofFile {
 			_ = os.Remove(path)
 		}
 	}

@@ -38,7 +38,10 @@ func OwnSolvers(settings *configs.Settings) []solvers.Custom {
 
 // PolicyOptions picks the learner's settings.
 func PolicyOptions(settings *configs.Settings) learner.Options {
-	return learner.Options{History: int(settings.History)}
+	return learner.Options{
+		Objective: learner.Objective(settings.Objective), Feedback: learner.Feedback(settings.Feedback),
+		History: int(settings.History), AsPrinted: settings.AsPrinted,
+	}
 }
 
 // NewSetup finds the solvers, and fails if some job could have none.

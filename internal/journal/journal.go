@@ -127,8 +127,8 @@ func (c console) Write(line []byte) (int, error) {
 	}
 	text, colour := Printable(entry.Message), "0"
 	switch {
-	case entry.Event == "job_started":
-		return len(line), nil // its job_finished says it all
+	case entry.Event == "job_started" || entry.Event == "job_studied":
+		return len(line), nil // one line a job is enough for a person
 	case entry.Level == "warn":
 		text, colour = "warning: "+text, "33"
 	case entry.Level == "error":

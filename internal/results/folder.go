@@ -45,6 +45,16 @@ func InputOf(name string) (input string, isResult bool) {
 
 func (f Folder) path(file, suffix string) string { return filepath.Join(string(f), file) + suffix }
 
+// Identity changes when the folder is replaced, and is 0 while it is missing.
+// A new folder may get the old one's inode, but not its time of birth.
+func (f Folder) Identity() uint64 {
+	var stat unix.Statx_t
+	if unix.Statx(unix.AT_FDCWD, string(f), 0, unix.STATX_INO|unix.STATX_BTIME, &stat) != nil {
+		return 0
+	}
+	return stat.Ino ^ uint64(stat.Btime.Sec)<<30 ^ uint64(stat.Btime.Nsec)
+}
+
 // Has reports whether a file's result is there.
 func (f Folder) Has(file string) bool {
 	info, err := os.Lstat(f.path(file, jsonSuffix))

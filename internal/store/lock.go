@@ -13,7 +13,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const lockName = "daemon.lock"
+const (
+	lockName = "daemon.lock"
+	// loneStrikes is what a crash counts against the only job that was in progress.
+	loneStrikes = 4
+)
 
 // Lock is a daemon's claim on a state folder. Its file also lists the jobs in
 // progress, so the next daemon knows which were there at a crash. That takes
@@ -57,25 +61,33 @@ func (l *Lock) countStrikes() error {
 	if err != nil {
 		return err
 	}
-	var changes []change
+	var present []int64
 	for ; len(left) >= 8; left = left[8:] {
 		if job := int64(binary.LittleEndian.Uint64(left)); job != 0 {
-			changes = append(changes, do(`INSERT INTO strikes VALUES (?, 1) ON CONFLICT DO UPDATE SET crashes = crashes + 1`, job))
+			present = append(present, job)
 		}
+	}
+	strikes := 1
+	if len(present) == 1 {
+		strikes = loneStrikes
+	}
+	var changes []change
+	for _, job := range present {
+		changes = append(changes, do(`INSERT INTO strikes VALUES (?, ?) ON CONFLICT DO UPDATE SET strikes = strikes + excluded.strikes`, job, strikes))
 	}
 	if err := l.store.apply(changes...); err != nil {
 		return err
 	}
 	var job int64
 	var crashes int
-	err = l.store.each(`SELECT job, crashes FROM strikes`, nil, []any{&job, &crashes}, func() error {
+	err = l.store.each(`SELECT job, strikes FROM strikes`, nil, []any{&job, &crashes}, func() error {
 		l.strikes[uint64(job)] = crashes
 		return nil
 	})
 	return errors.Join(err, l.file.Truncate(0))
 }
 
-// Strikes is how often a daemon has died with this job in progress.
+// Strikes grows each time a daemon dies with this job in progress.
 func (l *Lock) Strikes(job uint64) int {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()

@@ -75,13 +75,14 @@ CREATE TABLE files (
 ) WITHOUT ROWID;
 CREATE TABLE strikes (
 	job INTEGER PRIMARY KEY, -- a hash of the file's name and stamp
-	crashes INTEGER NOT NULL
+	strikes INTEGER NOT NULL
 );`,
 }
 
 // Store is safe for concurrent use.
 type Store struct {
 	path string
+	file os.FileInfo // as it was opened
 	// Reading has its own connections, so that it never waits for a disk flush.
 	writer, reader *sql.DB
 	statements     sync.Map // *sql.Stmt by statementKey
@@ -126,6 +127,9 @@ func Open(folder string) (*Store, error) {
 		if err = s.migrate(); code(err) != codes.SQLITE_BUSY || time.Now().After(deadline) {
 			break
 		}
+	}
+	if err == nil {
+		s.file, err = os.Stat(path)
 	}
 	if err != nil {
 		s.Close()
@@ -172,10 +176,10 @@ func (s *Store) migrate() error {
 	if application != applicationID && tables > 0 {
 		return &RefusedError{s.path, "is another program's database", "use another --state"}
 	}
-	if err := checkFormat(s.path, format); err != nil || format == len(migrations) {
+	if err := checkFormat(s.path, format); err != nil {
 		return err
 	}
-	if _, err := s.writer.Exec(`PRAGMA journal_mode = WAL`); err != nil {
+	if _, err := s.writer.Exec(`PRAGMA journal_mode = WAL`); err != nil || format == len(migrations) {
 		return err
 	}
 	return s.write(func(tx *sql.Tx) error {
@@ -202,6 +206,30 @@ func (s *Store) Verify() error {
 		return damaged(s.path, fmt.Sprintf("%.100q", finding))
 	}
 	return nil
+}
+
+// Displaced reports whether the file has been removed or replaced since it was opened.
+func (s *Store) Displaced() bool {
+	now, err := os.Stat(s.path)
+	return errors.Is(err, os.ErrNotExist) || err == nil && !os.SameFile(now, s.file)
+}
+
+// Rescue writes a store whose file has vanished back to its place.
+func (s *Store) Rescue() error {
+	if Exists(filepath.Dir(s.path)) {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(s.path), 0o777); err != nil {
+		return err
+	}
+	temporary := s.path + ".rescued"
+	for _, stale := range []string{temporary, s.path + "-wal", s.path + "-shm"} {
+		_ = os.Remove(stale)
+	}
+	if _, err := s.writer.Exec(`VACUUM INTO ?`, temporary); err != nil {
+		return s.explain(err)
+	}
+	return os.Rename(temporary, s.path)
 }
 
 // Close closes the store.

@@ -1,0 +1,227 @@
+package learner
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+var never = math.Inf(1)
+
+// world plays a policy against made-up solvers, with a limit of 10 s.
+type world struct {
+	policy   Policy
+	solvers  []Solver
+	random   *rand.Rand
+	jobs     int
+	restarts int
+}
+
+// times gives the seconds that an attempt of a solver needs.
+type times func(solver string, attempt int) float64
+
+func newWorld(t testing.TB, policy string, options Options, solvers ...Solver) *world {
+	t.Helper()
+	p, err := New(policy, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &world{policy: p, solvers: solvers, random: seeded(7)}
+}
+
+func (w *world) preview(features []float64) Schedule {
+	task := Task{Solvers: w.solvers, Features: features, Limit: 10}
+	return Preview(w.policy.Plan(task), task, 2000)
+}
+
+func (w *world) play(features []float64, needs times) (cost float64) {
+	w.jobs++
+	task := Task{Solvers: w.solvers, Features: features, Limit: 10, Seed: w.random.Uint64()}
+	plan, progress := w.policy.Plan(task), Progress{Left: task.Limit, Barred: make([]bool, len(w.solvers))}
+	var needed []float64
+	take := func(choice Choice) (finished bool) {
+		s, run := basicPlan{task}.position(choice.Solver), progress.latest(choice.Solver)
+		if choice.Restart || run < 0 {
+			attempt := len(runsOf(progress.Runs, choice.Solver))
+			w.restarts += min(attempt, 1)
+			run, needed = len(needed), append(needed, needs(choice.Solver, attempt))
+			progress.Runs = append(progress.Runs, Run{Solver: choice.Solver, Version: w.solvers[s].Version})
+		}
+		r := &progress.Runs[run]
+		r.Finished = r.Seconds+choice.Seconds >= needed[run]
+		seconds := min(choice.Seconds, needed[run]-r.Seconds)
+		r.Seconds, progress.Left, progress.Barred[s] = r.Seconds+seconds, progress.Left-seconds, r.Finished
+		return r.Finished
+	}
+	for progress.Left > 1e-6 {
+		choice, ok := plan.Next(progress)
+		if choice.Seconds = min(choice.Seconds, progress.Left); !ok || take(choice) {
+			break
+		}
+	}
+	cost, progress.Left = task.Limit-progress.Left, 0
+	for choice, more := plan.Probe(progress); more; choice, more = plan.Probe(progress) {
+		take(choice)
+	}
+	o := plan.Observe(progress)
+	o.ID = fmt.Sprint(w.jobs)
+	w.policy.Learn(o)
+	return cost
+}
+
+func (w *world) meanCost(jobs int, features []float64, needs times) (mean float64) {
+	for range jobs {
+		mean += w.play(features, needs) / float64(jobs)
+	}
+	return mean
+}
+
+func only(winner string, seconds float64) times {
+	return func(solver string, _ int) float64 {
+		return map[bool]float64{true: seconds, false: never}[solver == winner]
+	}
+}
+
+func named(names ...string) (solvers []Solver) {
+	for _, name := range names {
+		solvers = append(solvers, Solver{Name: name})
+	}
+	return solvers
+}
+
+func TestColdStartGivesEverySolverATurn(t *testing.T) {
+	for _, objective := range []Objective{Benefit, Cost} {
+		for _, count := range []int{1, 2, 7, 40} {
+			var solvers []Solver
+			for i := range count {
+				solvers = append(solvers, Solver{Name: fmt.Sprint(i), Seeded: i%2 == 0})
+			}
+			schedule := newWorld(t, "greedy", Options{Objective: objective}, solvers...).preview(nil)
+			for _, s := range solvers {
+				if !slices.ContainsFunc(schedule, func(a Action) bool { return a.Solver == s.Name }) {
+					t.Errorf("%s: solver %s of %d has no turn", objective, s.Name, count)
+				}
+			}
+			if math.Abs(schedule.Length()-10) > 1e-6 {
+				t.Errorf("%s: %d solvers use %g s of 10", objective, count, schedule.Length())
+			}
+		}
+	}
+}
+
+func TestUnfinishedRunsAreOnlyLowerBounds(t *testing.T) {
+	w := newWorld(t, "greedy", Options{}, named("cut", "slow")...)
+	for i := range 50 {
+		w.policy.Learn(Observation{ID: fmt.Sprint(i), Limit: 10, Runs: []Run{{Solver: "cut", Seconds: 0.004}, {Solver: "slow", Seconds: 5, Finished: true}}})
+	}
+	if first := w.preview(nil)[0]; first.Solver == "cut" && first.Seconds < 0.008 {
+		t.Errorf("a run that was cut is repeated as if it had finished: %v", first)
+	}
+	needs := func(solver string, _ int) float64 { return map[string]float64{"cut": 0.1, "slow": 5}[solver] }
+	w.meanCost(20, nil, needs)
+	if cost := w.meanCost(10, nil, needs); cost > 0.2 {
+		t.Errorf("the quick solver was not found: mean cost %g", cost)
+	}
+}
+
+func TestFeaturesChooseTheSolver(t *testing.T) {
+	w := newWorld(t, "greedy", Options{}, named("a", "b", "c")...)
+	cost := 0.0
+	for i := range 300 {
+		kind := w.random.IntN(3)
+		// Only one feature tells the kinds apart, and some values are missing.
+		features := []float64{w.random.Float64(), 1e6 * w.random.Float64(), float64(kind) + w.random.Float64()/2, w.random.Float64(), math.NaN()}
+		if seconds := w.play(features, only(w.solvers[kind].Name, 1)); i >= 200 {
+			cost += seconds / 100
+		}
+	}
+	if cost > 1.3 {
+		t.Errorf("mean cost %g; 1 is perfect, and no general schedule beats 2", cost)
+	}
+}
+
+func TestRestartsAreLearnedWhereTheyPay(t *testing.T) {
+	for _, others := range [][]Solver{nil, named("x", "y")} {
+		w := newWorld(t, "greedy", Options{}, append(others, Solver{Name: "lucky", Seeded: true})...)
+		oneInFour := func(solver string, _ int) float64 {
+			return map[bool]float64{true: 0.003, false: never}[solver == "lucky" && w.random.IntN(4) == 0]
+		}
+		w.meanCost(30, nil, oneInFour)
+		if cost := w.meanCost(100, nil, oneInFour); cost > 0.1 {
+			t.Errorf("with %d other solvers the mean cost is %g", len(others), cost)
+		}
+	}
+}
+
+func TestRestartsStopWhereTheyDoNot(t *testing.T) {
+	for _, isSeeded := range []bool{true, false} {
+		w := newWorld(t, "greedy", Options{}, Solver{Name: "s", Seeded: isSeeded})
+		for job := range 150 {
+			if job == 50 && isSeeded {
+				w.restarts = 0
+			}
+			// The same mix of quick and slow runs, but the job decides, not the seed.
+			w.play(nil, only("s", []float64{0.003, 0.003, 3, never}[w.random.IntN(4)]))
+		}
+		if w.restarts > 0 {
+			t.Errorf("seeded %v: %d restarts", isSeeded, w.restarts)
+		}
+	}
+}
+
+func TestDriftIsFollowedAndHistoryIsBounded(t *testing.T) {
+	w := newWorld(t, "greedy", Options{History: 400}, named("old", "new")...)
+	phase := func(jobs int, winner string) (mean float64) {
+		for range jobs {
+			mean += w.play([]float64{w.random.Float64(), w.random.Float64(), w.random.Float64()}, only(winner, 0.5)) / float64(jobs)
+		}
+		return mean
+	}
+	phase(500, "old")
+	phase(40, "new")
+	if cost := phase(30, "new"); cost > 0.65 || w.preview(nil).Truncate(0.5).String() == "old 500ms" {
+		t.Errorf("mean cost %g, schedule %v", cost, w.preview(nil))
+	}
+	if h := w.policy.(*greedy); len(h.jobs) != 400 || len(h.byID) != 400 {
+		t.Errorf("%d jobs are remembered", len(h.jobs))
+	}
+}
+
+func TestAnObservationIsLearnedOnce(t *testing.T) {
+	w := newWorld(t, "greedy", Options{}, named("a")...)
+	for _, seconds := range []float64{1, 2} {
+		w.policy.Learn(Observation{ID: "same", Limit: 10, Runs: []Run{{Solver: "a", Seconds: seconds}}})
+	}
+	if jobs := w.policy.(*greedy).jobs; len(jobs) != 1 || jobs[0].outcomes[0].time != 1 {
+		t.Errorf("%d jobs", len(jobs))
+	}
+}
+
+// Whatever the history and the progress, a choice is one that can be carried out.
+func TestChoicesAreAlwaysSound(t *testing.T) {
+	solvers := []Solver{{Name: "a", Seeded: true}, {Name: "b"}, {Name: "c", Seeded: true, Incomplete: true}}
+	for seed := range uint64(30) {
+		random := seeded(seed)
+		anyTime := func() float64 { return math.Exp2(random.Float64()*36-12) * float64(min(random.IntN(10), 1)) }
+		anyRuns := func() (runs []Run) {
+			for range random.IntN(6) {
+				runs = append(runs, Run{Solver: solvers[random.IntN(3)].Name, Version: fmt.Sprint(random.IntN(9) / 8), Seconds: anyTime(), Finished: random.IntN(4) == 0, Failed: random.IntN(9) == 0})
+			}
+			return runs
+		}
+		policy := newWorld(t, "greedy", Options{History: 20, Objective: []Objective{Benefit, Cost}[seed%2]}).policy
+		for range 100 {
+			features := []float64{anyTime(), math.NaN(), math.Inf(1), 3}[:random.IntN(5)]
+			policy.Learn(Observation{ID: fmt.Sprint(random.IntN(50)), Features: features, Limit: anyTime(), Runs: anyRuns()})
+			task := Task{Solvers: solvers, Features: features[:random.IntN(len(features)+1)], Limit: 0.001 + anyTime()}
+			progress := Progress{Runs: anyRuns(), Left: task.Limit * random.Float64(), Barred: []bool{random.IntN(2) == 0, random.IntN(2) == 0, false}}
+			choice, ok := policy.Plan(task).Next(progress)
+			if s := (basicPlan{task}).position(choice.Solver); !ok || progress.Barred[s] || choice.Restart && !solvers[s].Seeded ||
+				choice.Seconds <= 0 || math.IsNaN(choice.Seconds+choice.Rate) || math.IsInf(choice.Seconds+choice.Rate, 0) || choice.Rate < 0 {
+				t.Fatalf("seed %d: %+v for %+v", seed, choice, progress)
+			}
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package solvers
+
+import (
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"satfolio/internal/generate"
+	"satfolio/internal/testkit"
+)
+
+// ownCgroup makes one below this process's, as systemd's delegation would.
+func ownCgroup(t *testing.T) string {
+	parent := currentCgroup()
+	if parent == "" || !canStartInCgroup(parent) {
+		t.Skip("needs a cgroup v2 that may be divided")
+	}
+	folder, err := os.MkdirTemp(parent, "satfolio-test-")
+	testkit.Must(t, err)
+	t.Cleanup(func() { testkit.Must(t, os.Remove(folder)) })
+	return folder
+}
+
+func TestChildrenAreCountedStoppedAndKilled(t *testing.T) {
+	const spin = `sh -c 'while :; do :; done' "$0"`
+	for name, body := range map[string]string{
+		"child":            spin + "; exit",
+		"in another group": "timeout 600 " + spin + "; exit",
+		"orphan":           "(setsid " + spin + " &); sleep 600",
+		"short-lived":      `while :; do sh -c 'i=0; while [ $i -lt 999 ]; do i=$((i+1)); done'; done`,
+	} {
+		for _, mechanism := range []string{"tree", "cgroup"} {
+			t.Run(name+"/"+mechanism, func(t *testing.T) {
+				launcher, s := NewLauncher(), script(t, body)
+				if launcher.cgroups = ""; mechanism == "cgroup" {
+					launcher.cgroups = ownCgroup(t)
+				}
+				defer launcher.Close()
+				p, err := launcher.Start(s, testkit.Formula(t, generate.Trivial(0).DIMACS()), RunOptions{})
+				testkit.Must(t, err)
+				defer p.Close()
+				members := func() []testkit.Process {
+					return testkit.Processes(func(p testkit.Process, _ []byte) bool { return strings.Contains(p.Command, s.Path) })
+				}
+				for range 2 {
+					if o := p.Advance(t.Context(), 200*time.Millisecond); o.Status != Suspended || o.CPU < 100*time.Millisecond {
+						t.Fatalf("%+v", o)
+					}
+					testkit.Eventually(t, "all are stopped", func() bool {
+						for _, member := range members() {
+							if member.State == 'R' {
+								return false
+							}
+						}
+						return true
+					})
+				}
+				p.Close()
+				testkit.Eventually(t, "all are gone", func() bool { return len(members()) == 0 })
+			})
+		}
+	}
+}
