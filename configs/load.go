@@ -24,11 +24,25 @@ func (f *flagValue) Set(text string) error { f.text = text; return nil }
 
 // AddFlags adds the flags of the given groups, and --config along with Stored.
 func AddFlags(flags *pflag.FlagSet, groups Group) {
+	var keys []string
 	if groups&Stored != 0 {
+		keys = append(keys, "config")
+	}
+	for _, s := range new(Settings).table() {
+		if s.group&groups != 0 {
+			keys = append(keys, s.key)
+		}
+	}
+	AddNamedFlags(flags, keys...)
+}
+
+// AddNamedFlags adds the flags of single settings, and --config if it is named.
+func AddNamedFlags(flags *pflag.FlagSet, keys ...string) {
+	if slices.Contains(keys, "config") {
 		flags.String("config", "", "settings `FILE` (default "+userFile()+", if it exists)")
 	}
 	for _, s := range new(Settings).table() {
-		if s.group&groups == 0 {
+		if !slices.Contains(keys, s.key) {
 			continue
 		}
 		flag := flags.VarPF(&flagValue{s.initial, s.value.kind()}, s.key, "", s.help)

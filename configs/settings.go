@@ -91,8 +91,6 @@ const (
 	Choosing
 	// Tuning settings adjust the policy.
 	Tuning
-	// Roster is the choice of solvers.
-	Roster
 	// Solving settings concern every job.
 	Solving
 	// Watching settings concern the watched folder.
@@ -158,7 +156,7 @@ func (t *Terms) table() []setting {
 		{"timeout", Solving, "300s", span{&t.Timeout, time.Millisecond, year}, "solver CPU time for one job, summed over its runs"},
 		{"deadline", Solving, "0s", span{&t.Deadline, 0, year}, "wall-clock time for one job; 0s is none"},
 		{"priority", Watching, "1", number{&t.Priority, 0.001, 1000}, "weight of a job against others"},
-		{"solvers", Solving | Roster, "", names{&t.Solvers}, "solvers to use (default: all that are found)"},
+		{"solvers", Solving, "", names{&t.Solvers}, "solvers to use (default: all that are found)"},
 	}
 }
 

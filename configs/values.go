@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/dustin/go-humanize"
 
@@ -133,15 +134,14 @@ func (v size) set(text string) error {
 	return nil
 }
 
-// Solver names appear in lists with commas, in logs and in file names.
-var solverName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.+-]{0,63}$`)
-
+// name is a solver's, which appears in lists with commas and in logs.
 type name struct{ to *string }
 
 func (name) kind() string { return "NAME" }
 
 func (v name) set(text string) error {
-	if *v.to = text; !solverName.MatchString(text) {
+	foreign := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_.+-", r) }
+	if *v.to = text; text == "" || len(text) > 64 || strings.ContainsFunc(text, foreign) {
 		return errors.New("expected a name of letters, digits and _ . + -")
 	}
 	return nil
@@ -171,9 +171,8 @@ func (command) kind() string { return "COMMAND" }
 
 func (v command) set(text string) error { return v.setAll(strings.Fields(text)) }
 
-var placeholder = regexp.MustCompile(`^(?:.*[^$])?(\{[a-z]+\})$`)
-
 func (v command) setAll(items []string) error {
+	placeholder := regexp.MustCompile(`^(?:.*[^$])?(\{[a-z]+\})$`)
 	for _, item := range items {
 		// Only a whole word or its end is checked: a script may hold braces of its own.
 		if found := placeholder.FindStringSubmatch(item); found != nil && !strings.Contains(item, " ") && !slices.Contains([]string{"{cnf}", "{seed}", "{proof}"}, found[1]) {

@@ -225,3 +225,30 @@ func TestChoicesAreAlwaysSound(t *testing.T) {
 		}
 	}
 }
+
+// The first decision on a job includes the forecast, and is the dearest.
+func BenchmarkDecisionAfter100000Jobs(b *testing.B) {
+	w := newWorld(b, "greedy", Options{}, named("a", "b", "c", "d", "e", "f", "g")...)
+	features := func() []float64 {
+		values := make([]float64, 20)
+		for i := range values {
+			values[i] = w.random.Float64()
+		}
+		return values
+	}
+	for range 100_000 {
+		difficulty := 12*w.random.Float64() - 8
+		w.play(features(), func(string, int) float64 { return math.Exp2(difficulty + w.random.NormFloat64()) })
+	}
+	task, progress := Task{Solvers: w.solvers, Features: features(), Limit: 300}, Progress{Left: 300, Barred: make([]bool, len(w.solvers))}
+	b.Run("first", func(b *testing.B) {
+		for b.Loop() {
+			w.policy.Plan(task).Next(progress)
+		}
+	})
+	b.Run("later", func(b *testing.B) {
+		for plan := w.policy.Plan(task); b.Loop(); {
+			plan.Next(progress)
+		}
+	})
+}

@@ -19,9 +19,8 @@ type recipe struct {
 	install     string
 }
 
+// presets are in order of promise, which breaks ties at a cold start.
 var presets = []recipe{
-	{name: "gophersat", seedArgs: []string{"{seed}"}, revision: "1"},
-	{name: "walk", seedArgs: []string{"{seed}"}, incomplete: true, revision: "1"},
 	{
 		name: "cadical", program: "cadical", args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--shuffle=1", "--shufflerandom=1", "--rephaseint=10"},
@@ -32,6 +31,7 @@ var presets = []recipe{
 		seedArgs: []string{"--seed={seed}", "--randecinit=0"},
 		install:  "build github.com/arminbiere/kissat and put kissat on PATH",
 	},
+	{name: "walk", seedArgs: []string{"{seed}"}, incomplete: true, revision: "1"},
 	{
 		name: "minisat", program: "minisat", args: []string{"-verb=0", "{cnf}", "/dev/fd/3"}, answerOnFD3: true,
 		seedArgs: []string{"-rnd-seed={seed}", "-rnd-init"},
@@ -52,6 +52,7 @@ var presets = []recipe{
 		seedArgs: []string{"--seed={seed}", "--sign-def=rnd"},
 		install:  "apt-get install clasp",
 	},
+	{name: "gophersat", seedArgs: []string{"{seed}"}, revision: "1"},
 	{
 		// Its default time-out of 30 s runs on while it is suspended, and it opens only files named *.cnf.
 		name: "gini", program: "gini", args: []string{"-satcomp", "-model", "-timeout", "87600h"},

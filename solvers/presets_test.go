@@ -150,7 +150,7 @@ func TestFind(t *testing.T) {
 	for _, s := range found {
 		names = append(names, s.Name)
 	}
-	if !slices.Contains(names, "walk") || !slices.Equal(names[len(names)-2:], []string{"clasp", "mine"}) || slices.Contains(names, "z3") || found[len(found)-1].Seeded {
+	if !slices.Equal(names, []string{"walk", "clasp", "gophersat", "mine"}) || found[len(found)-1].Seeded {
 		t.Errorf("found %v", names)
 	}
 	for name, want := range map[string]string{"cadical": "apt-get install cadical", "nonesuch": `no solver is called "nonesuch"`} {

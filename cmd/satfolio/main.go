@@ -34,7 +34,7 @@ func execute(args []string) int {
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
 	})
-	root.AddCommand(runCommand(), solveCommand(&code), solversCommand(), replayCommand(), versionCommand())
+	root.AddCommand(runCommand(), solveCommand(&code), solversCommand(), replayCommand(), benchCommand(), versionCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "satfolio:", journal.Printable(err.Error()))

@@ -53,7 +53,7 @@ func solversCommand() *cobra.Command {
 			return printSolvers(command.OutOrStdout(), rows)
 		},
 	}
-	configs.AddFlags(command.Flags(), configs.Stored|configs.Roster)
+	configs.AddNamedFlags(command.Flags(), "config", "state", "solvers")
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	command.Flags().StringVar(&trust, "trust", "", "take back the solver of this `NAME`, which was set aside")
 	return command

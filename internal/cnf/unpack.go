@@ -8,10 +8,11 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"sync"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"github.com/mikelolasagasti/xz"
 	"github.com/ulikunitz/xz/lzma"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -50,38 +51,27 @@ var packings = []struct {
 	{"zstd", "\x50\x2a\x4d\x18", openZstd}, // pzstd begins with a skippable frame
 }
 
+// xzReaders keeps dictionaries, which cost more to allocate than a small file to unpack.
+var xzReaders sync.Pool
+
 func openXZ(r io.Reader) (io.Reader, error) {
-	packed := &ending{reader: r}
-	// The reader takes the larger of this and what the archive asks for.
-	unpacked, err := xz.ReaderConfig{DictCap: lzma.MinDictCap}.NewReader(bufio.NewReader(packed))
-	return &wholeXZ{unpacked, packed}, err
-}
-
-// wholeXZ insists on the footer: the library takes some cuts for a proper end.
-type wholeXZ struct {
-	unpacked io.Reader
-	packed   *ending
-}
-
-func (x *wholeXZ) Read(p []byte) (int, error) {
-	n, err := x.unpacked.Read(p)
-	if errors.Is(err, io.EOF) && string(x.packed.last[:]) != "YZ" {
-		err = io.ErrUnexpectedEOF
+	if reader, kept := xzReaders.Get().(*xz.Reader); kept {
+		return &pooledXZ{reader}, reader.Reset(r)
 	}
-	return n, err
+	reader, err := xz.NewReader(r, maxWindow)
+	return &pooledXZ{reader}, err
 }
 
-// ending remembers the last two bytes that were not padding.
-type ending struct {
-	reader io.Reader
-	last   [2]byte
-}
+type pooledXZ struct{ reader *xz.Reader }
 
-func (e *ending) Read(p []byte) (int, error) {
-	n, err := e.reader.Read(p)
-	data := bytes.TrimRight(p[:n], "\x00")
-	for _, b := range data[max(0, len(data)-2):] {
-		e.last = [2]byte{e.last[1], b}
+func (x *pooledXZ) Read(p []byte) (int, error) {
+	if x.reader == nil {
+		return 0, io.EOF
+	}
+	n, err := x.reader.Read(p)
+	if errors.Is(err, io.EOF) {
+		xzReaders.Put(x.reader)
+		x.reader = nil
 	}
 	return n, err
 }
