@@ -40,6 +40,7 @@ type Settings struct {
 	MaxUnpacked, MaxVariables, MaxClauses, MaxOutput int64
 
 	LogFormat, LogLevel string
+	Listen              string
 
 	Own     []Solver
 	Folders []Folder
@@ -145,6 +146,7 @@ func (s *Settings) table() []setting {
 		{"max-clauses", Solving, "2000000000", count{&s.MaxClauses, 1, math.MaxInt32}, "most clauses"},
 		{"max-output", Solving, "256MiB", size{&s.MaxOutput, 1}, "most that a run may print besides its model"},
 
+		{"listen", Watching, "", address{&s.Listen}, "serve a read-only page and metrics; a bare port means loopback"},
 		{"log-format", Solving, "auto", choice{&s.LogFormat, []string{"auto", "json", "console"}}, "auto is console on a terminal"},
 		{"log-level", Solving, "info", choice{&s.LogLevel, []string{"debug", "info", "warn", "error"}}, "least level that is logged"},
 	}...)

@@ -1,9 +1,11 @@
 package configs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"net"
 	"regexp"
 	"slices"
 	"strconv"
@@ -140,7 +142,9 @@ type name struct{ to *string }
 func (name) kind() string { return "NAME" }
 
 func (v name) set(text string) error {
-	foreign := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_.+-", r) }
+	foreign := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_.+-", r)
+	}
 	if *v.to = text; text == "" || len(text) > 64 || strings.ContainsFunc(text, foreign) {
 		return errors.New("expected a name of letters, digits and _ . + -")
 	}
@@ -180,5 +184,24 @@ func (v command) setAll(items []string) error {
 		}
 	}
 	*v.to = items
+	return nil
+}
+
+type address struct{ to *string }
+
+func (address) kind() string { return "ADDR" }
+
+func (v address) set(text string) error {
+	if *v.to = text; text == "" {
+		return nil
+	}
+	host, port, err := net.SplitHostPort(text)
+	if !strings.Contains(text, ":") {
+		port, err = text, nil
+	}
+	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
+		return errors.New("expected a port such as 9190, or an address such as 0.0.0.0:9190")
+	}
+	*v.to = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
 	return nil
 }

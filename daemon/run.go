@@ -47,6 +47,8 @@ type daemon struct {
 	forgotten   []string
 	tally       tally
 	alreadyDone int
+	address     string
+	shared      []byte // what was last written for `satfolio status`
 	sweeping    bool
 	sweeps      sync.WaitGroup
 	stopping    bool
@@ -150,7 +152,10 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 		d.inbox.Listen()
 	}
 	found := d.inbox.Scan()
-	if d.failure = d.loadRecords(found); d.failure == nil {
+	stopListening, err := d.listen()
+	defer stopListening()
+	if d.failure = errors.Join(err, d.loadRecords(found)); d.failure == nil {
+		d.share(d.live())
 		d.announceReady(len(found))
 		d.changed(found)
 		d.alreadyDone = len(found) - len(d.inputs)
@@ -178,6 +183,7 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	d.sweeps.Wait()
 	d.mailbox.deliver()
 	d.log.Trouble("keep the store up to date", d.housekeep(d.takeForgotten()))
+	d.share(d.live())
 	d.engine.Announce("exit")
 	d.tally.summarise(d.log, time.Since(began), d.alreadyDone, settings.Out)
 	if troubles := d.log.Troubles(); settings.Once && ctx.Err() == nil && d.failure == nil && len(troubles) > 0 {
@@ -190,7 +196,7 @@ func (d *daemon) announceReady(files int) {
 	setup := d.current()
 	settings, names := setup.Settings, engine.Names(setup.SolversFor(setup.Settings.Terms))
 	d.log.Info("ready").Str("watch", d.inbox.Root).Str("out", string(d.out)).Str("state", settings.State).Str("policy", settings.Policy).
-		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).
+		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).Str("listen", d.address).
 		Msgf("%d files in %s; solving with %s on %d cores", files, settings.Watch, strings.Join(names, ", "), setup.Cores)
 	d.engine.Announce("start")
 	d.systemd.ready()

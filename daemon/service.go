@@ -5,12 +5,10 @@ package daemon
 import (
 	"context"
 	"encoding"
-	"fmt"
 	"math"
 	"sync"
 	"time"
 
-	"satfolio/configs"
 	"satfolio/internal/engine"
 	"satfolio/internal/journal"
 	"satfolio/internal/store"
@@ -64,24 +62,8 @@ func startService(setup *engine.Setup, db *store.Store, log *journal.Log) (*serv
 // that its policy requires is in.
 const busyPoll = 2 * time.Millisecond
 
-// stateKey keeps apart the saved states of differently set policies.
-func stateKey(settings *configs.Settings) string {
-	return fmt.Sprintf("%s %+v", settings.Policy, engine.PolicyOptions(settings))
-}
-
-// restore brings a new policy up to date, and returns the last seq it has seen.
 func restore(setup *engine.Setup, db *store.Store) (int64, error) {
-	after := int64(0)
-	if policy, hasState := setup.Policy.(encoding.BinaryUnmarshaler); hasState {
-		state, seq, err := db.PolicyState(stateKey(setup.Settings))
-		if err == nil && state != nil {
-			after, err = seq, policy.UnmarshalBinary(state)
-		}
-		if err != nil {
-			return 0, fmt.Errorf("restoring policy %s: %w", setup.Settings.Policy, err)
-		}
-	}
-	return db.Observations(after, setup.Settings.History, setup.Policy.Learn)
+	return db.Restore(setup.Policy, setup.Settings.Policy, engine.PolicyOptions(setup.Settings))
 }
 
 func (s *service) current() *engine.Setup {
@@ -112,7 +94,7 @@ func (s *service) savePolicy() (err error) {
 	var state []byte
 	s.engine.WithPolicy(func(p learner.Policy) { state, err = p.(encoding.BinaryMarshaler).MarshalBinary() })
 	if err == nil {
-		err = s.store.SavePolicyState(stateKey(s.setup.Settings), state, s.learned)
+		err = s.store.SavePolicyState(s.setup.Settings.Policy, engine.PolicyOptions(s.setup.Settings), state, s.learned)
 	}
 	if err == nil {
 		s.saved = s.learned
@@ -127,7 +109,7 @@ func (s *service) reconfigure(setup *engine.Setup) error {
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if stateKey(setup.Settings) == stateKey(s.setup.Settings) {
+	if now, old := setup.Settings, s.setup.Settings; now.Policy == old.Policy && engine.PolicyOptions(now) == engine.PolicyOptions(old) {
 		setup.Policy = s.setup.Policy
 	} else {
 		learned, err := restore(setup, s.store)

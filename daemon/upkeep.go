@@ -8,14 +8,13 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/engine"
 	"satfolio/internal/store"
-	"satfolio/learner"
 	"satfolio/solvers"
 )
 
 // tick does what is due about once a second.
 func (d *daemon) tick() {
 	// The watchdog is fed only if the engine answers as well.
-	d.engine.WithPolicy(func(learner.Policy) {})
+	live := d.live()
 	d.systemd.alive(d.tally.status())
 
 	if d.store.Displaced() {
@@ -39,6 +38,7 @@ func (d *daemon) tick() {
 		d.sweeping = true
 		forgotten := d.takeForgotten()
 		d.sweeps.Go(func() {
+			d.share(live)
 			err := d.housekeep(forgotten)
 			distrusted, listErr := d.store.Distrusted()
 			d.mailbox.post(func() { d.swept(distrusted, listErr == nil, errors.Join(err, listErr)) })
@@ -115,6 +115,7 @@ func keepFixed(settings, old *configs.Settings) (fixed []string) {
 	keep(&fixed, "watch", &settings.Watch, old.Watch)
 	keep(&fixed, "out", &settings.Out, old.Out)
 	keep(&fixed, "state", &settings.State, old.State)
+	keep(&fixed, "listen", &settings.Listen, old.Listen)
 	keep(&fixed, "once", &settings.Once, old.Once)
 	keep(&fixed, "follow-symlinks", &settings.FollowSymlinks, old.FollowSymlinks)
 	keep(&fixed, "answered", &settings.Answered, old.Answered)

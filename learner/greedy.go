@@ -144,3 +144,33 @@ func (p *greedyPlan) Probe(progress Progress) (Choice, bool) {
 	}
 	return p.probeCheaply(progress)
 }
+
+// Chances returns, for each action of a schedule, the chance that it finishes the
+// job if those before it did not. It is nil unless the plan is greedy's, and
+// leaves out the luck of restarts.
+func Chances(plan Plan, schedule Schedule) (chances []float64) {
+	if p, is := plan.(*greedyPlan); is {
+		p.renew()
+		f, solvers := p.forecast, len(p.task.Solvers)
+		ages, reach := make([]float64, solvers), make([]float64, solvers)
+		before, after := make([]float32, len(f.weights)), make([]float32, len(f.weights))
+		for _, a := range schedule {
+			s, unfinished := p.position(a.Solver), 1.0
+			if s >= 0 {
+				if a.Restart {
+					ages[s] = 0
+				}
+				weights := f.given(reach)
+				f.outlasts(s, reach[s], before)
+				ages[s] += a.Seconds
+				reach[s] = max(reach[s], ages[s])
+				for c, chance := range f.outlasts(s, reach[s], after) {
+					after[c] = chance / before[c]
+				}
+				unfinished = min(1, float64(dot(weights, after)))
+			}
+			chances = append(chances, 1-unfinished)
+		}
+	}
+	return chances
+}

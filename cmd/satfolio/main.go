@@ -28,13 +28,16 @@ func execute(args []string) int {
 		Example: `  satfolio run --watch formulas --once    solve a folder, into ./results
   satfolio run --watch inbox              keep solving what is dropped in
   satfolio solve problem.cnf              solve one formula, like any solver
-  satfolio solvers                        see which solvers were found`,
+  satfolio solvers                        see which solvers were found
+  satfolio status                         see what is running
+  satfolio schedule                       see what it has learned`,
 		SilenceUsage: true, SilenceErrors: true, Version: version(),
 	}
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
 	})
-	root.AddCommand(runCommand(), solveCommand(&code), solversCommand(), replayCommand(), benchCommand(), versionCommand())
+	root.AddCommand(runCommand(), solveCommand(&code), solversCommand(), statusCommand(), scheduleCommand(), reportCommand(),
+		exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "satfolio:", journal.Printable(err.Error()))

@@ -18,9 +18,9 @@ const (
 
 // turn is a core in use.
 type turn struct {
-	job   *job
-	began time.Time
-	step  portfolio.Step
+	job    *job
+	solver string
+	step   portfolio.Step
 	// spare turns use a core that nobody else wanted, and give it up on demand.
 	spare bool
 	fair  bool
@@ -78,7 +78,10 @@ func (j *job) worthRacing(step portfolio.Step) bool {
 
 func (e *Engine) begin(j *job, fair bool) {
 	ctx, yield := context.WithCancel(j.ctx)
-	t := &turn{job: j, began: time.Now(), step: *j.step, spare: j.running > 0 || j.isOptional(), fair: fair, yield: yield}
+	t := &turn{job: j, solver: "proof-checker", step: *j.step, spare: j.running > 0 || j.isOptional(), fair: fair, yield: yield}
+	if j.check == nil {
+		t.solver = j.roster[t.step.Solver].Name
+	}
 	if !t.spare {
 		j.leadRate = t.step.Rate
 	}

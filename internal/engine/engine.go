@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -63,6 +64,8 @@ type Engine struct {
 	launcher  *solvers.Launcher
 	events    chan func()
 	stopped   chan struct{}
+	// afterwards guards the state once Run has ended.
+	afterwards sync.Mutex
 	// formulaBytes counts clean copies, also while they grow on other goroutines.
 	formulaBytes atomic.Int64
 
@@ -175,12 +178,12 @@ func (e *Engine) SetDistrusted(all []store.Distrust) {
 	})
 }
 
-// WithPolicy lends the policy out. That it returns also shows that the engine is alive.
+// WithPolicy lends the policy out.
 func (e *Engine) WithPolicy(use func(learner.Policy)) {
-	select {
-	case <-e.stopped:
+	lent := false
+	if e.call(func() { lent = true; use(e.setup.Policy) }); !lent {
+		e.afterwards.Lock()
+		defer e.afterwards.Unlock()
 		use(e.setup.Policy)
-	default:
-		e.call(func() { use(e.setup.Policy) })
 	}
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"encoding"
 	"encoding/json"
 	"fmt"
 
@@ -10,28 +11,49 @@ import (
 // Observations visits, oldest first, the latest observations after seq, at most
 // so many. It returns the seq to go on from.
 func (s *Store) Observations(after, most int64, visit func(learner.Observation)) (int64, error) {
-	const query = `SELECT * FROM (SELECT seq, observation FROM history WHERE seq > ? ORDER BY seq DESC LIMIT ?) ORDER BY seq`
+	return s.History(after, most, func(o learner.Observation, _ float64) { visit(o) })
+}
+
+// History is Observations with each job's own cost, which is negative if it ran elsewhere.
+func (s *Store) History(after, most int64, visit func(o learner.Observation, cost float64)) (int64, error) {
+	const query = `SELECT * FROM (SELECT seq, observation, ifnull(cost, -1) FROM history WHERE seq > ? ORDER BY seq DESC LIMIT ?) ORDER BY seq`
 	var seq int64
 	var text []byte
-	err := s.each(query, []any{after, most}, []any{&seq, &text}, func() error {
+	var cost float64
+	err := s.each(query, []any{after, most}, []any{&seq, &text, &cost}, func() error {
 		var o learner.Observation
 		if err := json.Unmarshal(text, &o); err != nil {
 			return damaged(s.path, fmt.Errorf("observation %d: %w", seq, err))
 		}
-		visit(o)
+		visit(o, cost)
 		after = seq
 		return nil
 	})
 	return after, err
 }
 
-// PolicyState returns a policy's saved state and the last observation in it.
-func (s *Store) PolicyState(name string) (state []byte, seq int64, err error) {
-	_, err = s.one(`SELECT state, seq FROM policies WHERE name = ?`, []any{name}, &state, &seq)
-	return state, seq, err
+// Restore brings a new policy up to date, and returns the last seq that it has seen.
+func (s *Store) Restore(policy learner.Policy, name string, options learner.Options) (int64, error) {
+	after := int64(0)
+	if stateful, hasState := policy.(encoding.BinaryUnmarshaler); hasState {
+		var state []byte
+		found, err := s.one(`SELECT state, seq FROM policies WHERE name = ?`, []any{policyKey(name, options)}, &state, &after)
+		if found && err == nil {
+			err = stateful.UnmarshalBinary(state)
+		}
+		if err != nil {
+			return 0, fmt.Errorf("restoring policy %s: %w", name, err)
+		}
+	}
+	return s.Observations(after, int64(options.History), policy.Learn)
+}
+
+// policyKey keeps apart the saved states of differently set policies.
+func policyKey(name string, o learner.Options) string {
+	return fmt.Sprintf("%s %s %s %d %t", name, o.Objective, o.Feedback, o.History, o.AsPrinted)
 }
 
 // SavePolicyState keeps a policy's state, unless a later one is there.
-func (s *Store) SavePolicyState(name string, state []byte, seq int64) error {
-	return s.apply(do(`INSERT INTO policies VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET seq = excluded.seq, state = excluded.state WHERE excluded.seq > seq`, name, seq, state))
+func (s *Store) SavePolicyState(name string, options learner.Options, state []byte, seq int64) error {
+	return s.apply(do(`INSERT INTO policies VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET seq = excluded.seq, state = excluded.state WHERE excluded.seq > seq`, policyKey(name, options), seq, state))
 }

@@ -1,7 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"encoding/json"
+	"math"
+	"slices"
+	"strings"
 	"time"
 
 	"satfolio/internal/results"
@@ -31,8 +35,12 @@ type File struct {
 func (s *Store) Commit(entries []Entry) error {
 	var changes []change
 	now := float64(time.Now().UnixMicro()) / 1e6
+	var totals Totals
 	for _, e := range entries {
+		var cost any
 		if r := e.Result; r != nil {
+			cost = r.CPUSeconds
+			totals.add(r)
 			changes = append(changes, do(`INSERT INTO jobs (finished, file, status, solver, cached, cpu, wall, result) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
 				now, r.File, string(r.Status), r.Solver, r.Cached, r.CPUSeconds, r.WallSeconds, string(results.Marshal(*r))))
 			if r.Status.Answered() && !r.Cached {
@@ -45,13 +53,13 @@ func (s *Store) Commit(entries []Entry) error {
 			if err != nil {
 				return err
 			}
-			changes = append(changes, do(`REPLACE INTO history (id, observation) VALUES (?, ?)`, e.Observation.ID, string(text)))
+			changes = append(changes, do(`REPLACE INTO history (id, observation, cost) VALUES (?1, ?2, coalesce(?3, (SELECT cost FROM history WHERE id = ?1)))`, e.Observation.ID, string(text), cost))
 		}
 		if f := e.File; f != nil {
 			changes = append(changes, do(`REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?)`, f.Out, f.Name, int64(f.Stamp), f.SHA256, string(f.Status), f.Terms))
 		}
 	}
-	return s.apply(changes...)
+	return s.apply(append(changes, totals.changes()...)...)
 }
 
 // Prune keeps so many of the latest jobs, answers and observations.
@@ -92,4 +100,42 @@ func (s *Store) ForgetFiles(out string, names []string) error {
 		changes[i] = do(`DELETE FROM files WHERE out = ? AND file = ?`, out, name)
 	}
 	return s.apply(changes...)
+}
+
+// Job is a finished job.
+type Job struct {
+	ID       int64   `json:"id"`
+	Finished float64 `json:"finished"` // seconds since 1970
+	results.Result
+}
+
+// Jobs visits, latest first, at most so many jobs from before an id (0 for the
+// very latest) whose file, status or solver holds the text.
+func (s *Store) Jobs(text string, before int64, most int, visit func(Job) error) error {
+	const query = `SELECT id, finished, result FROM jobs WHERE id < ?1 AND (?2 = '' OR file LIKE ?3 ESCAPE '\' OR status = ?2 OR solver = ?2) ORDER BY id DESC LIMIT ?4`
+	pattern := "%" + strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`).Replace(text) + "%"
+	var job Job
+	var result []byte
+	return s.each(query, []any{cmp.Or(before, math.MaxInt64), text, pattern, most}, []any{&job.ID, &job.Finished, &result}, func() error {
+		job.Result = results.Result{}
+		if err := json.Unmarshal(result, &job.Result); err != nil {
+			return damaged(s.path, err)
+		}
+		return visit(job)
+	})
+}
+
+// Cost is the CPU time of a job that ran a solver.
+type Cost struct {
+	Finished, Seconds float64
+	Answered          bool
+}
+
+// Costs returns those of the latest jobs, oldest first.
+func (s *Store) Costs(most int) (costs []Cost, err error) {
+	var c Cost
+	const query = `SELECT finished, cpu, status IN ('sat', 'unsat') FROM jobs WHERE cpu > 0 ORDER BY id DESC LIMIT ?`
+	err = s.each(query, []any{most}, []any{&c.Finished, &c.Seconds, &c.Answered}, func() error { costs = append(costs, c); return nil })
+	slices.Reverse(costs)
+	return costs, err
 }

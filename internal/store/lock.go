@@ -127,3 +127,18 @@ func (l *Lock) Close() {
 	_ = l.file.Truncate(0)
 	l.file.Close()
 }
+
+// DaemonIn returns the process id of the daemon that holds a state folder, or 0.
+// The daemon itself must not ask: closing the file would give up its lock.
+func DaemonIn(folder string) int {
+	file, err := os.Open(filepath.Join(folder, lockName))
+	if err != nil {
+		return 0
+	}
+	defer file.Close()
+	claim := unix.Flock_t{Type: unix.F_RDLCK}
+	if unix.FcntlFlock(file.Fd(), unix.F_GETLK, &claim) != nil || claim.Type == unix.F_UNLCK {
+		return 0
+	}
+	return max(1, int(claim.Pid)) // it has no id in another namespace
+}

@@ -30,7 +30,8 @@ var migrations = []string{`
 CREATE TABLE history (
 	seq INTEGER PRIMARY KEY AUTOINCREMENT,
 	id TEXT NOT NULL UNIQUE,
-	observation TEXT NOT NULL
+	observation TEXT NOT NULL,
+	cost REAL -- CPU seconds of the job itself, without the runs made to learn from
 );
 CREATE TABLE policies (
 	name TEXT PRIMARY KEY,
@@ -64,6 +65,19 @@ CREATE TABLE jobs (
 	wall REAL NOT NULL,
 	result TEXT NOT NULL
 );
+CREATE TABLE status_totals ( -- over all jobs ever, also those that were pruned
+	status TEXT PRIMARY KEY,
+	jobs INTEGER NOT NULL,
+	cached INTEGER NOT NULL,
+	ran INTEGER NOT NULL, -- jobs that ran a solver
+	cpu REAL NOT NULL
+) WITHOUT ROWID;
+CREATE TABLE solver_totals (
+	solver TEXT PRIMARY KEY,
+	runs INTEGER NOT NULL,
+	wins INTEGER NOT NULL,
+	cpu REAL NOT NULL
+) WITHOUT ROWID;
 CREATE TABLE files (
 	out TEXT NOT NULL,
 	file TEXT NOT NULL,
@@ -136,6 +150,31 @@ func Open(folder string) (*Store, error) {
 		return nil, s.explain(err)
 	}
 	return s, nil
+}
+
+// View opens a store for reading only, which needs no right to write to its folder.
+func View(folder string) (*Store, error) {
+	path, err := filepath.Abs(filepath.Join(folder, FileName))
+	if err == nil {
+		err = checkHeader(path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{path: path}
+	// With no writer at work there is no log for a reader to join, nor may it make one.
+	for _, mode := range []string{"mode=ro&_pragma=busy_timeout(10000)", "immutable=1"} {
+		if s.reader, err = sql.Open("sqlite", "file:"+(&url.URL{Path: path}).EscapedPath()+"?"+mode); err != nil {
+			return nil, err
+		}
+		s.writer = s.reader
+		var format int
+		if err = s.reader.QueryRow(`PRAGMA user_version`).Scan(&format); err == nil {
+			return s, checkFormat(path, format)
+		}
+		s.Close()
+	}
+	return nil, s.explain(err)
 }
 
 // checkHeader turns foreign and newer files away before SQLite can write to them.

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"satfolio/configs"
+	"satfolio/internal/insight"
+	"satfolio/internal/journal"
+	"satfolio/internal/web"
+)
+
+func reportCommand() *cobra.Command {
+	var output string
+	command := &cobra.Command{
+		Use:   "report [FILE]",
+		Short: "Write the status page as one HTML file",
+		Long: `Write the status page as one HTML file that needs no server, with the latest 5,000 jobs.
+Without FILE it goes to standard output or, if that is a terminal, to satfolio-report.html.`,
+		Example: `  satfolio report week.html`,
+		Args:    arguments(0, 1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				output = args[0]
+			} else if output == "" && journal.IsTerminal(command.OutOrStdout()) {
+				output = "satfolio-report.html"
+			}
+			return view(command, func(source insight.Source, _ *configs.Settings) error {
+				return writeTo(command, output, func(w io.Writer) error { return web.Report(w, source) })
+			})
+		},
+	}
+	configs.AddFlags(command.Flags(), configs.Stored)
+	command.Flags().StringVarP(&output, "out", "o", "", "the same as `FILE`")
+	return command
+}
+
+// writeTo writes to a file or, for "" and "-", to standard output. A failure
+// leaves an older file as it was.
+func writeTo(command *cobra.Command, path string, write func(io.Writer) error) error {
+	if path == "" || path == "-" {
+		return write(command.OutOrStdout())
+	}
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return err
+	}
+	if err := os.WriteFile(path, content.Bytes(), 0o666); err != nil {
+		return err
+	}
+	command.PrintErrln("wrote", journal.Printable(path))
+	return nil
+}

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"satfolio/configs"
+	"satfolio/internal/insight"
+	"satfolio/internal/journal"
+	"satfolio/internal/results"
+)
+
+func statusCommand() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "status",
+		Short: "Show the queue, the running jobs and the totals",
+		Example: `  satfolio status
+  satfolio status --state /var/lib/satfolio --json`,
+		Args: arguments(0, 0),
+		RunE: func(command *cobra.Command, _ []string) error {
+			return view(command, func(source insight.Source, _ *configs.Settings) error {
+				status, err := source.Status()
+				switch {
+				case err != nil:
+					return err
+				case asJSON:
+					return printJSON(command.OutOrStdout(), status)
+				}
+				return printStatus(command.OutOrStdout(), status)
+			})
+		},
+	}
+	configs.AddFlags(command.Flags(), configs.Stored)
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+func printStatus(out io.Writer, s insight.Status) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	if s.DaemonRunning {
+		fmt.Fprintf(table, "daemon\trunning as process %d, watching %s on %d cores\n", s.PID, journal.Printable(s.Watch), s.Cores)
+	} else {
+		fmt.Fprintln(table, "daemon\tnot running")
+	}
+	for _, trouble := range s.Troubles {
+		fmt.Fprintf(table, "trouble\t%s\n", journal.Printable(trouble))
+	}
+	counts := []string{fmt.Sprint(s.Jobs, " jobs")}
+	for _, status := range results.Statuses {
+		if s.Totals[status] > 0 {
+			counts = append(counts, fmt.Sprint(s.Totals[status], " ", status))
+		}
+	}
+	fmt.Fprintf(table, "queue\t%d waiting, %d in progress\n", s.Queued, len(s.Running))
+	fmt.Fprintf(table, "done\t%s; %d from the store\n", strings.Join(counts, ", "), s.Cached)
+	fmt.Fprintf(table, "cost\tmean %s of CPU, %s in all\n", journal.Seconds(s.MeanSeconds), journal.Seconds(s.CPUSeconds))
+	if len(s.Running) > 0 {
+		fmt.Fprintln(table, "\nIN PROGRESS\tON A CORE\tCPU\tWALL")
+	}
+	for _, job := range s.Running {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", journal.Printable(job.File), cmp.Or(strings.Join(job.Solvers, ", "), "-"), journal.Seconds(job.CPUSeconds), journal.Seconds(job.WallSeconds))
+	}
+	fmt.Fprintln(table, "\nSOLVER\tWINS\tRUNS\tCPU SHARE")
+	for _, solver := range s.Solvers {
+		fmt.Fprintf(table, "%s\t%d\t%d\t%.0f%%", solver.Name, solver.Wins, solver.Runs, 100*solver.Share)
+		if solver.SetAside != "" {
+			fmt.Fprint(table, "  set aside: ", journal.Printable(solver.SetAside))
+		}
+		fmt.Fprintln(table)
+	}
+	return table.Flush()
+}

@@ -1,0 +1,176 @@
+package main
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"satfolio/internal/generate"
+	"satfolio/internal/insight"
+	"satfolio/internal/results"
+	"satfolio/internal/testkit"
+)
+
+const hostile = `=<img src=x onerror="document.title='owned'"><!--<script>&amp;"` + "\x1b[31m\n.cnf"
+
+func decode[T any](s *site, args ...string) (value T) {
+	s.Helper()
+	text, code := s.output(append(args, "--json")...)
+	if err := json.Unmarshal([]byte(text), &value); err != nil || code != 0 {
+		s.Fatalf("%v: exit code %d, %v: %s", args, code, err, text)
+	}
+	return value
+}
+
+func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	if empty := decode[insight.Status](s, "status"); empty.Jobs != 0 || empty.DaemonRunning {
+		t.Errorf("%+v", empty)
+	}
+	s.dropUnsat(0, 8)
+	s.drop(hostile, hopeless(0))
+	p := s.serve("--timeout=77s")
+	testkit.Eventually(t, "status shows the hard job alone", func() bool {
+		status := decode[insight.Status](s, "status")
+		return status.PID == p.Process.Pid && status.Totals[results.Unsat] == 8 && status.Queued == 0 && len(status.Running) == 1 && len(status.Running[0].Solvers) > 0
+	})
+	if text, _ := s.output("status"); !strings.Contains(text, `\x1b[31m\n.cnf`) || !strings.Contains(text, "8 unsat") {
+		t.Error(text)
+	}
+	p.stop()
+	if status := decode[insight.Status](s, "status"); status.DaemonRunning || status.Queued != 1 || status.Solvers[0].Name != "gophersat" || status.Solvers[0].Wins != 8 {
+		t.Errorf("%+v", status)
+	}
+	learned, wins, chance := decode[insight.Learned](s, "schedule"), 0, 0.0
+	for _, slice := range learned.Schedule {
+		if slice.Chance < chance || slice.Chance > 1 || slice.Wins > slice.Runs {
+			t.Errorf("%+v", slice)
+		}
+		wins, chance = wins+slice.Wins, slice.Chance
+	}
+	if learned.Limit != 77 || learned.Jobs != 8 || wins != 8 || chance < 0.5 || learned.Alone[0].Measured != 8 {
+		t.Errorf("%+v", learned)
+	}
+	if text, _ := s.output("schedule", "in/000.cnf", "--timeout=1s"); !strings.Contains(text, "in/000.cnf: policy greedy, limit 1s") || !strings.Contains(text, "█") {
+		t.Error(text)
+	}
+}
+
+func TestExportAndImport(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.dropUnsat(0, 8)
+	s.drop(hostile, hopeless(0))
+	s.once("--timeout=300ms")
+
+	text, _ := s.output("export")
+	rows, err := csv.NewReader(strings.NewReader(text)).ReadAll()
+	if err != nil || len(rows) != 10 || !strings.Contains(fmt.Sprint(rows), " '"+hostile+" ") {
+		t.Errorf("%v: %q", err, rows)
+	}
+	s.output("export", "--format=aslib", "scenario")
+	runs, _ := os.ReadFile(s.path("scenario/algorithm_runs.arff"))
+	if best := decode[struct{ Instances, Solved int }](s, "replay", "scenario", "--policy=virtual-best"); best.Instances != 9 || best.Solved != 8 || !strings.Contains(string(runs), ",other\n") {
+		t.Errorf("%+v from\n%s", best, runs)
+	}
+	s.output("export", "--format=learned", "learned.jsonl")
+	for range 2 {
+		s.output("import", "learned.jsonl", "--state=other")
+	}
+	if here, there := decode[insight.Learned](s, "schedule"), decode[insight.Learned](s, "schedule", "--state=other", "--timeout=300ms"); there.Jobs != 9 || here.Text != there.Text {
+		t.Errorf("here %s, there %s from %d jobs", here.Text, there.Text, there.Jobs)
+	}
+	s.fails("s.toml, line 1: this is not the output", "import", "s.toml")
+}
+
+func (p *process) address() string {
+	return regexp.MustCompile(`http://[^/]+`).FindString(p.events("listening", "")[0].Message)
+}
+
+func TestEndpoints(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.dropUnsat(0, 30)
+	p := s.serve("--listen=0")
+	testkit.Eventually(t, "all are done", func() bool { return len(p.events("job_finished", "")) == 30 })
+	if !strings.HasPrefix(p.address(), "http://127.0.0.1:") {
+		t.Fatal(p.address())
+	}
+	s.fails("give --listen another port", "run", "--state=other", "--listen", strings.TrimPrefix(p.address(), "http://"))
+	for _, c := range []struct {
+		method, path, host, want string
+		code                     int
+	}{
+		{"GET", "/healthz", "localhost:1", "^ok", 200},
+		{"GET", "/metrics", "", `(?m)^satfolio_jobs_total\{status="unsat"\} 30$`, 200},
+		{"GET", "/api/status", "[::1]", `"daemon_running":true`, 200},
+		{"GET", "/api/jobs?q=007", "", `^\[\{"id":\d+,"finished":[\d.]+,"file":"007.cnf"`, 200},
+		{"GET", "/api/jobs?q=%25", "", `^\[\]`, 200},
+		{"GET", "/api/jobs?before=2", "", `^\[\{"id":1,`, 200},
+		{"GET", "/api/status", "localhost.example", "only to localhost", 403},
+		{"POST", "/api/status", "", "", 405},
+	} {
+		request, _ := http.NewRequest(c.method, p.address()+c.path, nil)
+		request.Host = c.host
+		response, err := http.DefaultClient.Do(request)
+		testkit.Must(t, err)
+		body, _ := io.ReadAll(response.Body)
+		response.Body.Close()
+		if response.StatusCode != c.code || !regexp.MustCompile(c.want).Match(body) {
+			t.Errorf("%+v: %d %.300s", c, response.StatusCode, body)
+		}
+	}
+}
+
+// render returns the page's elements after its script has run, without the script.
+func (s *site) render(url string) string {
+	s.Helper()
+	flags := []string{"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+		"--disable-sync", "--user-data-dir=" + s.TempDir(), "--enable-logging=stderr", "--virtual-time-budget=1500", "--dump-dom", url}
+	if os.Geteuid() == 0 {
+		flags = append(flags, "--no-sandbox")
+	}
+	var log strings.Builder
+	browser := exec.Command("chromium", flags...)
+	browser.Stderr = &log
+	page, err := browser.Output()
+	if console := regexp.MustCompile(`.*:CONSOLE.*`).FindString(log.String()); err != nil || console != "" {
+		s.Fatalf("%v %s", err, console)
+	}
+	elements, _, _ := strings.Cut(string(page), `<script id="report"`)
+	return elements
+}
+
+func TestPageInABrowser(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	t.Parallel()
+	testkit.Need(t, "chromium")
+	s := newSite(t)
+	p := s.serve("--listen=0")
+	if page := s.render(p.address()); !strings.Contains(page, "No jobs yet") || !strings.Contains(page, "before its first job") {
+		t.Errorf("the empty page: %s", page[strings.Index(page, "<body"):])
+	}
+	s.dropUnsat(0, 30)
+	testkit.Eventually(t, "all are done", func() bool { return len(p.events("job_finished", "")) == 30 })
+	s.drop(hostile, generate.Trivial(1))
+	p.awaitEvent("job_finished", "owned")
+	s.output("report", "report.html")
+	for url, jobs := range map[string]int{p.address(): 25, p.address() + "?q=OWNED": 1, "file://" + s.path("report.html"): 25} {
+		page := s.render(url)
+		withoutAttributes := regexp.MustCompile(`title="[^"]*"`).ReplaceAllString(page, "")
+		if strings.Count(page, "<details") != jobs || strings.Count(page, "<canvas") != 3 || strings.Contains(withoutAttributes, "<img") || !strings.Contains(page, "<title>satfolio</title>") ||
+			!strings.Contains(withoutAttributes, "&lt;img src=x") || strings.Contains(page, `id="older" disabled`) != (jobs == 1) || !strings.Contains(page, "≥") {
+			t.Errorf("%s: %s", url, page[strings.Index(page, "<body"):])
+		}
+	}
+}

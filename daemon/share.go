@@ -1,0 +1,63 @@
+package daemon
+
+// What the daemon shows of itself: a file for `satfolio status`, and the page.
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"satfolio/internal/engine"
+	"satfolio/internal/insight"
+	"satfolio/internal/web"
+)
+
+func (d *daemon) live() insight.Live {
+	setup := d.current()
+	active, general := d.engine.Snapshot()
+	return insight.Live{
+		PID: os.Getpid(), Watch: d.inbox.Root, Cores: setup.Cores,
+		Queued: max(0, int(d.tally.open.Load())-len(active)), Running: active, Troubles: slices.Sorted(slices.Values(d.log.Troubles())),
+		Basis: insight.Basis{Policy: setup.Settings.Policy, Options: engine.PolicyOptions(setup.Settings), Task: general},
+	}
+}
+
+// share is best effort: a disk that is in trouble is reported by those who need it.
+func (d *daemon) share(live insight.Live) {
+	path := filepath.Join(d.current().Settings.State, insight.LiveFile)
+	text, _ := json.Marshal(live)
+	if !bytes.Equal(text, d.shared) && os.WriteFile(path+".tmp", text, 0o666) == nil && os.Rename(path+".tmp", path) == nil {
+		d.shared = text
+	}
+}
+
+func (d *daemon) listen() (stop func(), err error) {
+	address := d.current().Settings.Listen
+	if address == "" {
+		return func() {}, nil
+	}
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return func() {}, fmt.Errorf("%w; give --listen another port", err)
+	}
+	source := insight.Source{Store: d.store, Live: d.live, WithPolicy: d.engine.WithPolicy}
+	server := &http.Server{
+		Handler:           web.Handler(source, listener.Addr().(*net.TCPAddr).IP.IsLoopback()),
+		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute,
+	}
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			d.log.Trouble("serve the page", err)
+		}
+	}()
+	d.address = listener.Addr().String()
+	d.log.Info("listening").Str("address", d.address).Msgf("the page is at http://%s/", d.address)
+	return func() { server.Close() }, nil
+}
