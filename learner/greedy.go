@@ -8,6 +8,9 @@ import "slices"
 const (
 	// firstTurn is the part of the limit that is kept for unknown solvers.
 	firstTurn = 0.06
+	// opening is the part of the limit in which the rule runs free of the division,
+	// which cares only whether a job is solved and not how soon.
+	opening = 0.03
 	// pace is the least slice as a part of the time spent, which bounds the number of switches.
 	pace = 0.015
 )
@@ -44,7 +47,7 @@ type greedyPlan struct {
 	policy   *greedy
 	forecast *forecast
 	renewAt  int
-	// caps are how far each solver's run may go; nil for the cost objective.
+	// caps are how far each solver's run may go once the limit is divided.
 	caps []float64
 }
 
@@ -67,7 +70,8 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 			reach[s] = max(reach[s], run.Seconds)
 		}
 	}
-	if p.caps == nil && p.policy.options.Objective == Benefit {
+	dividing := p.policy.options.Objective == Benefit && progress.spent("") >= opening*p.task.Limit
+	if dividing && p.caps == nil {
 		p.caps = p.forecast.divide(reach, progress.Left)
 		for s, e := range p.forecast.solvers {
 			// An unknown solver gets a turn whatever the forecast says.
@@ -75,9 +79,11 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 		}
 	}
 	weights := p.forecast.given(reach)
-	best, found := p.best(progress, reach, weights, p.caps)
-	if !found {
-		// The solvers that have time left are busy or have failed.
+	best, found := Choice{}, false
+	if dividing {
+		best, found = p.best(progress, reach, weights, p.caps)
+	}
+	if !found { // also when the solvers that have time left are busy or have failed
 		best, found = p.best(progress, reach, weights, nil)
 	}
 	for s, solver := range p.task.Solvers {

@@ -10,7 +10,9 @@ import "math"
 const (
 	// priorLuck is the chance of that before there is any evidence, and below
 	// leastLuck no restart is made until the evidence has left the history.
-	priorLuck, leastLuck = 0.25, 0.06
+	priorLuck, leastLuck = 0.25, 0.08
+	// convinced is the odds of luck from which a restart need not wait for a long first run.
+	convinced = 12
 	// boldness bounds the progress that a restart throws away, as a part of the
 	// time that is left, for a job that is surely a matter of luck.
 	boldness = 0.25
@@ -19,7 +21,7 @@ const (
 )
 
 type luck struct {
-	// wins counts the jobs that a restart finished sooner than an earlier run had
+	// wins counts the jobs that a restart finished much sooner than an earlier run had
 	// failed for, and losses those on which restarts should have worked but did not.
 	wins, losses float64
 	// On the jobs that were won: by length, the restarts that finished within it,
@@ -49,7 +51,9 @@ func luckOf(runs []Run, chance func(seconds float64) float64) *luck {
 		l.losses = 1 - missed
 		return l
 	}
-	l.wins = 1
+	if last.Seconds < earlier/2 { // a closer call may be the noise of the clock
+		l.wins = 1
+	}
 	for _, run := range runs[1:] {
 		for i := range luckOctaves {
 			// A run that was cut is taken to have gone on failing, which errs toward short restarts.
@@ -81,7 +85,11 @@ func (f *forecast) restart(s int, runs []Run, left float64) (seconds, rate float
 	weights, scratch := f.given(nil), make([]float32, len(f.weights))
 	var chances [luckOctaves]float64
 	reach, lengths := reachOf(runs), 0
-	for ; lengths < luckOctaves && math.Ldexp(shortestSlice, lengths) <= min(left, reach*1.1); lengths++ {
+	longest := 1.1 * reach
+	if odds < convinced {
+		longest = 0.45 * reach // so that a finish is clear evidence
+	}
+	for ; lengths < luckOctaves && math.Ldexp(shortestSlice, lengths) <= min(left, longest); lengths++ {
 		const priorRuns = 2
 		first := 1 - float64(dot(weights, f.outlasts(s, math.Ldexp(shortestSlice, lengths), scratch)))
 		chances[lengths] = (record.finished[lengths] + priorRuns*first) / (record.tried[lengths] + priorRuns)

@@ -5,7 +5,9 @@ import (
 	"maps"
 	"os"
 	"strconv"
+	"strings"
 	"sync"
+	"syscall"
 	"time"
 )
 
@@ -17,29 +19,58 @@ const tagVariable = "_SATFOLIO_RUN"
 // session, its parent or its environment. Only new processes are examined.
 type census struct {
 	mutex    sync.Mutex
-	sessions map[int]string // tags by the id of a run's first process
-	owners   map[int]string // tags by process id; empty for strangers
-	taken    time.Time
+	prefix   string          // of the tags of this Launcher's runs
+	live     map[string]bool // the tags of runs that have not been released
+	sessions map[int]string  // tags by the id of a run's first process
+	owners   map[int]string  // tags by process id; empty for strangers
+	// blank is since when a process has shown no environment. That is also how it
+	// looks in the middle of an exec, so for a while it is examined again.
+	blank map[int]time.Time
+	taken time.Time
+	sweep *time.Timer
 }
 
-func newCensus() *census {
-	return &census{sessions: map[int]string{}, owners: map[int]string{}}
+// settling is how long an exec may take on a busy machine.
+const settling = time.Second
+
+func newCensus(prefix string) *census {
+	return &census{prefix: prefix, live: map[string]bool{}, sessions: map[int]string{}, owners: map[int]string{}, blank: map[int]time.Time{}}
 }
 
+// enrol is called with leader 0 before a run starts, and again once it has.
 func (c *census) enrol(leader int, tag string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.sessions[leader], c.owners[leader] = tag, tag
+	if c.live[tag] = true; leader != 0 {
+		c.sessions[leader], c.owners[leader] = tag, tag
+	}
 }
 
-func (c *census) withdraw(leader int) {
+// withdraw ends a run. A child that was forking or in an exec just then is
+// killed by a later look, so one is arranged.
+func (c *census) withdraw(leader int, tag string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	delete(c.sessions, leader)
+	delete(c.live, tag)
+	if c.sweep != nil {
+		c.sweep.Stop()
+	}
+	c.sweep = time.AfterFunc(settling/4, func() { c.take() })
 }
 
-// find returns the processes whose tag is wanted.
-func (c *census) find(wanted func(tag string) bool) []int {
+// find returns a run's processes.
+func (c *census) find(wanted string) (found []int) {
+	for pid, tag := range c.take() {
+		if tag == wanted {
+			found = append(found, pid)
+		}
+	}
+	return found
+}
+
+// take returns the tags of the processes of live runs, and kills those of the others.
+func (c *census) take() map[int]string {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	known := c.owners
@@ -48,14 +79,21 @@ func (c *census) find(wanted func(tag string) bool) []int {
 		maps.DeleteFunc(known, func(pid int, tag string) bool { return tag == "" || !c.stillMember(pid, tag) })
 	}
 	c.owners, c.taken = make(map[int]string, len(known)), time.Now()
-	var found []int
+	members := map[int]string{}
 	for _, pid := range numberedEntries("/proc") {
 		tag := c.owner(pid, known)
-		if c.owners[pid] = tag; tag != "" && wanted(tag) {
-			found = append(found, pid)
+		if since, isBlank := c.blank[pid]; tag != "" || !isBlank || time.Since(since) > settling {
+			c.owners[pid] = tag
+			delete(c.blank, pid)
+		}
+		if c.live[tag] {
+			members[pid] = tag
+		} else if strings.HasPrefix(tag, c.prefix) {
+			_ = syscall.Kill(pid, syscall.SIGKILL)
 		}
 	}
-	return found
+	maps.DeleteFunc(c.blank, func(_ int, since time.Time) bool { return time.Since(since) > 2*settling })
+	return members
 }
 
 // stillMember holds for the processes of a run that has been suspended all along.
@@ -77,7 +115,11 @@ func (c *census) owner(pid int, known map[int]string) string {
 		tag = c.owner(stat.parent, known)
 	}
 	if tag == "" {
-		environment, _ := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/environ")
+		environment, err := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/environ")
+		const kernelThreads = 2 // their parent
+		if _, noted := c.blank[pid]; err == nil && len(environment) == 0 && stat.parent != kernelThreads && !noted {
+			c.blank[pid] = time.Now()
+		}
 		if at := bytes.LastIndex(environment, []byte(tagVariable+"=")); at >= 0 {
 			value, _, _ := bytes.Cut(environment[at+len(tagVariable)+1:], []byte{0})
 			tag = string(value)

@@ -30,7 +30,7 @@ func (f *family) members() []procStat {
 	if f.cgroup != "" {
 		pids = f.cgroup.processes()
 	} else {
-		pids = f.census.find(func(tag string) bool { return tag == f.tag })
+		pids = f.census.find(f.tag)
 	}
 	var members []procStat
 	for _, pid := range pids {
@@ -87,9 +87,9 @@ func (f *family) release() {
 	if f.leader != 0 {
 		f.signal(syscall.SIGSTOP) // a parent that dies first would cut its children's trail
 		f.signal(syscall.SIGKILL)
-		f.census.withdraw(f.leader)
 		f.guard.tell('-', f.leader)
 	}
+	f.census.withdraw(f.leader, f.tag)
 	if f.cgroup != "" {
 		f.cgroup.remove()
 	}

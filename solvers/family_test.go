@@ -62,3 +62,19 @@ func TestChildrenAreCountedStoppedAndKilled(t *testing.T) {
 		}
 	}
 }
+
+// The runs end at the very moment at which their children leave the session.
+func TestChildrenThatAreJustEscapingAreKilled(t *testing.T) {
+	launcher, s := NewLauncher(), script(t, `for i in 1 2 3 4; do (setsid sh -c 'sleep 600; :' "$0" &); done; sleep 600`)
+	defer launcher.Close()
+	formula := testkit.Formula(t, generate.Trivial(0).DIMACS())
+	for i := range 150 {
+		p, err := launcher.Start(s, formula, RunOptions{})
+		testkit.Must(t, err)
+		p.Advance(t.Context(), time.Duration(i%30)*100*time.Microsecond)
+		p.Close()
+	}
+	testkit.Eventually(t, "all are gone", func() bool {
+		return len(testkit.Processes(func(p testkit.Process, _ []byte) bool { return strings.Contains(p.Command, s.Path) })) == 0
+	})
+}

@@ -68,7 +68,7 @@ func (g *guardian) close() {
 // guard is the helper's whole life.
 func guard(reports io.Reader, tag, cgroups string) {
 	signal.Ignore(syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP)
-	runs := newCensus()
+	runs := newCensus(tag)
 	for lines := bufio.NewScanner(reports); lines.Scan(); {
 		if leader, _ := strconv.Atoi(lines.Text()); leader > 0 {
 			runs.sessions[leader] = tag
@@ -76,17 +76,20 @@ func guard(reports io.Reader, tag, cgroups string) {
 			delete(runs.sessions, -leader)
 		}
 	}
-	ours := func(owner string) bool { return strings.HasPrefix(owner, tag) }
-	for deadline, alive := time.Now().Add(5*time.Second), true; alive && time.Now().Before(deadline); {
-		alive = false
-		for _, pid := range runs.find(ours) {
-			if stat, ok := readStat(pid); ok && (stat.state != 'Z' || stat.threads > 1) {
-				alive = true
-				_ = syscall.Kill(pid, syscall.SIGKILL)
+	// No run is live in this census, so each look kills all that it finds. Two in
+	// a row must find nothing, as one can miss a process that is just being forked.
+	for deadline, quiet := time.Now().Add(5*time.Second), 0; time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
+		runs.take()
+		quiet++
+		for pid, owner := range runs.owners {
+			if strings.HasPrefix(owner, tag) {
+				if stat, ok := readStat(pid); ok && (stat.state != 'Z' || stat.threads > 1) {
+					quiet = 0
+				}
 			}
 		}
-		if alive {
-			time.Sleep(5 * time.Millisecond)
+		if quiet >= 2 && (len(runs.blank) == 0 || quiet >= 50) {
+			break
 		}
 	}
 	if cgroups != "" {

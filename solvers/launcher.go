@@ -51,7 +51,8 @@ func NewLauncher() *Launcher {
 	environment := slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "NOTIFY_SOCKET=") || strings.HasPrefix(entry, "WATCHDOG_")
 	})
-	return &Launcher{tag: rand.Text()[:12], census: newCensus(), cgroups: delegatedCgroup(), environment: environment}
+	tag := rand.Text()[:12]
+	return &Launcher{tag: tag, census: newCensus(tag), cgroups: delegatedCgroup(), environment: environment}
 }
 
 // Close ends the Launcher's helper process.
@@ -147,6 +148,7 @@ func (l *Launcher) prepareFamily(p *Process, attributes *syscall.ProcAttr) (stri
 	}
 	tag := l.tag + "." + strconv.FormatInt(l.started.Add(1), 10)
 	attributes.Env = append(attributes.Env, tagVariable+"="+tag)
+	l.census.enrol(0, tag)
 	p.family = &family{census: l.census, guard: guard, tag: tag}
 	if l.cgroups != "" {
 		if group, fd, err := makeCgroup(l.cgroups, tag); err == nil {

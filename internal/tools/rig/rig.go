@@ -94,7 +94,7 @@ func (s Site) Start(args ...string) Daemon {
 	defer logFile.Close()
 	d := Daemon{exec.Command(s.Binary, append(args, "--config=satfolio.toml", "--state=state")...), logFile.Name()}
 	d.Dir, d.Stderr, d.SysProcAttr = s.Folder, logFile, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	Must(d.Cmd.Start())
+	Must(d.Start())
 	return d
 }
 

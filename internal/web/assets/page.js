@@ -57,7 +57,7 @@ function chart(id, options, data) {
 }
 
 const decades = (/** @type {uPlot} */ _, /** @type {number[]} */ ticks) => ticks.map((t) => (Math.abs(Math.log10(t) - Math.round(Math.log10(t))) < 1e-9 ? t : null));
-const timeAxis = { filter: decades, values: (/** @type {uPlot} */ _, /** @type {number[]} */ ticks) => ticks.map((t) => (t === null ? "" : seconds(t))) };
+const timeAxis = { filter: decades, grid: { show: false }, values: (/** @type {uPlot} */ _, /** @type {number[]} */ ticks) => ticks.map((t) => (t === null ? "" : seconds(t))) };
 
 /** @param {object} status */
 function showStatus(status) {
@@ -86,7 +86,7 @@ function showStatus(status) {
 function showSchedule(learned) {
   const slices = learned.schedule;
   byId("schedule-note").textContent = `Who runs when, by the job's CPU time, as long as nobody has answered. Policy ${learned.policy}, ` +
-    (learned.jobs ? `from ${count(learned.jobs)} jobs. Each formula gets its own version of it; point at a slice for the evidence.` : "before its first job.");
+    (learned.jobs ? `from ${count(learned.jobs)} jobs. Each formula gets its own version of it; thin bars are restarts. Point at a slice for the evidence.` : "before its first job.");
   if (slices.length === 0) return byId("timeline").replaceChildren(make("div", { className: "empty" }, "No solver is in use"));
   const start = slices[0].end / 3, end = slices.at(-1).end, margin = 20;
   const place = (/** @type {number} */ time) => (100 * Math.log(Math.max(time, start) / start)) / Math.log(end / start);
