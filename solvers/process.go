@@ -51,7 +51,7 @@ type Outcome struct {
 
 const (
 	// pollEvery bounds how late memory, blocking and many threads are noticed.
-	pollEvery = 50 * time.Millisecond
+	pollEvery = 100 * time.Millisecond
 	// closeEnough is the shortfall for which a slice is not topped up.
 	closeEnough = 500 * time.Microsecond
 )
