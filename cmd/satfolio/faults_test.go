@@ -234,6 +234,14 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 	testkit.Must(t, os.Chmod(s.path("in/shut"), 0o755))
 	s.await("locked.cnf", results.Sat)
 	s.await("shut/a.cnf", results.Sat)
+	p.awaitEvent("recovered", "shut")
+	// New content that cannot be read must not keep the old answer.
+	testkit.Must(t, os.WriteFile(s.path("next"), easyUnsat.DIMACS(), 0))
+	testkit.Must(t, os.Rename(s.path("next"), s.path("in/locked.cnf")))
+	s.await("locked.cnf", results.Error)
+	if _, err := os.Stat(s.path("out/locked.cnf.sol")); err == nil {
+		t.Error("the old answer is still there")
+	}
 	for file, cause := range map[string]string{"fifo.cnf": "FIFO", "outside.cnf": "out of the watched folder", "broken.cnf": "broken symlink"} {
 		if skipped := p.events("file_skipped", file); len(skipped) != 1 || !strings.Contains(skipped[0].Message, cause) {
 			t.Errorf("%s: %+v", file, skipped)

@@ -60,8 +60,10 @@ type Inbox struct {
 	log     *journal.Log
 	watcher *fsnotify.Watcher // nil unless watching
 	folders map[string]*folder
-	round   uint32 // counts scans, to mark what each has seen
-	changes []Change
+	// unreadable has the scan in which each such folder was last tried.
+	unreadable map[string]uint32
+	round      uint32 // counts scans, to mark what each has seen
+	changes    []Change
 }
 
 type folder struct {
@@ -78,7 +80,7 @@ type entry struct {
 
 // New returns an inbox that has seen nothing yet.
 func New(options Options, log *journal.Log) *Inbox {
-	return &Inbox{Options: options, log: log, folders: map[string]*folder{}}
+	return &Inbox{Options: options, log: log, folders: map[string]*folder{}, unreadable: map[string]uint32{}}
 }
 
 // Scan looks at the whole tree and returns what has changed, by name.
@@ -105,6 +107,12 @@ func (in *Inbox) scan(top string) {
 }
 
 func (in *Inbox) dropUnseen(top string) {
+	for name, round := range in.unreadable {
+		if round != in.round && within(name, top) { // it has been read, or is gone
+			delete(in.unreadable, name)
+			in.log.Trouble("read the folder "+filepath.Join(in.Root, name), nil)
+		}
+	}
 	for name, f := range in.folders {
 		if f.seen != in.round && within(name, top) {
 			for base := range f.files {
@@ -135,7 +143,9 @@ func (in *Inbox) scanFolder(name string) {
 		in.track(name, stat.Ino)
 		bases, err = directory.Readdirnames(0)
 	}
-	if in.log.Trouble("read the folder "+full, err); err != nil {
+	if err != nil {
+		in.unreadable[name] = in.round
+		in.log.Trouble("read the folder "+full, err)
 		// What cannot be seen is not known to be gone, so its jobs go on.
 		for other, f := range in.folders {
 			if within(other, name) {

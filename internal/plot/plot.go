@@ -48,7 +48,10 @@ func (c Chart) SVG() []byte {
 	fmt.Fprintf(&svg, "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 %g %g' font-family='sans-serif' font-size='13' fill='#222'>\n<rect width='100%%' height='100%%' fill='white'/>\n", width, height)
 	text(left, top-16, "start", c.Title+": "+c.Y)
 	text((left+right)/2, height-10, "middle", c.X)
-	steps := map[bool][]float64{true: {1}, false: {1, 1.5, 2, 3, 5, 7}}[high/low > 30]
+	steps := []float64{1, 1.1, 1.2, 1.5, 2, 3, 4, 5, 6, 7, 8, 9}
+	if high/low > 10 {
+		steps = steps[:1]
+	}
 	for decade := math.Floor(math.Log10(low)); decade <= math.Log10(high); decade++ {
 		for _, step := range steps {
 			if tick := step * math.Pow10(int(decade)); tick >= low && tick <= high {

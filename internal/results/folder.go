@@ -144,6 +144,13 @@ func (f Folder) stage(r *Result) (files []staged, err error) {
 		}
 	}
 	err = os.MkdirAll(filepath.Dir(f.path(r.File, "")), 0o777)
+	// An older result's files must not pass for this one's.
+	if r.ProofFile == "" {
+		_ = syscall.Unlink(f.path(r.File, proofSuffix))
+	}
+	if !r.Status.Answered() {
+		_ = syscall.Unlink(f.path(r.File, solutionSuffix))
+	}
 	if r.ProofFile != "" {
 		r.Proof = r.File + proofSuffix
 		add(proofSuffix, func(temporary string) error { return linkOrCopy(r.ProofFile, temporary) })

@@ -1,0 +1,66 @@
+// Command tables prints the tables of docs/learner.md, and draws its learning curve.
+//
+//	go run ./internal/tools/tables SCENARIO_DIR...
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"satfolio/internal/aslib"
+	"satfolio/internal/plot"
+	"satfolio/internal/replay"
+	"satfolio/internal/tools/rig"
+	"satfolio/learner"
+)
+
+const seeds, curveSteps = 10, 5
+
+func main() {
+	var scenarios []*aslib.Scenario
+	for _, folder := range os.Args[1:] {
+		scenarios = append(scenarios, rig.Get(aslib.Load(folder)))
+	}
+	chart := plot.Chart{Title: "Mean over the scenarios", X: "percent of the pass, in fifths", Y: "PAR10 over the top solver's on the same instances"}
+	var top [][][]replay.Line
+	var par10, secondHalf, solved string
+	for _, row := range []struct {
+		label, policy string
+		options       learner.Options
+		drawn         bool
+	}{
+		{"top solver", "top-solver", learner.Options{}, true},
+		{"greedy, own runs", "greedy", learner.Options{}, true},
+		{"greedy, cost", "greedy", learner.Options{Objective: learner.Cost}, false},
+		{"greedy, priced", "greedy", learner.Options{Feedback: learner.Priced}, true},
+		{"greedy, full", "greedy", learner.Options{Feedback: learner.Full}, true},
+		{"og, full", "og", learner.Options{Feedback: learner.Full}, true},
+		{"og, full, as printed", "og", learner.Options{Feedback: learner.Full, AsPrinted: true}, false},
+		{"virtual best", "virtual-best", learner.Options{}, false},
+	} {
+		par10, secondHalf, solved = par10+"\n| "+row.label+" |", secondHalf+"\n| "+row.label+" |", solved+"\n| "+row.label+" |"
+		line := plot.Line{Name: row.label, Points: make([][2]float64, curveSteps), Bold: row.label == "greedy, own runs"}
+		for i, scenario := range scenarios {
+			traces := rig.Get(replay.Passes(context.Background(), scenario, replay.Options{Policy: row.policy, Options: row.options, IdleRatio: 1}, seeds))
+			if len(top) == i {
+				top = append(top, traces)
+			}
+			all := len(scenario.Instances)
+			whole := replay.ScoreOf(traces, 0, all)
+			par10 += fmt.Sprintf(" %.0f |", whole.PAR10)
+			secondHalf += fmt.Sprintf(" %.0f |", replay.ScoreOf(traces, all/2, all).PAR10)
+			solved += fmt.Sprintf(" %.1f (%.0f s) |", whole.Solved, whole.MeanSeconds)
+			for step := range curveSteps {
+				from, to := step*all/curveSteps, (step+1)*all/curveSteps
+				line.Points[step][0] = (float64(step) + 0.5) * 100 / curveSteps
+				line.Points[step][1] += replay.ScoreOf(traces, from, to).PAR10 / replay.ScoreOf(top[i], from, to).PAR10 / float64(len(scenarios))
+			}
+		}
+		if row.drawn {
+			chart.Lines = append(chart.Lines, line)
+		}
+	}
+	fmt.Printf("PAR10%s\n\nsecond half%s\n\nsolved (mean time)%s\n", par10, secondHalf, solved)
+	rig.Must(os.WriteFile("docs/learning-curve.svg", chart.SVG(), 0o644))
+}
