@@ -70,7 +70,7 @@ function showStatus(status) {
   const t = status.totals;
   const figures = [
     ["Queued", count(status.queued)], ["In progress", count(status.running.length)], ["Answered", count(t.sat + t.unsat)],
-    ["Over a limit", count(t.timeout + t.memout)], ["Rejected or failed", count(t.rejected + t.error)], ["Mean cost", status.cpu_seconds ? seconds(status.mean_cpu_seconds) : "–"],
+    ["Over a limit", count(t.timeout + t.memout)], ["Bad or failed", count(t.rejected + t.error)], ["Mean cost", status.cpu_seconds ? seconds(status.mean_cpu_seconds) : "–"],
   ];
   byId("figures").replaceChildren(...figures.map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value))));
   fillTable("solvers", ["Solver", "CPU share", "Runs", "Wins"], status.solvers.map((s) => [
@@ -107,9 +107,9 @@ function showSchedule(learned) {
   }, [[start, ...slices.map((s) => s.end)], [0, ...slices.map((s) => s.chance)]]);
 
   byId("alone-note").textContent = "Mean CPU time over the latest jobs. A solver that was stopped early would have needed longer, so ≥ marks a lower bound, " +
-    "often a weak one. For a full comparison, run satfolio bench.";
+    "often a weak one. A failure, or a local search on UNSAT, counts as the limit. For a full comparison, run satfolio bench.";
   const all = learned.compared_jobs;
-  fillTable("alone", ["Contender", "Measured on", "Mean cost"], all === 0 ? [] : [
+  fillTable("alone", ["Contender", "Time known on", "Mean cost"], all === 0 ? [] : [
     [make("b", {}, "satfolio"), `${count(all)} of ${count(all)}`, make("b", {}, seconds(learned.mean_cpu_seconds))],
     ...learned.alone.map((a) => [solverLabel(a.solver), `${count(a.measured_jobs)} of ${count(all)}`, `${a.measured_jobs < all ? "≥ " : ""}${seconds(a.mean_seconds_at_least)}`]),
   ]);
