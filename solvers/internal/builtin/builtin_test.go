@@ -75,7 +75,7 @@ func TestParserSolversAndCheckAgreeWithBruteForce(t *testing.T) {
 			}
 		}
 	})
-	if answers[true] < 200 || answers[false] < 200 {
+	if answers[true] < answers[false]/4 || answers[false] < answers[true]/4 || len(answers) < 2 {
 		t.Errorf("the cases are one-sided: %v", answers)
 	}
 }
