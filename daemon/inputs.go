@@ -23,7 +23,7 @@ import (
 
 const (
 	// With so many strikes from crashes a file goes last and alone, and with so
-	// many it is given up on: that is five crashes with no other job in progress.
+	// many it is given up on: that is five crashes with nothing else done or in progress.
 	suspectStrikes, fatalStrikes = 2, 20
 
 	// Linux tells nobody when a writer closes a file, so it is asked again.
@@ -235,11 +235,10 @@ func (a *attempt) done(in *input, report engine.Report) {
 	}
 	a.publisher.publish(entry, func(published bool) {
 		// Logged here, before the job's place is free for the next to start.
-		if a.tally.open.Add(-1); published && entry.Result != nil {
-			a.tally.finished(a.log, result)
-		}
-		if published {
-			a.lock.Acquit(a.key)
+		if a.tally.open.Add(-1); published {
+			if a.lock.Acquit(a.key); entry.Result != nil {
+				a.tally.finished(a.log, result)
+			}
 			a.clearAway(result)
 		}
 		a.mailbox.post(func() { a.finished(in, entry, published) })

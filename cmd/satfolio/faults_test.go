@@ -114,7 +114,7 @@ func TestAFileThatKillsTheDaemonIsGivenUpOn(t *testing.T) {
 	s.drop("0-poison.cnf", distinctUnsat(776))
 	s.dropUnsat(0, 4)
 	for starts := 1; s.start("run", "--once").Wait() != nil; starts++ {
-		if starts == 10 {
+		if starts == 12 {
 			t.Fatal("it goes on crashing")
 		}
 	}

@@ -15,8 +15,11 @@ import (
 
 const (
 	lockName = "daemon.lock"
-	// loneStrikes is what a crash counts against the only job that was in progress.
+	// loneStrikes is what a crash counts against the only job in progress, if the
+	// daemon had finished no other. One that gets work done is more likely killed from outside.
 	loneStrikes = 4
+	// finishedOne is listed like a job once the daemon has finished one.
+	finishedOne = 1
 )
 
 // Lock is a daemon's claim on a state folder. Its file also lists the jobs in
@@ -72,7 +75,7 @@ func (l *Lock) countStrikes() error {
 		strikes = loneStrikes
 	}
 	var changes []change
-	for _, job := range present {
+	for _, job := range slices.DeleteFunc(present, func(job int64) bool { return job == finishedOne }) {
 		changes = append(changes, do(`INSERT INTO strikes VALUES (?, ?) ON CONFLICT DO UPDATE SET strikes = strikes + excluded.strikes`, job, strikes))
 	}
 	if err := l.store.apply(changes...); err != nil {
@@ -96,6 +99,7 @@ func (l *Lock) Strikes(job uint64) int {
 
 // Acquit forgets the strikes against a job that has come to an end.
 func (l *Lock) Acquit(job uint64) {
+	l.Enter(finishedOne)
 	if l.Strikes(job) > 0 && l.store.apply(do(`DELETE FROM strikes WHERE job = ?`, int64(job))) == nil {
 		l.mutex.Lock()
 		defer l.mutex.Unlock()
