@@ -44,10 +44,18 @@ func readFile(name string) (section, error) {
 		}
 		line, _ := syntax.Position()
 		lines := strings.Split(string(text), "\n")
-		return top, fmt.Errorf("%s, line %d: %s, in %.60q", name, line, strings.TrimPrefix(err.Error(), "toml: "), strings.TrimSpace(lines[min(max(line, 1), len(lines))-1]))
+		return top, fmt.Errorf("%s, line %d: %s, in %.60q", name, line, strings.TrimPrefix(err.Error(), "toml: "), withoutSecret(strings.TrimSpace(lines[min(max(line, 1), len(lines))-1])))
 	}
 	top.lines = keyLines(text)
 	return top, nil
+}
+
+// withoutSecret drops what may be the password of a URL.
+func withoutSecret(text string) string {
+	if at := strings.LastIndexByte(text, '@'); at >= 0 {
+		return "…" + text[at:]
+	}
+	return text
 }
 
 // keyLines finds where each key stands, which decoding into a map forgets.
@@ -101,7 +109,7 @@ func (s section) apply(table []setting, tables ...string) error {
 		}
 		seen[dashed] = true
 		if err := setFromTOML(table[at].value, s.values[key]); err != nil {
-			return s.errorf(key, "%s is %.60q: %v", key, fmt.Sprint(s.values[key]), err)
+			return s.errorf(key, "%s is %.60q: %v", key, withoutSecret(fmt.Sprint(s.values[key])), err)
 		}
 	}
 	return nil

@@ -119,6 +119,10 @@ func (s *Settings) checkTogether() error {
 	switch {
 	case single && len(s.Solvers) > 0 && !slices.Contains(s.Solvers, only):
 		return fmt.Errorf("policy %s needs %s among the solvers (%s)", s.Policy, only, strings.Join(s.Solvers, ","))
+	case s.Work && s.NATS == "":
+		return errors.New("work is set, but nats is not; without a server satfolio solves everything itself anyway")
+	case s.NATSKey != "" && s.NATSCert == "":
+		return errors.New("nats-key needs nats-cert")
 	case len(s.ProofChecker) > 0 && !strings.Contains(strings.Join(s.ProofChecker, " "), "{proof}"):
 		return errors.New(`proof-checker must name the proof, as in ["drat-trim", "{cnf}", "{proof}"]`)
 	}

@@ -3,6 +3,8 @@
 package configs
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -41,6 +43,13 @@ type Settings struct {
 
 	LogFormat, LogLevel string
 	Listen              string
+
+	NATS, Cluster                        string
+	NATSCreds, NATSCA, NATSCert, NATSKey string
+	NATSReplicas                         int64
+	Work                                 bool
+	WorkerTimeout                        time.Duration
+	Name                                 string
 
 	Own     []Solver
 	Folders []Folder
@@ -82,6 +91,12 @@ func (s *Settings) TermsFor(file string) Terms {
 	return terms
 }
 
+// WorkerName is Name, or else tells this process from all others.
+func (s *Settings) WorkerName() string {
+	host, _ := os.Hostname()
+	return cmp.Or(s.Name, fmt.Sprint(host, "-", os.Getpid()))
+}
+
 // Group is a set of settings that a subcommand offers as flags.
 type Group int
 
@@ -96,6 +111,8 @@ const (
 	Solving
 	// Watching settings concern the watched folder.
 	Watching
+	// Linking settings lead to a cluster.
+	Linking
 
 	// Learning settings choose and adjust the policy.
 	Learning = Choosing | Tuning
@@ -145,6 +162,17 @@ func (s *Settings) table() []setting {
 		{"max-variables", Solving, "268435455", count{&s.MaxVariables, 1, 1<<30 - 1}, "highest variable"},
 		{"max-clauses", Solving, "2000000000", count{&s.MaxClauses, 1, math.MaxInt32}, "most clauses"},
 		{"max-output", Solving, "256MiB", size{&s.MaxOutput, 1}, "most that a run may print besides its model"},
+
+		{"nats", Linking, "", verbatim{&s.NATS, "URL"}, "NATS server through which workers get the jobs"},
+		{"nats-creds", Linking, "", verbatim{&s.NATSCreds, "FILE"}, "NATS credentials file"},
+		{"nats-ca", Linking, "", verbatim{&s.NATSCA, "FILE"}, "certificates that the server's must be signed by (default: the system's)"},
+		{"nats-cert", Linking, "", verbatim{&s.NATSCert, "FILE"}, "certificate to show to the server"},
+		{"nats-key", Linking, "", verbatim{&s.NATSKey, "FILE"}, "key of --nats-cert"},
+		{"cluster", Linking, "satfolio", word{&s.Cluster}, "name that a watcher and its workers share on the server"},
+		{"name", Linking, "", verbatim{&s.Name, "NAME"}, "name of this worker (default: host and process id)"},
+		{"work", Watching, "false", toggle{&s.Work}, "with --nats, be a worker as well"},
+		{"worker-timeout", Watching, "15s", span{&s.WorkerTimeout, 2 * time.Second, time.Hour}, "silence after which a worker's jobs go to another"},
+		{"nats-replicas", Watching, "1", count{&s.NATSReplicas, 1, 5}, "copies of the queues, where NATS has several servers"},
 
 		{"listen", Watching, "", address{&s.Listen}, "serve a read-only page and metrics; a bare port means loopback"},
 		{"log-format", Solving, "auto", choice{&s.LogFormat, []string{"auto", "json", "console"}}, "auto is console on a terminal"},

@@ -39,6 +39,34 @@ func (v path) set(text string) error {
 	return nil
 }
 
+// verbatim is checked where it is used, by code that knows not to quote a secret.
+type verbatim struct {
+	to    *string
+	label string
+}
+
+func (v verbatim) kind() string { return v.label }
+
+func (v verbatim) set(text string) error {
+	*v.to = text
+	return nil
+}
+
+// word may be part of a NATS subject.
+type word struct{ to *string }
+
+func (word) kind() string { return "NAME" }
+
+func (v word) set(text string) error {
+	foreign := func(r rune) bool {
+		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '-'
+	}
+	if *v.to = text; text == "" || len(text) > 32 || strings.ContainsFunc(text, foreign) {
+		return errors.New("expected a name of up to 32 letters, digits and -")
+	}
+	return nil
+}
+
 type toggle struct{ to *bool }
 
 func (toggle) kind() string { return "bool" }

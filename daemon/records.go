@@ -38,15 +38,18 @@ type terms struct {
 
 	// Word is the name and version of the solver that an unconfirmed UNSAT rests on.
 	Word []string `json:"word,omitempty"`
-	// Crashes marks a file that is not tried again because it kills the daemon.
+	// Crashes marks a file that is not tried again because it kills the daemon, or workers.
 	Crashes bool `json:"crashes,omitempty"`
 }
 
 func currentTerms(setup *engine.Setup, file string) terms {
 	s := setup.Settings
 	own := s.TermsFor(file)
+	if s.NATS == "" { // or else each worker has its own
+		own.Solvers = engine.Names(setup.SolversFor(own))
+	}
 	return terms{
-		Timeout: own.Timeout, Deadline: own.Deadline, Memory: s.Memory, RunMemory: s.RunMemory, Solvers: engine.Names(setup.SolversFor(own)),
+		Timeout: own.Timeout, Deadline: own.Deadline, Memory: s.Memory, RunMemory: s.RunMemory, Solvers: own.Solvers,
 		Relaxed: s.Relaxed, Limits: []int64{s.MaxUnpacked, s.MaxVariables, s.MaxClauses, s.Memory},
 	}
 }
@@ -81,7 +84,7 @@ func (d *daemon) isDue(file string, r record) bool {
 	}
 	switch now := currentTerms(d.current(), file); status {
 	case results.Unsat:
-		return slices.ContainsFunc(d.distrusted, func(liar store.Distrust) bool { return slices.Equal(then.Word, []string{liar.Solver, liar.Version}) })
+		return len(then.Word) == 2 && store.Distrusts(d.distrusted, then.Word[0], then.Word[1])
 	case results.Timeout, results.Memout:
 		return raised(then.Timeout, now.Timeout) || raised(then.Deadline, now.Deadline) ||
 			raised(then.Memory, now.Memory) || raised(then.RunMemory, now.RunMemory) ||

@@ -38,6 +38,7 @@ type daemon struct {
 	out         results.Folder
 	outIdentity uint64
 	publisher   *publisher
+	remote      *remote // nil on one machine
 	mailbox     mailbox
 	systemd     notifier
 
@@ -64,7 +65,7 @@ func Run(ctx context.Context, options Options) error {
 		return err
 	}
 	for {
-		if err := run(ctx, &settings, options); !errors.Is(err, errDisplaced) {
+		if settings, err = run(ctx, settings, options); !errors.Is(err, errDisplaced) {
 			return err
 		}
 	}
@@ -72,31 +73,31 @@ func Run(ctx context.Context, options Options) error {
 
 var errDisplaced = errors.New("the store was removed or replaced")
 
-// run is one life of the daemon. It leaves the settings that were last in force.
-func run(ctx context.Context, latest **configs.Settings, options Options) error {
-	began, settings := time.Now(), *latest
+// run is one life of the daemon. It returns the settings that were last in force.
+func run(ctx context.Context, settings *configs.Settings, options Options) (*configs.Settings, error) {
+	began := time.Now()
 	log := journal.New(options.Log, settings.LogFormat, settings.LogLevel)
-	setup, err := engine.NewSetup(settings)
+	setup, err := watcherSetup(settings)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if _, err := os.Stat(settings.Watch); errors.Is(err, fs.ErrNotExist) {
 		if settings.Once {
-			return fmt.Errorf("the folder %s does not exist; --watch names the folder of formulas", settings.Watch)
+			return nil, fmt.Errorf("the folder %s does not exist; --watch names the folder of formulas", settings.Watch)
 		}
 		log.Warn("folder_created").Str("folder", settings.Watch).Msgf("the folder %s does not exist; creating it", settings.Watch)
 	}
 	db, err := store.Open(settings.State)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer db.Close()
 	if err := db.Verify(); err != nil {
-		return err
+		return nil, err
 	}
 	d := &daemon{options: options, records: map[string]record{}, inputs: map[string]*input{}, mailbox: mailbox{ready: make(chan struct{}, 1)}}
 	if d.lock, err = db.Lock(); err != nil {
-		return err
+		return nil, err
 	}
 	// Not deferred: after a panic the lock file must still list the jobs in progress.
 	if err = d.openFolders(settings, log); err == nil {
@@ -104,16 +105,16 @@ func run(ctx context.Context, latest **configs.Settings, options Options) error 
 	}
 	if err == nil {
 		err = d.serve(ctx, began)
-		*latest = d.current().Settings
+		settings = d.current().Settings
 	}
 	d.lock.Close()
 	if db.Displaced() {
 		log.Warn("store_displaced").Str("state", settings.State).Msgf("the store in %s has vanished or was replaced; writing it back if it is gone, and opening it again", settings.State)
 		if err := db.Rescue(); err != nil {
-			return fmt.Errorf("writing the store back: %w", err)
+			return nil, fmt.Errorf("writing the store back: %w", err)
 		}
 	}
-	return err
+	return settings, err
 }
 
 func (d *daemon) openFolders(settings *configs.Settings, log *journal.Log) error {
@@ -151,14 +152,15 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	if !settings.Once {
 		d.inbox.Listen()
 	}
-	found := d.inbox.Scan()
+	found, linkErr := d.inbox.Scan(), d.prepareRemote()
 	stopListening, err := d.listen()
 	defer stopListening()
-	if d.failure = errors.Join(err, d.loadRecords(found)); d.failure == nil {
+	if d.failure = errors.Join(err, linkErr, d.loadRecords(found)); d.failure == nil {
 		d.share(d.live())
 		d.announceReady(len(found))
 		d.changed(found)
 		d.alreadyDone = len(found) - len(d.inputs)
+		d.remote.start()
 		if !settings.Once {
 			watcher.Go(func() {
 				d.inbox.Watch(watching, func() time.Duration { return d.current().Settings.Rescan }, func(changes []inbox.Change) {
@@ -178,6 +180,7 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	stopWatching()
 	watcher.Wait()
 	d.publisher.hurry()
+	d.remote.stop()
 	d.stop()
 	d.publisher.close()
 	d.sweeps.Wait()
@@ -197,7 +200,7 @@ func (d *daemon) announceReady(files int) {
 	settings, names := setup.Settings, engine.Names(setup.SolversFor(setup.Settings.Terms))
 	d.log.Info("ready").Str("watch", d.inbox.Root).Str("out", string(d.out)).Str("state", settings.State).Str("policy", settings.Policy).
 		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).Str("listen", d.address).
-		Msgf("%d files in %s; solving with %s on %d cores", files, settings.Watch, strings.Join(names, ", "), setup.Cores)
+		Msgf("%d files in %s; %s", files, settings.Watch, d.describe(setup))
 	d.engine.Announce("start")
 	d.systemd.ready()
 }
@@ -208,7 +211,7 @@ func (d *daemon) loop(ctx context.Context) {
 	for d.failure == nil {
 		var poll <-chan time.Time
 		if d.current().Settings.Once && len(d.inputs) == 0 {
-			if !d.engine.Busy() {
+			if d.remote != nil || !d.engine.Busy() {
 				return
 			}
 			poll = time.After(busyPoll)
@@ -219,38 +222,10 @@ func (d *daemon) loop(ctx context.Context) {
 		case <-d.mailbox.ready:
 			d.mailbox.deliver()
 		case <-d.options.Reload:
-			d.reload()
+			reloadWith(d.log, &d.systemd, d.options, d.adopt)
 		case <-poll:
 		case <-ticker.C:
 			d.tick()
 		}
-	}
-}
-
-// mailbox takes events without ever blocking, so that no goroutine that the
-// daemon waits for can be waiting for the daemon.
-type mailbox struct {
-	mutex  sync.Mutex
-	events []func()
-	ready  chan struct{}
-}
-
-func (m *mailbox) post(event func()) {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	m.events = append(m.events, event)
-	select {
-	case m.ready <- struct{}{}:
-	default:
-	}
-}
-
-func (m *mailbox) deliver() {
-	m.mutex.Lock()
-	events := m.events
-	m.events = nil
-	m.mutex.Unlock()
-	for _, event := range events {
-		event()
 	}
 }

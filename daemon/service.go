@@ -1,5 +1,5 @@
 // Package daemon is satfolio at work: Run serves a watched folder, and Solve
-// one formula. Both learn into the same store.
+// one formula. Both learn into the same store. Work solves for a Run elsewhere.
 package daemon
 
 import (
@@ -21,8 +21,7 @@ type service struct {
 	log    *journal.Log
 	store  *store.Store
 	engine *engine.Engine
-	// stop ends the engine and waits for it.
-	stop func()
+	stop   func()
 
 	mutex   sync.Mutex
 	setup   *engine.Setup
@@ -51,11 +50,16 @@ func startService(setup *engine.Setup, db *store.Store, log *journal.Log) (*serv
 			}
 		}
 	}
+	s.stop = runEngine(s.engine)
+	return s, nil
+}
+
+// runEngine returns a function that ends the engine and waits for it.
+func runEngine(e *engine.Engine) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
-	running.Go(func() { s.engine.Run(ctx) })
-	s.stop = func() { cancel(); running.Wait() }
-	return s, nil
+	running.Go(func() { e.Run(ctx) })
+	return func() { cancel(); running.Wait() }
 }
 
 // busyPoll is how often a process that wants to end asks whether the feedback

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"time"
 
+	"satfolio/internal/cluster"
 	"satfolio/internal/engine"
 	"satfolio/internal/insight"
 	"satfolio/internal/web"
@@ -22,8 +23,16 @@ import (
 func (d *daemon) live() insight.Live {
 	setup := d.current()
 	active, general := d.engine.Snapshot()
+	cores, workers := setup.Cores, []cluster.WorkerState(nil)
+	if d.remote != nil {
+		cores = 0
+		workers, active = d.remote.Snapshot()
+		for _, worker := range workers {
+			cores += worker.Cores
+		}
+	}
 	return insight.Live{
-		PID: os.Getpid(), Watch: d.inbox.Root, Cores: setup.Cores,
+		PID: os.Getpid(), Watch: d.inbox.Root, Cores: cores, Workers: workers,
 		Queued: max(0, int(d.tally.open.Load())-len(active)), Running: active, Troubles: slices.Sorted(slices.Values(d.log.Troubles())),
 		Basis: insight.Basis{Policy: setup.Settings.Policy, Options: engine.PolicyOptions(setup.Settings), Task: general},
 	}

@@ -33,7 +33,7 @@ type Request struct {
 func Solve(ctx context.Context, settings *configs.Settings, request Request) (int, error) {
 	log := journal.New(request.Log, settings.LogFormat, settings.LogLevel)
 	own := *settings
-	settings, own.IdleLearning = &own, 0 // the caller is waiting
+	settings, own.IdleLearning, own.NATS = &own, 0, "" // the caller is waiting, and for this machine
 	setup, err := engine.NewSetup(settings)
 	if err != nil {
 		return 0, err

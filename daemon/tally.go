@@ -71,6 +71,10 @@ func (t *tally) finished(log *journal.Log, r *results.Result) {
 		Bool("verified", r.Verified).Bool("cached", r.Cached).
 		Float64("cpu_seconds", r.CPUSeconds).Float64("wall_seconds", r.WallSeconds).Float64("mean_cpu_seconds", t.meanCost()).
 		Int("done", t.jobs).Int("left", left)
+	if r.Worker != "" {
+		event.Str("worker", r.Worker)
+		story += " on " + r.Worker
+	}
 	if r.Error != "" {
 		event.Str("error", r.Error)
 	}

@@ -3,10 +3,7 @@ package daemon
 import (
 	"errors"
 	"slices"
-	"strings"
 
-	"satfolio/configs"
-	"satfolio/internal/engine"
 	"satfolio/internal/store"
 	"satfolio/solvers"
 )
@@ -27,11 +24,7 @@ func (d *daemon) tick() {
 		d.retryWhere(func(name string, _ record) bool { return !d.out.Has(name) })
 	}
 	if setup := d.current(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {
-		changed, err := engine.NewSetup(setup.Settings)
-		if err == nil {
-			err = d.adopt(changed, "a solver's program has changed")
-		}
-		d.log.Trouble("use a solver that has changed", err)
+		d.log.Trouble("use a solver that has changed", d.adopt(setup.Settings, solverChanged))
 	}
 	// The store can be busy for seconds, which must not hold up this goroutine.
 	if !d.sweeping {
@@ -76,55 +69,5 @@ func (d *daemon) swept(distrusted []store.Distrust, listed bool, err error) {
 		d.distrusted = distrusted
 		d.engine.SetDistrusted(distrusted)
 		d.retryWhatIsDue()
-	}
-}
-
-// reload applies the settings anew, or keeps the old ones.
-func (d *daemon) reload() {
-	d.systemd.reloading()
-	defer d.systemd.ready()
-	settings, err := d.options.Load()
-	var setup *engine.Setup
-	if err == nil {
-		if fixed := keepFixed(settings, d.current().Settings); len(fixed) > 0 {
-			d.log.Warn("restart_needed").Strs("settings", fixed).Msgf("a change of %s takes effect at the next start", strings.Join(fixed, ", "))
-		}
-		setup, err = engine.NewSetup(settings)
-	}
-	if err == nil {
-		err = d.adopt(setup, "settings reloaded")
-	}
-	if err != nil {
-		d.log.Error("reload_failed").Err(err).Msgf("keeping the old settings: %v", err)
-	}
-}
-
-func (d *daemon) adopt(setup *engine.Setup, why string) error {
-	if err := d.reconfigure(setup); err != nil {
-		return err
-	}
-	d.log.Configure(setup.Settings.LogFormat, setup.Settings.LogLevel)
-	names := engine.Names(setup.SolversFor(setup.Settings.Terms))
-	d.log.Info("reloaded").Strs("solvers", names).Int("cores", setup.Cores).Msgf("%s; solving with %s on %d cores", why, strings.Join(names, ", "), setup.Cores)
-	d.retryWhatIsDue()
-	return nil
-}
-
-// keepFixed undoes changes to the settings that need a restart, and names them.
-func keepFixed(settings, old *configs.Settings) (fixed []string) {
-	keep(&fixed, "watch", &settings.Watch, old.Watch)
-	keep(&fixed, "out", &settings.Out, old.Out)
-	keep(&fixed, "state", &settings.State, old.State)
-	keep(&fixed, "listen", &settings.Listen, old.Listen)
-	keep(&fixed, "once", &settings.Once, old.Once)
-	keep(&fixed, "follow-symlinks", &settings.FollowSymlinks, old.FollowSymlinks)
-	keep(&fixed, "answered", &settings.Answered, old.Answered)
-	keep(&fixed, "answered-folder", &settings.AnsweredFolder, old.AnsweredFolder)
-	return fixed
-}
-
-func keep[T comparable](changed *[]string, key string, value *T, old T) {
-	if *value != old {
-		*value, *changed = old, append(*changed, key)
 	}
 }

@@ -47,9 +47,9 @@ type Launcher struct {
 
 // NewLauncher returns a Launcher, which must be closed after its last run.
 func NewLauncher() *Launcher {
-	// Only the daemon may speak to systemd.
+	// Only the daemon may speak to systemd, or know the server's password.
 	environment := slices.DeleteFunc(os.Environ(), func(entry string) bool {
-		return strings.HasPrefix(entry, "NOTIFY_SOCKET=") || strings.HasPrefix(entry, "WATCHDOG_")
+		return strings.HasPrefix(entry, "NOTIFY_SOCKET=") || strings.HasPrefix(entry, "WATCHDOG_") || strings.HasPrefix(entry, "SATFOLIO_NATS")
 	})
 	tag := rand.Text()[:12]
 	return &Launcher{tag: tag, census: newCensus(tag), cgroups: delegatedCgroup(), environment: environment}

@@ -36,7 +36,7 @@ func execute(args []string) int {
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
 	})
-	root.AddCommand(runCommand(), solveCommand(&code), solversCommand(), statusCommand(), scheduleCommand(), reportCommand(),
+	root.AddCommand(runCommand(), workerCommand(), solveCommand(&code), solversCommand(), statusCommand(), scheduleCommand(), reportCommand(),
 		exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {

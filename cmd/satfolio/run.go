@@ -22,13 +22,14 @@ Every flag is also a key in the settings file and a SATFOLIO_* variable.
 SIGHUP reloads the settings; SIGTERM stops, and unfinished jobs run at the next start.`,
 		Example: `  satfolio run --watch examples --once
   satfolio run --watch /srv/inbox --out /srv/results --timeout 10m --cores 8
-  satfolio run --watch inbox --check-unsat second`,
+  satfolio run --watch inbox --check-unsat second
+  satfolio run --watch inbox --nats nats://server:4222`,
 		Args: arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) error {
 			return daemon.Run(command.Context(), daemonOptions(command))
 		},
 	}
-	configs.AddFlags(command.Flags(), configs.Stored|configs.Learning|configs.Solving|configs.Watching)
+	configs.AddFlags(command.Flags(), configs.Stored|configs.Learning|configs.Solving|configs.Watching|configs.Linking)
 	return command
 }
 

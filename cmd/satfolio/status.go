@@ -60,15 +60,28 @@ func printStatus(out io.Writer, s insight.Status) error {
 	fmt.Fprintf(table, "queue\t%d waiting, %d in progress\n", s.Queued, len(s.Running))
 	fmt.Fprintf(table, "done\t%s; %d from the store\n", strings.Join(counts, ", "), s.Cached)
 	fmt.Fprintf(table, "cost\tmean %s of CPU, %s in all\n", journal.Seconds(s.MeanSeconds), journal.Seconds(s.CPUSeconds))
+	if s.Workers != nil {
+		fmt.Fprintf(table, "workers\t%d\n", len(s.Workers))
+	}
+	if len(s.Workers) > 0 {
+		fmt.Fprintln(table, "\nWORKER\tCORES\tIN PROGRESS\tDONE\tSOLVERS")
+	}
+	for _, w := range s.Workers {
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", journal.Printable(w.Name), w.Cores, w.Running, w.Done, journal.Printable(strings.Join(w.Solvers, ", ")))
+	}
 	if len(s.Running) > 0 {
 		fmt.Fprintln(table, "\nIN PROGRESS\tON A CORE\tCPU\tWALL")
 	}
 	for _, job := range s.Running {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", journal.Printable(job.File), cmp.Or(strings.Join(job.Solvers, ", "), "-"), journal.Seconds(job.CPUSeconds), journal.Seconds(job.WallSeconds))
+		where := cmp.Or(strings.Join(job.Solvers, ", "), "-")
+		if job.Worker != "" {
+			where += " on " + job.Worker
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", journal.Printable(job.File), journal.Printable(where), journal.Seconds(job.CPUSeconds), journal.Seconds(job.WallSeconds))
 	}
 	fmt.Fprintln(table, "\nSOLVER\tWINS\tRUNS\tCPU SHARE")
 	for _, solver := range s.Solvers {
-		fmt.Fprintf(table, "%s\t%d\t%d\t%.0f%%", solver.Name, solver.Wins, solver.Runs, 100*solver.Share)
+		fmt.Fprintf(table, "%s\t%d\t%d\t%.0f%%", journal.Printable(solver.Name), solver.Wins, solver.Runs, 100*solver.Share)
 		if solver.SetAside != "" {
 			fmt.Fprint(table, "  set aside: ", journal.Printable(solver.SetAside))
 		}

@@ -35,6 +35,8 @@ func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 	if empty := decode[insight.Status](s, "status"); empty.Jobs != 0 || empty.DaemonRunning {
 		t.Errorf("%+v", empty)
 	}
+	// Without a seed there are no restarts, so each win falls in exactly one slice.
+	s.configure(`solvers = ["mine"]` + s.solver("mine", `grep -q '^p cnf 211 ' "$1" && `+spin+`; `+denier))
 	s.dropUnsat(0, 8)
 	s.drop(hostile, hopeless(0))
 	p := s.serve("--timeout=77s")
@@ -46,7 +48,7 @@ func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 		t.Error(text)
 	}
 	p.stop()
-	if status := decode[insight.Status](s, "status"); status.DaemonRunning || status.Queued != 1 || status.Solvers[0].Name != "gophersat" || status.Solvers[0].Wins != 8 {
+	if status := decode[insight.Status](s, "status"); status.DaemonRunning || status.Queued != 1 || status.Solvers[0].Name != "mine" || status.Solvers[0].Wins != 8 {
 		t.Errorf("%+v", status)
 	}
 	learned, wins, chance := decode[insight.Learned](s, "schedule"), 0, 0.0

@@ -3,13 +3,11 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 	"time"
 
 	"satfolio/internal/cnf"
-	"satfolio/internal/results"
 )
 
 const (
@@ -62,16 +60,18 @@ func (e *Engine) inProgress() (jobs int) {
 	return jobs
 }
 
+func (e *Engine) mostActive() int { return max(activeJobs, 8*e.setup.Cores) }
+
 func (e *Engine) isOpen(l *line) bool {
 	if !l.suspects {
-		return e.setup.Settings.MaxActive > 0 || l.active < max(activeJobs, 8*e.setup.Cores)
+		return e.setup.Settings.MaxActive > 0 || l.active < e.mostActive()
 	}
 	others := slices.ContainsFunc(e.active, func(j *job) bool { return j.Suspect })
 	return !others && (e.inProgress() == 0 || time.Since(l.served) > suspectWait)
 }
 
 func (e *Engine) activate(j *job) {
-	j.progress = &progress{setup: e.setup, terms: e.setup.termsFor(j.Task), began: time.Now()}
+	j.progress = &progress{setup: e.setup.with(j.Checks), terms: e.setup.TermsFor(j.Task), began: time.Now()}
 	j.ctx, j.cancel = context.WithCancelCause(context.Background())
 	j.result.File = j.Name
 	if j.terms.Deadline > 0 {
@@ -100,22 +100,22 @@ func (e *Engine) deactivate(j *job) {
 // read parses a job's formula on another goroutine.
 func (e *Engine) read(j *job) {
 	j.phase = reading
-	ctx, memory, alone := j.ctx, e.setup.Memory, len(e.active) == 1
-	room := memory - e.runMemory()
+	ctx, setup, alone := j.ctx, e.setup, len(e.active) == 1
+	room := setup.Memory - e.runMemory()
 	options := ReadOptions(j.setup.Settings)
 	var reserved int64
 	options.Reserve = func(bytes int64) error {
 		reserved += bytes
-		switch total := e.formulaBytes.Add(bytes); {
-		case reserved > memory/2:
-			return &cnf.Error{Limit: true, Cause: fmt.Sprintf("the formula takes more than half of the memory limit of %d MiB (--memory), which leaves no room to solve it", memory>>20)}
-		case total > room && !alone:
+		total := e.formulaBytes.Add(bytes)
+		if err := setup.CheckSize(reserved); err != nil {
+			return err
+		} else if total > room && !alone {
 			return errNoRoom
 		}
 		return context.Cause(ctx)
 	}
 	go func() {
-		formula, err := readSafely(ctx, j.Task, options)
+		formula, err := j.ReadSafely(ctx, options)
 		if e.formulaBytes.Add(-reserved); err == nil {
 			e.formulaBytes.Add(formula.Size())
 		}
@@ -123,23 +123,12 @@ func (e *Engine) read(j *job) {
 	}()
 }
 
-// readSafely keeps a fault in a decompressor from taking other jobs with it.
-func readSafely(ctx context.Context, task Task, options cnf.Options) (formula *cnf.Formula, err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			formula, err = nil, fmt.Errorf("internal error while reading: %v", fault)
-		}
-	}()
-	return task.Read(ctx, options)
-}
-
 func (e *Engine) wasRead(j *job, formula *cnf.Formula, err error, reserved int64) {
 	var rejection *cnf.Error
 	switch {
 	case err == nil:
 		j.formula = formula
-		j.result.SHA256, j.result.Warnings = formula.SHA256, slices.Clone(formula.Warnings)
-		j.result.Variables, j.result.Clauses = formula.Variables, formula.Clauses
+		j.result.Describe(formula)
 		e.lookUp(j)
 		return
 	case j.ctx.Err() != nil:
@@ -149,7 +138,7 @@ func (e *Engine) wasRead(j *job, formula *cnf.Formula, err error, reserved int64
 		e.queue.putBack(j)
 		return
 	case errors.As(err, &rejection):
-		j.result.Status, j.result.SHA256, j.result.Error = results.Rejected, rejection.SHA256, fmt.Sprintf("%s: %v", j.Name, rejection)
+		j.result.Reject(rejection)
 	default:
 		j.cancel(err)
 	}
@@ -167,33 +156,16 @@ func (e *Engine) lookUp(j *job) {
 	}
 	j.phase = reading
 	go func() {
-		known, err := e.knowledge.Answer(j.formula.Digest)
-		e.log.Trouble("look answers up in the store", err)
-		if err != nil || known != nil && known.Status == results.Sat && j.formula.Check(known.Model) != nil {
-			known = nil
-		}
+		known := LookUp(e.knowledge, j.formula, e.log)
 		e.post(func() {
-			j.known = known
-			if j.answerFromStore() || j.ctx.Err() != nil {
+			if j.known = known; Recall(known, j.setup.Settings, &j.result) {
+				j.version = known.Version
+				e.report(j)
+			} else if j.ctx.Err() != nil {
 				e.report(j)
 			} else {
 				e.startSolving(j)
 			}
 		})
 	}()
-}
-
-// answerFromStore serves a stored answer if it is as well checked as a new one would be.
-func (j *job) answerFromStore() bool {
-	known, settings := j.known, j.setup.Settings
-	if known == nil || !settings.Cache || !known.Trusted {
-		return false
-	}
-	if known.Status == results.Unsat && (settings.Proof || settings.CheckUnsat == "second" && !known.Verified) {
-		return false
-	}
-	j.result.Status, j.result.Solver, j.result.Model, j.result.Cached = known.Status, known.Solver, known.Model, true
-	j.result.Verified, j.result.Verification, j.result.ConfirmedBy = known.Verified, known.Verification, known.ConfirmedBy
-	j.version = known.Version
-	return true
 }

@@ -1,9 +1,11 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"time"
 
+	"satfolio/internal/journal"
 	"satfolio/learner"
 )
 
@@ -29,7 +31,29 @@ type announcer struct {
 // generalTask is a job with no features, on the default terms.
 func (e *Engine) generalTask() learner.Task {
 	terms := e.setup.Settings.Terms
-	return TaskFor(e.trusted(e.setup.SolversFor(terms)), terms, nil, uint64(e.setup.Settings.Seed))
+	task := TaskFor(e.trusted(e.setup.SolversFor(terms)), terms, nil, uint64(e.setup.Settings.Seed))
+	if e.elsewhere != nil {
+		task.Solvers = e.elsewhere
+	}
+	return task
+}
+
+// ScheduleFor makes the general schedule one for the solvers of other machines.
+func (e *Engine) ScheduleFor(solvers []learner.Solver) {
+	e.post(func() {
+		e.elsewhere = solvers
+		e.announceSoon()
+	})
+}
+
+// LogStart logs that a job's runs begin, here or on a worker.
+func LogStart(log *journal.Log, file, worker string, variables, clauses int, own learner.Schedule) {
+	event, text := log.Info("job_started"), own.String()
+	if worker != "" {
+		event.Str("worker", worker)
+	}
+	event.Str("file", file).Int("variables", variables).Int("clauses", clauses).
+		Str("text", text).Interface("schedule", own).Msgf("started %s on the schedule %s …", file, text)
 }
 
 func (e *Engine) generalSchedule() learner.Schedule {
@@ -58,7 +82,7 @@ func (e *Engine) announceSoon() {
 // Announce logs the general schedule at the "start" or "exit". From then on
 // changes are logged too.
 func (e *Engine) Announce(occasion string) {
-	e.WithPolicy(func(learner.Policy) { e.announce(e.generalSchedule(), occasion) })
+	e.call(func() { e.announce(e.generalSchedule(), occasion) })
 }
 
 func (e *Engine) announce(schedule learner.Schedule, occasion string) {
@@ -66,7 +90,7 @@ func (e *Engine) announce(schedule learner.Schedule, occasion string) {
 	e.announcer.logged = schedule
 	label := map[string]string{"start": "schedule", "changed": "new schedule", "exit": "final schedule"}[occasion]
 	text := Brief(schedule)
-	e.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text).Interface("schedule", schedule).Msg(label + ": " + text)
+	e.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text).Interface("schedule", schedule).Msg(label + ": " + cmp.Or(text, "none, as no solver is known"))
 }
 
 // Brief writes the start of a schedule on one line.

@@ -104,7 +104,7 @@ func (e *Engine) end(t *turn, work *portfolio.Job, outcome solvers.Outcome) {
 	j := t.job
 	e.turns = slices.DeleteFunc(e.turns, func(other *turn) bool { return other == t })
 	j.running--
-	j.step, j.lastServed = nil, time.Now()
+	j.step, j.lastServed, j.blocked = nil, time.Now(), j.blocked+outcome.Blocked
 	if t.spare {
 		j.raced += outcome.CPU
 	} else {

@@ -8,6 +8,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -29,16 +30,36 @@ type Task struct {
 	Name string
 	// Terms, if nil, are those that the settings give to Name.
 	Terms *configs.Terms
+	// Checks, if nil, are those of the settings.
+	Checks *Checks
 	// Suspect tasks were in progress at several crashes. They go last, and one at
 	// a time, so that the next crash points at one of them.
 	Suspect bool
 	// Read parses the formula with the given options. It may be called again if
 	// memory was short.
 	Read func(ctx context.Context, options cnf.Options) (*cnf.Formula, error)
+	// Started, if set, is called on the engine's goroutine before the first run.
+	Started func(*cnf.Formula, learner.Schedule)
 	// Done is called exactly once. The job keeps its place until it returns.
 	Done func(Report)
 	// Studied, if set, gets the fuller observation after runs that were made to learn from.
 	Studied func(learner.Observation)
+}
+
+// Checks say how an UNSAT answer is to be backed.
+type Checks struct {
+	Unsat string
+	Proof bool
+}
+
+// ReadSafely keeps a fault in a decompressor from taking other jobs with it.
+func (t Task) ReadSafely(ctx context.Context, options cnf.Options) (formula *cnf.Formula, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			formula, err = nil, fmt.Errorf("internal error while reading: %v", fault)
+		}
+	}()
+	return t.Read(ctx, options)
 }
 
 // Report is the end of a task.
@@ -49,12 +70,6 @@ type Report struct {
 	Err error
 	// Setup is what the job ran under.
 	Setup *Setup
-}
-
-// Knowledge is what outlives an engine.
-type Knowledge interface {
-	Answer(digest string) (*store.Answer, error)
-	Distrust(store.Distrust) error
 }
 
 // Engine is safe for concurrent use.
@@ -79,6 +94,8 @@ type Engine struct {
 	idleBudget time.Duration
 	stopping   bool
 	announcer  announcer
+	// elsewhere are the solvers of the general schedule, if others run them.
+	elsewhere []learner.Solver
 }
 
 type solverID struct{ name, version string }
@@ -125,13 +142,20 @@ func (e *Engine) post(event func()) {
 	}
 }
 
-// call runs an event and waits for it. After Run it does nothing.
+// call runs an event and waits for it. After Run the caller's goroutine runs it.
 func (e *Engine) call(event func()) {
 	done := make(chan struct{})
 	e.post(func() { event(); close(done) })
 	select {
 	case <-done:
 	case <-e.stopped:
+		select {
+		case <-done:
+		default:
+			e.afterwards.Lock()
+			defer e.afterwards.Unlock()
+			event()
+		}
 	}
 }
 
@@ -143,7 +167,7 @@ func (e *Engine) wake(after time.Duration) { time.AfterFunc(after, func() { e.po
 func (e *Engine) Submit(task Task) (cancel func(cause error)) {
 	j := &job{Task: task}
 	e.post(func() {
-		if e.queue.push(j, e.setup.termsFor(task).Priority); e.stopping {
+		if e.queue.push(j, e.setup.TermsFor(task).Priority); e.stopping {
 			e.cancel(j, ErrStopped)
 		}
 	})
@@ -179,11 +203,4 @@ func (e *Engine) SetDistrusted(all []store.Distrust) {
 }
 
 // WithPolicy lends the policy out.
-func (e *Engine) WithPolicy(use func(learner.Policy)) {
-	lent := false
-	if e.call(func() { lent = true; use(e.setup.Policy) }); !lent {
-		e.afterwards.Lock()
-		defer e.afterwards.Unlock()
-		use(e.setup.Policy)
-	}
-}
+func (e *Engine) WithPolicy(use func(learner.Policy)) { e.call(func() { use(e.setup.Policy) }) }

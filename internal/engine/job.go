@@ -67,12 +67,12 @@ type progress struct {
 	claim   *claim
 	version string // of the solver that answered
 
-	step       *portfolio.Step // cached until the next turn begins or ends
-	leadRate   float64
-	running    int
-	lastServed time.Time
-	raced      time.Duration
-	failures   map[int]solvers.Outcome // the last of each solver
+	step           *portfolio.Step // cached until the next turn begins or ends
+	leadRate       float64
+	running        int
+	lastServed     time.Time
+	raced, blocked time.Duration
+	failures       map[int]solvers.Outcome // the last of each solver
 
 	cost     time.Duration // of the job proper, once it is studied
 	required bool          // the feedback model calls for the study
@@ -105,8 +105,10 @@ func (e *Engine) startSolving(j *job) {
 		j.cancel(err)
 	}
 	own := learner.Preview(plan, task, jobDecisions)
-	e.log.Info("job_started").Str("file", j.Name).Int("variables", j.formula.Variables).Int("clauses", j.formula.Clauses).
-		Str("text", own.String()).Interface("schedule", own).Msgf("started %s on the schedule %s …", j.Name, own)
+	LogStart(e.log, j.Name, "", j.formula.Variables, j.formula.Clauses, own)
+	if j.Started != nil {
+		j.Started(j.formula, own)
+	}
 	e.makeWay()
 	e.settle(j)
 }

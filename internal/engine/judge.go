@@ -11,7 +11,11 @@ import (
 	"satfolio/solvers"
 )
 
-var errAnswered = errors.New("answered")
+var (
+	errAnswered = errors.New("answered")
+	// ErrHasModel is the charge against a solver whose UNSAT a known model refutes.
+	ErrHasModel = errors.New("it claimed UNSATISFIABLE for a formula that has a model")
+)
 
 // claim is an UNSAT answer that is still to be checked.
 type claim struct {
@@ -78,7 +82,7 @@ func (j *job) answer(status results.Status, solver int) {
 func (e *Engine) judgeClaim(j *job, solver int) {
 	switch {
 	case j.result.Status == results.Sat || j.known != nil && j.known.Status == results.Sat:
-		e.convict(j, solver, errors.New("it claimed UNSATISFIABLE for a formula that has a model"))
+		e.convict(j, solver, ErrHasModel)
 		return
 	case e.distrusted[idOf(j.roster[solver])]:
 		j.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside while it ran")}
@@ -164,10 +168,7 @@ func (e *Engine) distrust(id solverID, j *job, why error) {
 	if e.distrusted[id] {
 		return
 	}
-	reason := fmt.Sprintf("on %s %v", j.Name, why)
-	e.log.Error("solver_distrusted").Str("solver", id.name).Str("file", j.Name).Str("reason", why.Error()).
-		Msgf("WRONG ANSWER from %s: %s. It is set aside, and its unconfirmed answers are withdrawn; `satfolio solvers --trust %s` takes it back", id.name, reason, id.name)
-	e.log.Trouble("store that "+id.name+" is set aside", e.knowledge.Distrust(store.Distrust{Solver: id.name, Version: id.version, Reason: reason}))
+	Denounce(e.knowledge, store.Distrust{Solver: id.name, Version: id.version, Reason: fmt.Sprintf("on %s %v", j.Name, why)}, j.Name, e.log)
 	e.setAside(id)
 }
 

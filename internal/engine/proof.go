@@ -21,20 +21,25 @@ const checkerFactor = 5
 
 func proofFolder(state string) string { return filepath.Join(state, "proofs") }
 
+// NewProofFile names a file for a proof that is not yet a result.
+func NewProofFile(state string) (string, error) {
+	folder, err := filepath.Abs(proofFolder(state))
+	if err != nil {
+		return "", err
+	}
+	return filepath.Join(folder, fmt.Sprintf("%d-%s.drat", os.Getpid(), rand.Text())), os.MkdirAll(folder, 0o777)
+}
+
 // prepareProofs names a file for each solver's proof.
-func (j *job) prepareProofs() error {
+func (j *job) prepareProofs() (err error) {
 	if !j.setup.Settings.Proof {
 		return nil
 	}
-	folder, err := filepath.Abs(proofFolder(j.setup.Settings.State))
-	if err != nil {
-		return err
-	}
 	j.proofs = map[int]string{}
-	for solver := range j.roster {
-		j.proofs[solver] = filepath.Join(folder, fmt.Sprintf("%d-%s.drat", os.Getpid(), rand.Text()))
+	for solver := 0; solver < len(j.roster) && err == nil; solver++ {
+		j.proofs[solver], err = NewProofFile(j.setup.Settings.State)
 	}
-	return os.MkdirAll(folder, 0o777)
+	return err
 }
 
 func (j *job) removeProofs() {

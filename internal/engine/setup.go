@@ -44,15 +44,20 @@ func PolicyOptions(settings *configs.Settings) learner.Options {
 	}
 }
 
+// NewBareSetup is for a process that runs no solver itself, and need have none.
+func NewBareSetup(settings *configs.Settings) (*Setup, error) {
+	policy, err := learner.New(settings.Policy, PolicyOptions(settings))
+	return &Setup{
+		Settings: settings, Policy: policy,
+		Cores:  cmp.Or(int(settings.Cores), machine.Cores()),
+		Memory: cmp.Or(settings.Memory, machine.Memory()/5*4),
+	}, err
+}
+
 // NewSetup finds the solvers, and fails if some job could have none.
 func NewSetup(settings *configs.Settings) (*Setup, error) {
-	s := &Setup{
-		Settings: settings,
-		Cores:    cmp.Or(int(settings.Cores), machine.Cores()),
-		Memory:   cmp.Or(settings.Memory, machine.Memory()/5*4),
-	}
-	var err error
-	if s.Policy, err = learner.New(settings.Policy, PolicyOptions(settings)); err != nil {
+	s, err := NewBareSetup(settings)
+	if err != nil {
 		return nil, err
 	}
 	if s.All, err = solvers.Find(settings.Solvers, OwnSolvers(settings)); err != nil {
@@ -80,8 +85,12 @@ func NewSetup(settings *configs.Settings) (*Setup, error) {
 }
 
 func (s *Setup) prepareProofs() (err error) {
-	if !s.Settings.Proof {
-		return nil
+	// A worker's jobs bring their own wish for a proof.
+	if len(s.Settings.ProofChecker) > 0 && (s.Settings.Proof || s.Settings.NATS != "") {
+		s.checker, err = solvers.FindChecker(s.Settings.ProofChecker)
+	}
+	if err != nil || !s.Settings.Proof {
+		return err
 	}
 	const advice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
 	if len(s.SolversFor(s.Settings.Terms)) == 0 {
@@ -92,10 +101,25 @@ func (s *Setup) prepareProofs() (err error) {
 			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, advice)
 		}
 	}
-	if len(s.Settings.ProofChecker) > 0 {
-		s.checker, err = solvers.FindChecker(s.Settings.ProofChecker)
+	return nil
+}
+
+// with returns the setup for a task that has checks of its own.
+func (s *Setup) with(checks *Checks) *Setup {
+	if checks == nil {
+		return s
 	}
-	return err
+	own, settings := *s, *s.Settings
+	own.Settings, settings.CheckUnsat, settings.Proof = &settings, checks.Unsat, checks.Proof
+	return &own
+}
+
+// CheckSize refuses a clean copy of so many bytes if it leaves no room for runs.
+func (s *Setup) CheckSize(bytes int64) error {
+	if bytes <= s.Memory/2 {
+		return nil
+	}
+	return &cnf.Error{Limit: true, Cause: fmt.Sprintf("the formula takes more than half of the memory limit of %d MiB (--memory), which leaves no room to solve it", s.Memory>>20)}
 }
 
 // Names lists solvers by name.
@@ -132,7 +156,8 @@ func ReadOptions(settings *configs.Settings) cnf.Options {
 	return cnf.Options{Relaxed: settings.Relaxed, MaxBytes: settings.MaxUnpacked, MaxVariables: settings.MaxVariables, MaxClauses: settings.MaxClauses}
 }
 
-func (s *Setup) termsFor(task Task) configs.Terms {
+// TermsFor returns a task's own terms, or else those that the settings give to its name.
+func (s *Setup) TermsFor(task Task) configs.Terms {
 	if task.Terms != nil {
 		return *task.Terms
 	}

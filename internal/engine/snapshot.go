@@ -8,7 +8,8 @@ import (
 
 // Active is a job in progress.
 type Active struct {
-	File string `json:"file"`
+	File   string `json:"file"`
+	Worker string `json:"worker,omitempty"`
 	// Solvers are those that have a core right now.
 	Solvers     []string `json:"solvers"`
 	CPUSeconds  float64  `json:"cpu_seconds"`
@@ -19,7 +20,7 @@ type Active struct {
 // general terms. That it returns also shows that the engine is alive.
 func (e *Engine) Snapshot() (active []Active, general learner.Task) {
 	active = []Active{}
-	e.WithPolicy(func(learner.Policy) {
+	e.call(func() {
 		general = e.generalTask()
 		for _, j := range e.active {
 			if j.phase != solving {

@@ -6,7 +6,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -79,8 +78,9 @@ func (e *Engine) idleWork() *job {
 		if j.isOptional() && j.ctx.Err() == nil {
 			if _, wanted := e.nextProbe(j); wanted {
 				return j
+			} else if j.running == 0 {
+				e.endStudy(j)
 			}
-			e.settleStudy(j)
 		}
 	}
 	return nil
@@ -95,7 +95,7 @@ func (e *Engine) judgeProbe(j *job, solver int, outcome solvers.Outcome) {
 	case outcome.Status == solvers.Wrong:
 		e.convict(j, solver, outcome.Err)
 	case outcome.Status == solvers.Unsatisfiable && j.result.Status == results.Sat:
-		e.convict(j, solver, errors.New("it claimed UNSATISFIABLE for a formula that has a model"))
+		e.convict(j, solver, ErrHasModel)
 	case outcome.Status == solvers.Satisfiable && j.result.Status == results.Unsat:
 		e.convictClaimants(j, solver)
 	}
@@ -110,6 +110,10 @@ func (e *Engine) settleStudy(j *job) {
 			return
 		}
 	}
+	e.endStudy(j)
+}
+
+func (e *Engine) endStudy(j *job) {
 	j.phase = reporting
 	observation, spent := j.observation(), (j.search.Spent() - j.cost).Seconds()
 	if spent > 0 {

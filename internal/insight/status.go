@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"satfolio/internal/cluster"
 	"satfolio/internal/engine"
 	"satfolio/internal/results"
 	"satfolio/internal/store"
@@ -20,13 +21,15 @@ const LiveFile = "status.json"
 
 // Live is what only the daemon knows.
 type Live struct {
-	PID      int             `json:"pid"` // 0 when none is running
-	Watch    string          `json:"watch"`
-	Cores    int             `json:"cores"`
-	Queued   int             `json:"queued"`
-	Running  []engine.Active `json:"running"`
-	Troubles []string        `json:"troubles"`
-	Basis    Basis           `json:"basis,omitzero"`
+	PID     int             `json:"pid"` // 0 when none is running
+	Watch   string          `json:"watch"`
+	Cores   int             `json:"cores"`
+	Queued  int             `json:"queued"`
+	Running []engine.Active `json:"running"`
+	// Workers is nil on one machine.
+	Workers  []cluster.WorkerState `json:"workers,omitzero"`
+	Troubles []string              `json:"troubles"`
+	Basis    Basis                 `json:"basis,omitzero"`
 }
 
 // Basis is what a general schedule is made from.
@@ -43,7 +46,7 @@ func ReadLive(state string) Live {
 	text, _ := os.ReadFile(filepath.Join(state, LiveFile))
 	_ = json.Unmarshal(text, &live) // only `solve` may ever have run here
 	if live.PID = store.DaemonIn(state); live.PID == 0 {
-		live.Queued, live.Running, live.Troubles = live.Queued+len(live.Running), nil, nil
+		live.Queued, live.Running, live.Workers, live.Troubles = live.Queued+len(live.Running), nil, nil, nil
 	}
 	return live
 }

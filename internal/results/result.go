@@ -2,6 +2,9 @@
 package results
 
 import (
+	"fmt"
+	"slices"
+
 	"satfolio/internal/cnf"
 	"satfolio/learner"
 )
@@ -44,6 +47,7 @@ type Result struct {
 	Verification string           `json:"verification,omitempty"`
 	ConfirmedBy  string           `json:"confirmed_by,omitempty"`
 	Proof        string           `json:"proof,omitempty"`
+	Worker       string           `json:"worker,omitempty"`
 	Cached       bool             `json:"cached"`
 	CPUSeconds   float64          `json:"cpu_seconds"`
 	WallSeconds  float64          `json:"wall_seconds"`
@@ -61,4 +65,14 @@ type Result struct {
 // Verify records how the answer was checked.
 func (r *Result) Verify(how, by string) {
 	r.Verified, r.Verification, r.ConfirmedBy = true, how, by
+}
+
+// Describe records what reading the formula has shown.
+func (r *Result) Describe(formula *cnf.Formula) {
+	r.SHA256, r.Warnings, r.Variables, r.Clauses = formula.SHA256, slices.Clone(formula.Warnings), formula.Variables, formula.Clauses
+}
+
+// Reject records why the file is no formula.
+func (r *Result) Reject(why *cnf.Error) {
+	r.Status, r.SHA256, r.Error = Rejected, why.SHA256, fmt.Sprintf("%s: %v", r.File, why)
 }

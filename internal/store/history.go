@@ -16,11 +16,7 @@ func (s *Store) Observations(after, most int64, visit func(learner.Observation))
 
 // History is Observations with each job's own cost, which is negative if it ran elsewhere.
 func (s *Store) History(after, most int64, visit func(o learner.Observation, cost float64)) (int64, error) {
-	const query = `SELECT * FROM (SELECT seq, observation, ifnull(cost, -1) FROM history WHERE seq > ? ORDER BY seq DESC LIMIT ?) ORDER BY seq`
-	var seq int64
-	var text []byte
-	var cost float64
-	err := s.each(query, []any{after, most}, []any{&seq, &text, &cost}, func() error {
+	err := s.Records(after, most, func(seq int64, text []byte, cost float64) error {
 		var o learner.Observation
 		if err := json.Unmarshal(text, &o); err != nil {
 			return damaged(s.path, fmt.Errorf("observation %d: %w", seq, err))
@@ -30,6 +26,15 @@ func (s *Store) History(after, most int64, visit func(o learner.Observation, cos
 		return nil
 	})
 	return after, err
+}
+
+// Records is History with each observation's seq, and its JSON as it is stored.
+func (s *Store) Records(after, most int64, visit func(seq int64, text []byte, cost float64) error) error {
+	const query = `SELECT * FROM (SELECT seq, observation, ifnull(cost, -1) FROM history WHERE seq > ? ORDER BY seq DESC LIMIT ?) ORDER BY seq`
+	var seq int64
+	var text []byte
+	var cost float64
+	return s.each(query, []any{after, most}, []any{&seq, &text, &cost}, func() error { return visit(seq, text, cost) })
 }
 
 // Restore brings a new policy up to date, and returns the last seq that it has seen.

@@ -4,10 +4,8 @@ package store
 
 import (
 	"database/sql"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -18,80 +16,8 @@ import (
 	codes "modernc.org/sqlite/lib"
 )
 
-const (
-	// FileName is the store's name in the state folder.
-	FileName = "satfolio.db"
-	// applicationID is "SATF", and tells a store from other SQLite files.
-	applicationID = 0x53415446
-)
-
-// migrations[i] takes a store from format i to i+1. Released entries never change.
-var migrations = []string{`
-CREATE TABLE history (
-	seq INTEGER PRIMARY KEY AUTOINCREMENT,
-	id TEXT NOT NULL UNIQUE,
-	observation TEXT NOT NULL,
-	cost REAL -- CPU seconds of the job itself, without the runs made to learn from
-);
-CREATE TABLE policies (
-	name TEXT PRIMARY KEY,
-	seq INTEGER NOT NULL, -- of the last observation that the state includes
-	state BLOB NOT NULL
-);
-CREATE TABLE answers (
-	id INTEGER PRIMARY KEY,
-	digest TEXT NOT NULL UNIQUE,
-	status TEXT NOT NULL,
-	model BLOB,
-	solver TEXT NOT NULL,
-	version TEXT NOT NULL,
-	verification TEXT NOT NULL,
-	confirmed_by TEXT NOT NULL
-);
-CREATE TABLE distrusted (
-	solver TEXT NOT NULL,
-	version TEXT NOT NULL,
-	reason TEXT NOT NULL,
-	PRIMARY KEY (solver, version)
-);
-CREATE TABLE jobs (
-	id INTEGER PRIMARY KEY AUTOINCREMENT,
-	finished REAL NOT NULL, -- seconds since 1970
-	file TEXT NOT NULL,
-	status TEXT NOT NULL,
-	solver TEXT NOT NULL,
-	cached INTEGER NOT NULL,
-	cpu REAL NOT NULL,
-	wall REAL NOT NULL,
-	result TEXT NOT NULL
-);
-CREATE TABLE status_totals ( -- over all jobs ever, also those that were pruned
-	status TEXT PRIMARY KEY,
-	jobs INTEGER NOT NULL,
-	cached INTEGER NOT NULL,
-	ran INTEGER NOT NULL, -- jobs that ran a solver
-	cpu REAL NOT NULL
-) WITHOUT ROWID;
-CREATE TABLE solver_totals (
-	solver TEXT PRIMARY KEY,
-	runs INTEGER NOT NULL,
-	wins INTEGER NOT NULL,
-	cpu REAL NOT NULL
-) WITHOUT ROWID;
-CREATE TABLE files (
-	out TEXT NOT NULL,
-	file TEXT NOT NULL,
-	stamp INTEGER NOT NULL,
-	sha256 TEXT NOT NULL,
-	status TEXT NOT NULL,
-	terms TEXT NOT NULL,
-	PRIMARY KEY (out, file)
-) WITHOUT ROWID;
-CREATE TABLE strikes (
-	job INTEGER PRIMARY KEY, -- a hash of the file's name and stamp
-	strikes INTEGER NOT NULL
-);`,
-}
+// FileName is the store's name in the state folder.
+const FileName = "satfolio.db"
 
 // Store is safe for concurrent use.
 type Store struct {
@@ -113,20 +39,30 @@ func damaged(path string, cause any) error {
 	return &RefusedError{path, fmt.Sprintf("is damaged (%v)", cause), "restore it from a backup, or move it away to start afresh"}
 }
 
-// Open opens the store in a folder, creating or migrating it as needed.
-func Open(folder string) (*Store, error) {
+// locate returns a store that is not yet connected, unless its file must be refused.
+func locate(folder string) (*Store, error) {
 	path, err := filepath.Abs(filepath.Join(folder, FileName))
-	if err == nil {
-		err = os.MkdirAll(folder, 0o777)
-	}
-	if err == nil {
-		err = checkHeader(path)
-	}
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{path: path}
-	address := "file:" + (&url.URL{Path: path}).EscapedPath() + "?_pragma=busy_timeout(10000)"
+	return &Store{path: path}, checkHeader(path)
+}
+
+// Path is that of the store's file.
+func (s *Store) Path() string { return s.path }
+
+func (s *Store) address() string { return "file:" + (&url.URL{Path: s.path}).EscapedPath() + "?" }
+
+// Open opens the store in a folder, creating or migrating it as needed.
+func Open(folder string) (*Store, error) {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return nil, err
+	}
+	s, err := locate(folder)
+	if err != nil {
+		return nil, err
+	}
+	address := s.address() + "_pragma=busy_timeout(10000)"
 	if s.writer, err = sql.Open("sqlite", address+"&_pragma=synchronous(NORMAL)&_txlock=immediate"); err != nil {
 		return nil, err
 	}
@@ -143,7 +79,7 @@ func Open(folder string) (*Store, error) {
 		}
 	}
 	if err == nil {
-		s.file, err = os.Stat(path)
+		s.file, err = os.Stat(s.path)
 	}
 	if err != nil {
 		s.Close()
@@ -154,85 +90,23 @@ func Open(folder string) (*Store, error) {
 
 // View opens a store for reading only, which needs no right to write to its folder.
 func View(folder string) (*Store, error) {
-	path, err := filepath.Abs(filepath.Join(folder, FileName))
-	if err == nil {
-		err = checkHeader(path)
-	}
+	s, err := locate(folder)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{path: path}
 	// With no writer at work there is no log for a reader to join, nor may it make one.
 	for _, mode := range []string{"mode=ro&_pragma=busy_timeout(10000)", "immutable=1"} {
-		if s.reader, err = sql.Open("sqlite", "file:"+(&url.URL{Path: path}).EscapedPath()+"?"+mode); err != nil {
+		if s.reader, err = sql.Open("sqlite", s.address()+mode); err != nil {
 			return nil, err
 		}
 		s.writer = s.reader
 		var format int
 		if err = s.reader.QueryRow(`PRAGMA user_version`).Scan(&format); err == nil {
-			return s, checkFormat(path, format)
+			return s, checkFormat(s.path, format)
 		}
 		s.Close()
 	}
 	return nil, s.explain(err)
-}
-
-// checkHeader turns foreign and newer files away before SQLite can write to them.
-func checkHeader(path string) error {
-	file, err := os.Open(path)
-	if errors.Is(err, os.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	defer file.Close()
-	var header [100]byte
-	switch _, err := io.ReadFull(file, header[:]); {
-	case errors.Is(err, io.EOF):
-		return nil
-	case err != nil:
-		return damaged(path, err)
-	case string(header[:16]) != "SQLite format 3\x00":
-		return damaged(path, "not an SQLite file")
-	}
-	return checkFormat(path, int(binary.BigEndian.Uint32(header[60:])))
-}
-
-func checkFormat(path string, format int) error {
-	if format > len(migrations) {
-		cause := fmt.Sprintf("has format %d, which is newer than this satfolio's %d,", format, len(migrations))
-		return &RefusedError{path, cause, "upgrade satfolio or use another --state"}
-	}
-	return nil
-}
-
-func (s *Store) migrate() error {
-	const describe = `SELECT user_version, application_id, (SELECT count(*) FROM sqlite_schema) FROM pragma_user_version, pragma_application_id`
-	var format, application, tables int
-	if err := s.writer.QueryRow(describe).Scan(&format, &application, &tables); err != nil {
-		return err
-	}
-	if application != applicationID && tables > 0 {
-		return &RefusedError{s.path, "is another program's database", "use another --state"}
-	}
-	if err := checkFormat(s.path, format); err != nil {
-		return err
-	}
-	if _, err := s.writer.Exec(`PRAGMA journal_mode = WAL`); err != nil || format == len(migrations) {
-		return err
-	}
-	return s.write(func(tx *sql.Tx) error {
-		// Another process may have got here first.
-		if err := tx.QueryRow(describe).Scan(&format, &application, &tables); err != nil {
-			return err
-		}
-		for ; format < len(migrations); format++ {
-			if _, err := tx.Exec(fmt.Sprintf("%s; PRAGMA user_version = %d; PRAGMA application_id = %d", migrations[format], format+1, applicationID)); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 }
 
 // Verify reads the whole store in search of damage.
@@ -295,92 +169,6 @@ func (s *Store) explain(err error) error {
 		return damaged(s.path, err)
 	}
 	return fmt.Errorf("%s: %w", s.path, err)
-}
-
-func (s *Store) write(change func(*sql.Tx) error) error {
-	tx, err := s.writer.Begin()
-	if err != nil {
-		return err
-	}
-	if err := change(tx); err != nil {
-		_ = tx.Rollback() // SQLite may have done so already
-		return err
-	}
-	return tx.Commit()
-}
-
-type statementKey struct {
-	db    *sql.DB
-	query string
-}
-
-// prepared parses each query only once. The writer has a single connection, so
-// its statements must be prepared before a transaction takes that.
-func (s *Store) prepared(db *sql.DB, query string) (*sql.Stmt, error) {
-	key := statementKey{db, query}
-	if statement, ok := s.statements.Load(key); ok {
-		return statement.(*sql.Stmt), nil
-	}
-	statement, err := db.Prepare(query)
-	if err == nil {
-		s.statements.Store(key, statement)
-	}
-	return statement, err
-}
-
-// change is one statement of a transaction.
-type change struct {
-	query string
-	args  []any
-}
-
-func do(query string, args ...any) change { return change{query, args} }
-
-// apply makes all the changes or none.
-func (s *Store) apply(changes ...change) error {
-	statements := make([]*sql.Stmt, len(changes))
-	for i, c := range changes {
-		var err error
-		if statements[i], err = s.prepared(s.writer, c.query); err != nil {
-			return s.explain(err)
-		}
-	}
-	return s.explain(s.write(func(tx *sql.Tx) error {
-		for i, c := range changes {
-			if _, err := tx.Stmt(statements[i]).Exec(c.args...); err != nil {
-				return err
-			}
-		}
-		return nil
-	}))
-}
-
-// each scans every row of a query into the same places, and calls visit.
-func (s *Store) each(query string, args, into []any, visit func() error) error {
-	statement, err := s.prepared(s.reader, query)
-	if err != nil {
-		return s.explain(err)
-	}
-	rows, err := statement.Query(args...)
-	if err != nil {
-		return s.explain(err)
-	}
-	defer rows.Close()
-	for rows.Next() {
-		if err := rows.Scan(into...); err != nil {
-			return s.explain(err)
-		}
-		if err := visit(); err != nil {
-			return err
-		}
-	}
-	return s.explain(rows.Err())
-}
-
-// one scans a query's row, if it has one.
-func (s *Store) one(query string, args []any, into ...any) (found bool, err error) {
-	err = s.each(query, args, into, func() error { found = true; return nil })
-	return found, err
 }
 
 // Exists reports whether a folder holds a store.

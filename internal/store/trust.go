@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"satfolio/internal/results"
 )
 
@@ -28,6 +30,11 @@ func (s *Store) Answer(digest string) (*Answer, error) {
 
 // Distrust is a version of a solver that gave a wrong answer.
 type Distrust struct{ Solver, Version, Reason string }
+
+// Distrusts reports whether a list holds that version of a solver.
+func Distrusts(all []Distrust, solver, version string) bool {
+	return slices.ContainsFunc(all, func(d Distrust) bool { return d.Solver == solver && d.Version == version })
+}
 
 // Distrust sets a solver aside. What it confirmed counts as unconfirmed again.
 func (s *Store) Distrust(d Distrust) error {

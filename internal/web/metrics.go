@@ -40,6 +40,16 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	for name, jobs := range status.Totals {
 		emit(counter, "jobs_total", "Finished jobs.", float64(jobs), prometheus.Labels{"status": string(name)})
 	}
+	emit(gauge, "workers", "Workers that the watcher hears from.", float64(len(status.Workers)), nil)
+	for i, w := range status.Workers {
+		if i > 0 && w.Name == status.Workers[i-1].Name {
+			continue // a restarted worker is listed twice until its old entry expires
+		}
+		worker := prometheus.Labels{"worker": w.Name}
+		emit(gauge, "worker_cores", "Solvers that a worker may run at once.", float64(w.Cores), worker)
+		emit(gauge, "worker_jobs_running", "Jobs in progress on a worker.", float64(w.Running), worker)
+		emit(counter, "worker_jobs_total", "Jobs that a worker has finished since its start.", float64(w.Done), worker)
+	}
 	for _, s := range status.Solvers {
 		solver := prometheus.Labels{"solver": s.Name}
 		emit(counter, "solver_cpu_seconds_total", "CPU time on jobs.", s.CPUSeconds, solver)

@@ -78,8 +78,10 @@ function showStatus(status) {
     make("span", {}, make("span", { className: "meter", style: `width:${140 * s.cpu_share}px;background:${colour(s.name)}` }), percent(s.cpu_share)),
     count(s.runs), count(s.wins),
   ]));
+  byId("workers-section").hidden = !status.workers;
+  fillTable("workers", ["Worker", "Solvers", "Cores", "In progress", "Done"], (status.workers ?? []).map((w) => [w.name, w.solvers.join(", "), count(w.cores), count(w.running), count(w.done)]));
   byId("running-section").hidden = status.running.length === 0;
-  fillTable("running", ["File", "On a core", "CPU"], status.running.slice(0, PAGE_SIZE).map((job) => [job.file, job.solvers.join(", ") || "waiting", seconds(job.cpu_seconds)]));
+  fillTable("running", ["File", "On a core", "CPU"], status.running.slice(0, PAGE_SIZE).map((job) => [job.file, (job.solvers.join(", ") || "waiting") + (job.worker ? ` on ${job.worker}` : ""), seconds(job.cpu_seconds)]));
 }
 
 /** @param {object} learned */
@@ -145,7 +147,7 @@ function jobRow(job, open) {
     return `${s.solver}${again ? "↻" : ""} ${seconds(s.seconds)}`;
   });
   const bar = make("span", { className: "slices" }, ...job.slices.map((s, i) => make("span", { style: `flex:${(1000 * s.seconds) / job.cpu_seconds};background:${colour(s.solver)}`, title: steps[i] })));
-  const facts = `${new Date(job.finished * 1000).toLocaleString()}; ${count(job.variables)} variables, ${count(job.clauses)} clauses` + (job.verified ? `; verified by ${job.verification}` : "");
+  const facts = `${new Date(job.finished * 1000).toLocaleString()}; ${count(job.variables)} variables, ${count(job.clauses)} clauses` + (job.verified ? `; verified by ${job.verification}` : "") + (job.worker ? `; on ${job.worker}` : "");
   const row = make("details", { open },
     make("summary", {}, make("span", { className: "file", title: job.file }, job.file), make("span", { className: job.status }, job.status),
       job.solver ? solverLabel(job.solver) : make("span", {}), make("span", {}, job.cached ? "cached" : job.cpu_seconds ? seconds(job.cpu_seconds) : ""), bar),

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"satfolio/internal/testkit"
+)
+
+// currentServer is built from the module that go.mod names as a tool.
+var currentServer = sync.OnceValues(func() (string, error) {
+	path, err := exec.Command("go", "tool", "-n", "nats-server").Output()
+	return strings.TrimSpace(string(path)), err
+})
+
+var serversStarted atomic.Int32
+
+// server is a real NATS server. Each has a loopback address of its own, so that
+// nobody takes its port while it is down.
+type server struct {
+	*site
+	program, host string
+	flags         []string
+	command       *exec.Cmd
+}
+
+func newServer(t *testing.T, program string) *server {
+	t.Helper()
+	if program == "" {
+		var err error
+		program, err = currentServer()
+		testkit.Must(t, err)
+	}
+	host := fmt.Sprintf("127.%d.%d.%d", 1+os.Getpid()>>8&127, os.Getpid()&255, 1+serversStarted.Add(1)%250)
+	n := &server{site: newSite(t), program: program, host: host}
+	n.env = append(n.env, "SATFOLIO_NATS=nats://"+n.address(), "SATFOLIO_WORKER_TIMEOUT=6s")
+	t.Cleanup(n.down)
+	return n
+}
+
+func cluster(t *testing.T) *server {
+	t.Helper()
+	t.Parallel()
+	return newServer(t, "").up()
+}
+
+// onBothServers runs a test on the current server and on the installed one, which is Debian's 2.9 in CI.
+func onBothServers(t *testing.T, test func(*server)) {
+	t.Helper()
+	t.Parallel()
+	t.Run("current", func(t *testing.T) { test(cluster(t)) })
+	t.Run("installed", func(t *testing.T) {
+		t.Parallel()
+		program := "/usr/sbin/nats-server" // which is not on every user's PATH
+		if path, err := exec.LookPath("nats-server"); err == nil {
+			program = path
+		}
+		testkit.Need(t, program)
+		test(newServer(t, program).up())
+	})
+}
+
+func (n *server) address() string { return n.host + ":24222" }
+
+func (n *server) up() *server {
+	n.Helper()
+	n.command = exec.Command(n.program, append([]string{"-js", "-a", n.host, "-p", "24222", "-sd", n.path("nats"), "-l", n.path("nats.log")}, n.flags...)...)
+	testkit.Must(n.T, n.command.Start())
+	testkit.Eventually(n.T, "the server listens", func() bool {
+		conn, err := net.Dial("tcp", n.address())
+		return err == nil && conn.Close() == nil
+	})
+	return n
+}
+
+func (n *server) down() {
+	if n.command != nil {
+		_ = n.command.Process.Signal(syscall.SIGKILL)
+		_ = n.command.Wait()
+		n.command = nil
+	}
+}
+
+func (n *server) worker(name string, flags ...string) *process {
+	n.Helper()
+	return n.start(append([]string{"worker", "--name", name, "--cores=1", "--state", "state-" + name}, flags...)...)
+}
+
+func (n *server) client() jetstream.JetStream {
+	n.Helper()
+	conn, err := nats.Connect(n.address())
+	testkit.Must(n.T, err)
+	n.Cleanup(conn.Close)
+	js, err := jetstream.New(conn)
+	testkit.Must(n.T, err)
+	return js
+}
+
+func (n *server) messages(js jetstream.JetStream, stream string) int {
+	s, err := js.Stream(n.Context(), stream)
+	if err != nil {
+		return -1
+	}
+	return int(s.CachedInfo().State.Msgs)
+}
+
+// awaitTidy waits until the server holds nothing but so many observations.
+func (n *server) awaitTidy(observations int) {
+	n.Helper()
+	js := n.client()
+	for stream, want := range map[string]int{"satfolio_jobs": 0, "satfolio_letters": 0, "OBJ_satfolio_objects": 0, "satfolio_history": observations} {
+		testkit.Eventually(n.T, fmt.Sprint(stream, " holds ", want, " messages"), func() bool { return n.messages(js, stream) == want })
+	}
+}
+
+// gated is the body of a solver that says UNSAT once its gate is open.
+const gated = `until [ -e "$TEST_SITE/gate" ]; do sleep 0.05; done; echo s UNSATISFIABLE`
+
+func (n *server) useGate() { n.configure(`solvers = ["gated"]` + n.solver("gated", gated)) }
+
+func (n *server) openGate() { testkit.Write(n.T, n.path("gate"), nil) }

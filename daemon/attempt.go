@@ -1,0 +1,174 @@
+package daemon
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"satfolio/internal/cluster"
+	"satfolio/internal/cnf"
+	"satfolio/internal/engine"
+	"satfolio/internal/inbox"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+	"satfolio/learner"
+)
+
+// With so many strikes from crashes a file goes last and alone, and with so
+// many it is given up on: that is five crashes with nothing else done or in progress.
+const suspectStrikes, fatalStrikes = 2, 20
+
+// attempt is one try at a file. It belongs to the engine's goroutines until it is over.
+type attempt struct {
+	*daemon
+	name  string
+	stamp inbox.Stamp
+	since time.Time
+	key   uint64 // names the job in the lock file
+	// previous is the record that still holds if the content is the same.
+	previous *record
+	sha256   string
+}
+
+func (d *daemon) try(in *input) {
+	if d.stopping {
+		return
+	}
+	key := fnv.New64a()
+	_, _ = fmt.Fprint(key, in.name, in.stamp)
+	a := &attempt{daemon: d, name: in.name, stamp: in.stamp, since: in.since, key: key.Sum64()}
+	if r, recorded := d.records[in.name]; recorded && !d.isDue(in.name, r) && r.status.Value() != results.Error {
+		a.previous = &r
+	}
+	in.attempt, in.resting = in.stamp, false
+	submit := d.engine.Submit
+	if d.remote != nil {
+		submit = d.remote.Submit
+	}
+	in.cancel = submit(engine.Task{
+		Name: in.name, Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
+		Done:    func(report engine.Report) { a.done(in, report) },
+		Studied: d.studied,
+	})
+}
+
+func (d *daemon) studied(o learner.Observation) {
+	d.publisher.publish(store.Entry{Observation: &o}, func(bool) {})
+}
+
+func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
+	if a.lock.Strikes(a.key) >= fatalStrikes {
+		return nil, errors.New("the daemon died again and again while this file was in progress; touch it to have it tried again")
+	}
+	file, err := a.inbox.Open(a.name)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if file.Stamp != a.stamp {
+		return nil, errChanged
+	}
+	if a.previous != nil && a.hasSameContent(ctx, file) {
+		return nil, errUnchanged
+	}
+	if err := a.out.Retract(a.name); err != nil {
+		a.log.Debug("retract_failed").Err(err).Msgf("the old result of %s stays for now: %v", a.name, err)
+	}
+	if a.lock.Enter(a.key); a.remote != nil {
+		defer a.lock.Leave(a.key) // on a worker it cannot crash this process
+	}
+	formula, err := cnf.Read(file, options)
+	var rejection *cnf.Error
+	doubtful := err == nil && !formula.Whole || errors.As(err, &rejection) && rejection.CutOff
+	rested := time.Since(a.since)
+	if !file.Modified.IsZero() {
+		rested = max(rested, time.Since(file.Modified))
+	}
+	switch settle := a.current().Settings.Settle; {
+	case !file.Steady():
+		err = inbox.ErrInFlux
+	case doubtful && rested < settle:
+		err = restError{settle - rested}
+	}
+	if err != nil && formula != nil {
+		formula.Close()
+	}
+	return formula, err
+}
+
+// hasSameContent spares a file that was only touched, copied or given to another owner.
+func (a *attempt) hasSameContent(ctx context.Context, file *inbox.File) bool {
+	known, err := a.store.FileHash(string(a.out), a.name)
+	if err != nil || known == "" || !a.out.Has(a.name) {
+		return false
+	}
+	defer context.AfterFunc(ctx, func() { file.Close() })()
+	hash := sha256.New()
+	_, err = io.Copy(hash, io.NewSectionReader(file, 0, 1<<62))
+	a.sha256 = hex.EncodeToString(hash.Sum(nil))
+	return err == nil && a.sha256 == known && file.Steady()
+}
+
+// done has a result stored and published, or sends the file back to wait.
+func (a *attempt) done(in *input, report engine.Report) {
+	a.lock.Leave(a.key)
+	result, cause := report.Result, report.Err
+	entry, held := report.Entry, terms{}
+	var rest restError
+	switch {
+	case cause == nil:
+		held = termsOf(report)
+	case errors.Is(cause, errUnchanged):
+		entry = store.Entry{}
+		result.SHA256, result.Status = a.sha256, a.previous.status.Value()
+	case errors.Is(cause, errRemoved) && a.previous == nil:
+		result.Status, result.Error = results.Cancelled, cause.Error()
+	case errors.Is(cause, engine.ErrStopped):
+		return
+	case errors.Is(cause, errRemoved), errors.Is(cause, errChanged), errors.Is(cause, inbox.ErrInFlux), errors.Is(cause, fs.ErrNotExist), errors.As(cause, &rest):
+		a.mailbox.post(func() { a.wait(in, cause) })
+		return
+	default:
+		result.Status, result.Error = results.Error, cause.Error()
+		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, cluster.ErrKillsWorkers)
+	}
+	entry.File = &store.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
+	if entry.Result == nil {
+		entry.File.Terms = a.previous.terms.Value()
+	}
+	a.publisher.publish(entry, func(published bool) {
+		// Logged here, before the job's place is free for the next to start.
+		if a.tally.open.Add(-1); published {
+			if a.lock.Acquit(a.key); entry.Result != nil {
+				a.tally.finished(a.log, result)
+			}
+			a.clearAway(result)
+		}
+		a.mailbox.post(func() { a.finished(in, entry, published) })
+	})
+}
+
+// clearAway moves or deletes an answered input, if the settings ask for that.
+func (a *attempt) clearAway(result *results.Result) {
+	settings := a.current().Settings
+	if settings.Answered == "keep" || !result.Status.Answered() || a.inbox.StampOf(a.name) != a.stamp {
+		return
+	}
+	var err error
+	if path := filepath.Join(a.inbox.Root, a.name); settings.Answered == "move" {
+		err = results.Move(path, filepath.Join(settings.AnsweredFolder, a.name))
+	} else {
+		err = os.Remove(path)
+	}
+	if err != nil {
+		a.log.Warn("input_kept").Str("file", a.name).Err(err).Msgf("could not %s %s: %v", settings.Answered, a.name, err)
+	}
+}

@@ -1,0 +1,81 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"sync"
+
+	"satfolio/configs"
+	"satfolio/internal/cluster"
+	"satfolio/internal/engine"
+	"satfolio/internal/results"
+)
+
+// remote is the daemon's part in a cluster. The engine then only holds the
+// policy, unless there is a worker to feed it.
+type remote struct {
+	*cluster.Dispatcher
+	worker  *cluster.Worker
+	cancel  context.CancelFunc
+	running sync.WaitGroup
+}
+
+func watcherSetup(settings *configs.Settings) (*engine.Setup, error) {
+	if settings.NATS != "" && !settings.Work {
+		return engine.NewBareSetup(settings)
+	}
+	return engine.NewSetup(settings)
+}
+
+func (d *daemon) prepareRemote() (err error) {
+	settings := d.current().Settings
+	if settings.NATS == "" {
+		return nil
+	}
+	r := &remote{cancel: func() {}}
+	r.Dispatcher, err = cluster.NewDispatcher(cluster.Watcher{Log: d.log, Store: d.store, Setup: d.current, Studied: d.studied, Staffed: d.engine.ScheduleFor})
+	if err == nil && settings.Work {
+		if r.worker, err = cluster.NewWorker(cluster.Host{Log: d.log, Setup: d.current, Finished: func(*results.Result) {}, Watching: true}); err == nil {
+			r.worker.Engine = d.engine
+		}
+	}
+	if err == nil {
+		d.remote = r
+	}
+	return err
+}
+
+func (r *remote) start() {
+	if r == nil {
+		return
+	}
+	var ctx context.Context
+	ctx, r.cancel = context.WithCancel(context.Background())
+	r.running.Go(func() { r.Run(ctx) })
+	if r.worker != nil {
+		r.running.Go(func() { r.worker.Run(ctx) })
+	}
+}
+
+func (r *remote) stop() {
+	if r != nil {
+		r.cancel()
+		r.running.Wait()
+	}
+}
+
+// describe says who solves the jobs.
+func (d *daemon) describe(setup *engine.Setup) string {
+	switch {
+	case d.remote == nil:
+		return describeSolvers(setup)
+	case d.remote.worker == nil:
+		return "handing jobs to the workers at " + d.remote.Address()
+	}
+	return fmt.Sprintf("%s, and with the workers at %s", describeSolvers(setup), d.remote.Address())
+}
+
+func describeSolvers(setup *engine.Setup) string {
+	return fmt.Sprintf("solving with %s on %d cores", strings.Join(engine.Names(setup.SolversFor(setup.Settings.Terms)), ", "), setup.Cores)
+}

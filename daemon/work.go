@@ -1,0 +1,110 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"satfolio/configs"
+	"satfolio/internal/cluster"
+	"satfolio/internal/engine"
+	"satfolio/internal/journal"
+	"satfolio/internal/results"
+	"satfolio/solvers"
+)
+
+// worker is an engine whose jobs come from a watcher on another machine.
+type worker struct {
+	log     *journal.Log
+	engine  *engine.Engine
+	setup   atomic.Pointer[engine.Setup]
+	tally   tally
+	systemd notifier
+}
+
+// Work solves the jobs of a watcher, through the NATS server in the settings,
+// until the context ends.
+func Work(ctx context.Context, options Options) error {
+	settings, err := options.Load()
+	if err != nil {
+		return err
+	} else if settings.NATS == "" {
+		return errors.New("a worker needs the watcher's server, as in --nats nats://host:4222")
+	}
+	w := &worker{log: journal.New(options.Log, settings.LogFormat, settings.LogLevel)}
+	setup, err := workerSetup(settings)
+	if err != nil {
+		return err
+	}
+	w.setup.Store(setup)
+	source, err := cluster.NewWorker(cluster.Host{Log: w.log, Setup: w.setup.Load, Finished: func(r *results.Result) { w.tally.finished(w.log, r) }})
+	if err != nil {
+		return err
+	}
+	engine.RemoveStaleProofs(settings.State)
+	w.engine = engine.New(setup, source, w.log)
+	source.Engine = w.engine
+	defer runEngine(w.engine)()
+
+	w.log.Info("ready").Str("worker", settings.WorkerName()).Str("policy", settings.Policy).Strs("solvers", engine.Names(setup.All)).
+		Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).
+		Msgf("worker %s, %s, for the watcher at %s", settings.WorkerName(), describeSolvers(setup), source.Address())
+	w.engine.Announce("start")
+	w.systemd.ready()
+	var running sync.WaitGroup
+	running.Go(func() { source.Run(ctx) })
+	w.loop(ctx, options)
+	w.systemd.stopping()
+	running.Wait()
+	w.engine.Announce("exit")
+	return nil
+}
+
+// workerSetup leaves it to each job whether a proof is wanted.
+func workerSetup(settings *configs.Settings) (*engine.Setup, error) {
+	own := *settings
+	own.Proof = false
+	return engine.NewSetup(&own)
+}
+
+func (w *worker) loop(ctx context.Context, options Options) {
+	ticker := time.NewTicker(w.systemd.interval())
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-options.Reload:
+			reloadWith(w.log, &w.systemd, options, w.adopt)
+		case <-ticker.C:
+			active, _ := w.engine.Snapshot()
+			w.tally.open.Store(int64(len(active)))
+			w.systemd.alive(w.tally.status())
+			if setup := w.setup.Load(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {
+				w.log.Trouble("use a solver that has changed", w.adopt(setup.Settings, solverChanged))
+			}
+		}
+	}
+}
+
+func (w *worker) adopt(settings *configs.Settings, why string) error {
+	old := w.setup.Load()
+	fixed := keepFixed(settings, old.Settings)
+	// A new policy would start cold, as the history is read only once.
+	if settings.Policy != old.Settings.Policy || engine.PolicyOptions(settings) != engine.PolicyOptions(old.Settings) {
+		fixed = append(fixed, "policy")
+	}
+	warnOfFixed(w.log, fixed)
+	setup, err := workerSetup(settings)
+	if err != nil {
+		return err
+	}
+	setup.Policy = old.Policy
+	w.setup.Store(setup)
+	w.engine.Configure(setup)
+	logReloaded(w.log, setup, why+"; "+describeSolvers(setup))
+	return nil
+}

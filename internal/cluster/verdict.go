@@ -1,0 +1,169 @@
+package cluster
+
+// The watcher takes no model on a worker's word.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"satfolio/internal/cnf"
+	"satfolio/internal/engine"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+)
+
+// mostRefusals is how many outcomes that do not hold a job may have.
+const mostRefusals = 3
+
+// refusal is why an outcome is not believed.
+type refusal struct{ error }
+
+// await returns the first outcome that holds.
+func (f *flight) await() (store.Entry, error) {
+	for refusals := 0; ; {
+		select {
+		case <-f.ctx.Done():
+			return store.Entry{}, context.Cause(f.ctx)
+		case <-f.missed:
+			if len(f.outcomes) > 0 {
+				continue
+			}
+			f.expect(time.Time{})
+		case message := <-f.outcomes:
+			f.expect(time.Time{})
+			entry, err := f.examine(message)
+			if !errors.As(err, new(refusal)) {
+				if !errors.Is(err, engine.ErrStopped) {
+					f.received = message
+				}
+				return entry, err
+			}
+			_ = message.Ack()
+			f.Log.Error("outcome_refused").Str("file", f.task.Name).Err(err).Msgf("not taking a result for %s: %v", f.task.Name, err)
+			if refusals++; refusals == mostRefusals {
+				return store.Entry{}, fmt.Errorf("workers sent %d results that do not hold; in the last, %w", refusals, err)
+			}
+			pause(f.ctx, 3*beat) // for workers to hear of a solver that was set aside
+		}
+		if err := f.withFormula(f.post); err != nil {
+			return store.Entry{}, err
+		}
+	}
+}
+
+func (f *flight) examine(message jetstream.Msg) (entry store.Entry, err error) {
+	var o outcome
+	if err := f.fetch(func(ctx context.Context, s *session) error { return s.read(ctx, message, &o) }); err != nil {
+		return entry, err
+	}
+	result := &o.Result
+	switch {
+	case o.KillsWorkers:
+		return entry, ErrKillsWorkers
+	case result.Status == results.Sat:
+		result.Model = o.Model
+		err = f.checkModel(result)
+	case result.Status == results.Unsat:
+		err = f.checkClaim(o)
+	case !slices.Contains([]results.Status{results.Timeout, results.Memout, results.Error}, result.Status):
+		err = refusal{fmt.Errorf("worker %s sent the status %q", result.Worker, result.Status)}
+	default:
+		result.Verified, result.Verification = false, ""
+	}
+	if err == nil && result.Status == results.Unsat && f.order.Checks.Proof {
+		result.ProofFile, err = f.fetchProof(o.Proof)
+	}
+	if err != nil {
+		return entry, err
+	}
+	result.File, result.SHA256, result.Variables, result.Clauses, result.Proof = f.facts.File, f.facts.SHA256, f.facts.Variables, f.facts.Clauses, ""
+	if result.Warnings = slices.Concat(f.facts.Warnings, result.Warnings); o.Observation != nil {
+		o.Observation.ID = f.digest
+	}
+	return store.Entry{Result: result, Version: o.Version, Observation: o.Observation}, nil
+}
+
+// fetch outlasts a fault of the network, and refuses what is missing or garbled.
+func (f *flight) fetch(action func(context.Context, *session) error) error {
+	var verdict error
+	err := f.link.persist(f.ctx, "fetch a result from the NATS server", func(ctx context.Context, s *session) error {
+		err := action(ctx, s)
+		if errors.As(err, new(transferError)) && !errors.Is(err, jetstream.ErrObjectNotFound) && !errors.Is(err, jetstream.ErrNameRequired) {
+			return err
+		} else if err != nil {
+			verdict = refusal{fmt.Errorf("it could not be read: %w", err)}
+		}
+		return nil
+	})
+	return errors.Join(err, verdict)
+}
+
+func (f *flight) checkModel(result *results.Result) error {
+	err := f.withFormula(func(formula *cnf.Formula) error { return formula.Check(result.Model) })
+	if errors.As(err, new(*cnf.WrongModelError)) {
+		// A worker checks models too, so this is its fault and not its solver's.
+		return refusal{fmt.Errorf("worker %s gave a WRONG ANSWER: %w", result.Worker, err)}
+	} else if err != nil {
+		return err
+	}
+	if result.Verify(results.ByModel, ""); f.known != nil && f.known.Status == results.Unsat {
+		f.convict(f.known.Solver, f.known.Version)
+	}
+	return nil
+}
+
+func (f *flight) checkClaim(o outcome) error {
+	if f.known != nil && f.known.Status == results.Sat {
+		f.convict(o.Result.Solver, o.Version)
+		return refusal{fmt.Errorf("%s on worker %s: %w", o.Result.Solver, o.Result.Worker, engine.ErrHasModel)}
+	}
+	if !o.Result.Verified && f.isDistrusted(o.Result.Solver, o.Version) {
+		return refusal{fmt.Errorf("%s on worker %s is set aside", o.Result.Solver, o.Result.Worker)}
+	}
+	return nil
+}
+
+func (f *flight) convict(solver, version string) {
+	f.distrust(store.Distrust{Solver: solver, Version: version, Reason: fmt.Sprintf("on %s %v", f.task.Name, engine.ErrHasModel)}, f.task.Name)
+}
+
+func (f *flight) fetchProof(object string) (string, error) {
+	path, err := engine.NewProofFile(f.setup.Settings.State)
+	if err != nil {
+		return "", err
+	}
+	err = f.fetch(func(ctx context.Context, s *session) error {
+		return s.download(ctx, object, func(proof io.Reader) error {
+			file, err := os.Create(path)
+			if err != nil {
+				return err
+			}
+			_, err = io.Copy(file, proof)
+			return errors.Join(err, file.Close())
+		})
+	})
+	if err != nil {
+		_ = os.Remove(path)
+	}
+	return path, err
+}
+
+func (d *Dispatcher) isDistrusted(solver, version string) bool {
+	all, err := d.Store.Distrusted()
+	d.Log.Trouble("look up the solvers that are set aside", err)
+	return store.Distrusts(all, solver, version)
+}
+
+func (d *Dispatcher) distrust(liar store.Distrust, file string) {
+	if !d.isDistrusted(liar.Solver, liar.Version) {
+		engine.Denounce(d.Store, liar, file, d.Log)
+		d.changed.raise()
+	}
+}

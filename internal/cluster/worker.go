@@ -1,0 +1,219 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"satfolio/internal/engine"
+	"satfolio/internal/journal"
+	"satfolio/internal/results"
+	"satfolio/internal/store"
+	"satfolio/learner"
+)
+
+// farewell is how long a worker that is told to stop tries to hand its jobs back.
+const farewell = 3 * time.Second
+
+// Engine is what solves a worker's jobs; *engine.Engine is one.
+type Engine interface {
+	Submit(engine.Task) (cancel func(cause error))
+	Room(priority float64) engine.Room
+	Snapshot() (active []engine.Active, general learner.Task)
+	Learn([]learner.Observation)
+	SetDistrusted([]store.Distrust)
+}
+
+// Host is what a Worker needs of the process around it.
+type Host struct {
+	Log   *journal.Log
+	Setup func() *engine.Setup
+	// Finished is told of each result that was sent.
+	Finished func(*results.Result)
+	// Watching is true inside the watcher, whose engine has the store to learn
+	// from and shares its log.
+	Watching bool
+}
+
+// Worker feeds an engine from the server. It keeps nothing on disk but proofs
+// in the making, and is the Knowledge of an engine that has no store.
+type Worker struct {
+	Host
+	Engine Engine
+	name   string
+	key    string
+	link   *link
+	// sending outlasts Run's context by the farewell.
+	sending context.Context
+	hangUp  context.CancelFunc
+	room    signal
+
+	// These belong to the session.
+	learned      uint64
+	historyBegan time.Time
+	distrusted   []store.Distrust
+
+	mutex    sync.Mutex
+	jobs     map[string]*job
+	lanes    []lane // those that it can serve
+	done     int
+	stopping bool
+}
+
+// NewWorker checks the settings. Set Engine before Run.
+func NewWorker(host Host) (*Worker, error) {
+	settings := host.Setup().Settings
+	w := &Worker{Host: host, name: settings.WorkerName(), key: workerKeys + rand.Text(), room: newSignal(), jobs: map[string]*job{}}
+	w.sending, w.hangUp = context.WithCancel(context.Background())
+	var err error
+	w.link, err = newLink(settings, "worker "+w.name, host.Log)
+	return w, err
+}
+
+// Address is the server's, without secrets.
+func (w *Worker) Address() string { return w.link.address }
+
+// Run takes jobs until the context ends, and then hands back those in progress.
+// The engine must run until it returns.
+func (w *Worker) Run(ctx context.Context) {
+	var keeping sync.WaitGroup
+	keeping.Go(func() { w.link.keep(w.sending, func(s *session) error { return w.serve(ctx, s) }) })
+	<-ctx.Done()
+	defer time.AfterFunc(farewell, w.hangUp).Stop()
+	w.mutex.Lock()
+	w.stopping = true
+	jobs := w.allJobs()
+	w.mutex.Unlock()
+	for _, j := range jobs {
+		j.cancel(errHandedBack)
+	}
+	w.awaitIdle(context.Background())
+	if s, _ := w.link.session(); s == nil {
+		w.hangUp()
+	}
+	keeping.Wait()
+	w.link.close()
+}
+
+func (w *Worker) serve(working context.Context, s *session) error {
+	if err := s.join(); err != nil {
+		return err
+	}
+	if !w.Watching {
+		stopFollowing, err := w.follow(s)
+		if err != nil {
+			return err
+		}
+		defer stopFollowing()
+	}
+	if err := w.checkIn(s); err != nil {
+		s.abort(err)
+		return err
+	}
+	s.ready()
+	var checking sync.WaitGroup
+	var turn sync.Mutex // no check-in may follow the goodbye
+	checking.Go(func() {
+		s.repeat(nil, func() error {
+			turn.Lock()
+			defer turn.Unlock()
+			return w.checkIn(s)
+		})
+	})
+	defer checking.Wait()
+	if err := w.takeJobs(working, s); err != nil || s.ctx.Err() != nil {
+		s.abort(err)
+		return err
+	}
+	w.awaitIdle(s.ctx)
+	turn.Lock()
+	defer turn.Unlock()
+	_ = s.board.Delete(s.ctx, w.key) // or else it expires
+	w.hangUp()
+	return nil
+}
+
+func (w *Worker) awaitIdle(ctx context.Context) {
+	for ; ctx.Err() == nil; pause(ctx, 5*time.Millisecond) {
+		w.mutex.Lock()
+		idle := len(w.jobs) == 0
+		w.mutex.Unlock()
+		if idle {
+			return
+		}
+	}
+}
+
+// checkIn is one beat: it keeps the jobs this worker's, reads the watcher's notice and shows itself.
+func (w *Worker) checkIn(s *session) error {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	p := presence{Name: w.name}
+	w.mutex.Lock()
+	jobs := w.allJobs()
+	for _, j := range jobs {
+		p.Claims = append(p.Claims, j.claim)
+		_ = j.message.InProgress() // the next call reports a lost connection
+	}
+	p.Done = w.done
+	w.mutex.Unlock()
+
+	var n notice
+	revision, err := s.look(watcherKey, &n)
+	switch {
+	case err != nil:
+		return err
+	case n.Format > format:
+		return fmt.Errorf("its watcher is a newer satfolio, with format %d against this one's %d; upgrade this worker", n.Format, format)
+	case revision != 0 && !w.Watching && !slices.Equal(n.Distrusted, w.distrusted):
+		w.distrusted = n.Distrusted
+		w.Engine.SetDistrusted(n.Distrusted)
+	}
+	for i, j := range jobs {
+		if slices.Contains(n.Withdrawn, p.Claims[i]) {
+			j.cancel(errWithdrawn)
+		}
+	}
+	p.Running, _ = w.Engine.Snapshot()
+	if p.profile = profileOf(w.Setup(), n.Distrusted); revision != 0 {
+		w.mutex.Lock()
+		w.lanes = slices.DeleteFunc(n.Lanes, func(l lane) bool { return !l.suits(p.profile) })
+		w.mutex.Unlock()
+		w.room.raise()
+	}
+	text, _ := json.Marshal(p)
+	_, err = s.board.Put(s.ctx, w.key, text)
+	return err
+}
+
+// profileOf leaves out the solvers that are set aside, so that their jobs go elsewhere.
+func profileOf(setup *engine.Setup, distrusted []store.Distrust) profile {
+	p := profile{Cores: setup.Cores, Solvers: engine.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0}
+	p.Solvers = slices.DeleteFunc(p.Solvers, func(s learner.Solver) bool { return store.Distrusts(distrusted, s.Name, s.Version) })
+	for _, solver := range setup.All {
+		if solver.Proves() {
+			p.Provers = append(p.Provers, solver.Name)
+		}
+	}
+	return p
+}
+
+// Answer knows none: the watcher has looked before it sent the job.
+func (*Worker) Answer(string) (*store.Answer, error) { return nil, nil }
+
+// Distrust tells the watcher, which tells all workers.
+func (w *Worker) Distrust(liar store.Distrust) error {
+	liar.Reason += ", on worker " + w.name
+	go w.tell(distrustLetter, "all", liar)
+	return nil
+}
+
+// tell reports whether the server has the letter, which it has unless the worker stops first.
+func (w *Worker) tell(kind, id string, letter any) bool {
+	return w.link.persist(w.sending, "send results to the NATS server", func(ctx context.Context, s *session) error { return s.write(ctx, kind, id, letter) }) == nil
+}
