@@ -119,6 +119,18 @@ func TestCancellingReachesTheWorker(t *testing.T) {
 	})
 }
 
+func TestCancellingLeavesTheQueueAlone(t *testing.T) {
+	onBothServers(t, func(n *server) {
+		n.dropUnsat(0, 5)
+		p, js := n.serve(), n.client()
+		testkit.Eventually(n.T, "all are queued", func() bool { return n.messages(js, "satfolio_jobs") == 5 })
+		testkit.Must(n.T, os.Remove(n.path("in/002.cnf")))
+		testkit.Eventually(n.T, "one is withdrawn", func() bool { return n.messages(js, "satfolio_jobs") == 4 })
+		n.worker("w")
+		testkit.Eventually(n.T, "the others are done", func() bool { return len(p.events("job_finished", `"unsat"`)) == 4 })
+	})
+}
+
 func TestJobsGoToWorkersThatHaveTheirSolvers(t *testing.T) {
 	n := cluster(t)
 	n.configure("solvers = []\n[[folder]]\npath = 'special'\nsolvers = ['walk', 'mine']")

@@ -75,7 +75,11 @@ func (in *intake) open() (sources []*source, err error) {
 	in.mutex.Lock()
 	lanes := in.lanes
 	in.mutex.Unlock()
+	able := in.profile()
 	for _, l := range lanes {
+		if !l.suits(able) {
+			continue
+		}
 		if in.sources[l.name()] == nil {
 			consumer, err := in.session.js.Consumer(in.session.ctx, in.session.stream("jobs"), l.name())
 			if err != nil {
@@ -134,7 +138,7 @@ func (in *intake) fetch(from *source, request func(jobs int) (jetstream.MessageB
 		return false, err
 	}
 	for message := range batch.Messages() {
-		took = in.take(message, from.name())
+		took = in.take(message, from.lane)
 	}
 	return took, batch.Error()
 }
@@ -158,7 +162,7 @@ func (in *intake) share() error {
 		if at < 0 {
 			continue
 		}
-		j, from := jobs[at], in.sources[jobs[at].lane]
+		j, from := jobs[at], in.sources[jobs[at].lane.name()]
 		// A deadline would begin anew.
 		if from == nil || from.waiting || asked[from] || j.suspect || j.Terms.Deadline > 0 || a.CPUSeconds > j.Terms.Timeout.Seconds()/2 {
 			continue

@@ -30,7 +30,7 @@ type job struct {
 	order
 	worker  *Worker
 	id      string
-	lane    string
+	lane    lane
 	suspect bool
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
@@ -45,7 +45,7 @@ type job struct {
 func (w *Worker) allJobs() []*job { return slices.Collect(maps.Values(w.jobs)) }
 
 // take starts a delivered job, and reports whether more may be asked for at once.
-func (w *Worker) take(message jetstream.Msg, lane string) bool {
+func (w *Worker) take(message jetstream.Msg, lane lane) bool {
 	about, err := message.Metadata()
 	o, bad := orderIn(message.Headers())
 	if err = errors.Join(err, bad); err != nil {
@@ -141,7 +141,8 @@ func (j *job) done(report engine.Report) {
 	case errors.Is(report.Err, errWithdrawn):
 		j.release(true)
 		return
-	case errors.Is(report.Err, errHandedBack), errors.Is(report.Err, engine.ErrStopped):
+	case errors.Is(report.Err, errHandedBack), errors.Is(report.Err, engine.ErrStopped),
+		result.Status == results.Error && !j.lane.suits(w.profile()): // its solvers were set aside
 		w.Log.Info("job_handed_back").Str("file", j.File).Msgf("handing %s back for another worker", j.File)
 		j.release(j.handBack())
 		return

@@ -42,7 +42,7 @@ func newLink(settings *configs.Settings, name string, log *journal.Log) (*link, 
 		return nil, err
 	}
 	l.options = []nats.Option{
-		nats.Name("satfolio " + name), nats.MaxReconnects(-1), nats.ReconnectWait(beat), 
+		nats.Name("satfolio " + name), nats.MaxReconnects(-1), nats.ReconnectWait(beat),
 		nats.PingInterval(5 * time.Second), nats.FlusherTimeout(20 * time.Second),
 		// What is sent during an outage must fail, rather than arrive late.
 		nats.ReconnectBufSize(-1),

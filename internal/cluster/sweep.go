@@ -3,6 +3,9 @@ package cluster
 // The sweep makes the server agree with the flights: a job that has vanished is
 // sent again, and whatever belongs to no job is removed. That one rule covers
 // cancelling, finished jobs' objects, and what a crash of any party left behind.
+//
+// Messages are deleted one by one. On NATS 2.9, purging one subject makes every
+// consumer of the stream skip all that it has not yet been given.
 
 import (
 	"encoding/base64"
@@ -17,6 +20,9 @@ import (
 // strayGrace is how long an upload may pause, and how long an inherited job
 // waits for its file behind a long queue.
 const strayGrace = time.Minute
+
+// mostDeletions is how many messages of one object go in one sweep.
+const mostDeletions = 2048
 
 type sweeper struct {
 	inheritedAt time.Time
@@ -94,13 +100,14 @@ func (d *Dispatcher) sweep(s *session) error {
 		}
 	}
 	d.mutex.Unlock()
-	var strays []string
 	for subject := range jobs.subjects {
 		if !d.isWanted(lastToken(subject)) {
-			strays = append(strays, subject)
+			if err := s.deleteLast(jobs, subject); err != nil {
+				return err
+			}
 		}
 	}
-	return errors.Join(s.purge(jobs, strays), d.sweepObjects(s))
+	return nil
 }
 
 // disinherit gives up the jobs whose files have gone or changed since the last start.
@@ -121,7 +128,7 @@ func (d *Dispatcher) disinherit() {
 }
 
 // sweepObjects works on the stream behind the object store, whose own Delete
-// leaves a marker for ever and cannot see an upload that was cut off.
+// purges, leaves a marker for ever, and cannot see an upload that was cut off.
 func (d *Dispatcher) sweepObjects(s *session) error {
 	objects, err := s.list("OBJ_" + s.stream("objects"))
 	if err != nil {
@@ -146,7 +153,12 @@ func (d *Dispatcher) sweepObjects(s *session) error {
 		delete(unnamed, subject)
 		delete(unnamed, chunksOf[subject])
 		if id, _, _ := strings.Cut(string(name), "."); !d.isWanted(id) {
-			strays = append(strays, subject, chunksOf[subject])
+			// The description goes last, as it tells whose the content is.
+			if objects.subjects[chunksOf[subject]] <= mostDeletions {
+				strays = append(strays, chunksOf[subject], subject)
+			} else {
+				strays = append(strays, chunksOf[subject])
+			}
 		}
 	}
 	partial := map[upload]time.Time{}
@@ -160,14 +172,50 @@ func (d *Dispatcher) sweepObjects(s *session) error {
 		}
 	}
 	d.chunksOf, d.partial = chunksOf, partial
-	return s.purge(objects, strays)
-}
-
-func (s *session) purge(stream jetstream.Stream, subjects []string) error {
-	for _, subject := range subjects {
-		if err := stream.Purge(s.ctx, jetstream.WithPurgeSubject(subject)); err != nil {
+	for _, subject := range strays {
+		if objects.subjects[subject] == 1 {
+			err = s.deleteLast(objects, subject)
+		} else {
+			err = s.deleteAll(objects, subject)
+		}
+		if err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+func (s *session) deleteLast(stream jetstream.Stream, subject string) error {
+	last, err := stream.GetLastMsgForSubject(s.ctx, subject)
+	if err == nil {
+		err = stream.DeleteMsg(s.ctx, last.Sequence)
+	}
+	if errors.Is(err, jetstream.ErrMsgNotFound) || errors.Is(err, jetstream.ErrMsgDeleteUnsuccessful) {
+		return nil // a worker has acknowledged it, or else the next sweep finds it again
+	}
+	return err
+}
+
+func (s *session) deleteAll(stream jetstream.Stream, subject string) error {
+	consumer, err := stream.CreateOrUpdateConsumer(s.ctx, jetstream.ConsumerConfig{
+		FilterSubject: subject, HeadersOnly: true, AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1,
+	})
+	if err != nil {
+		return err
+	}
+	batch, err := consumer.FetchNoWait(mostDeletions)
+	if err != nil {
+		return err
+	}
+	for message := range batch.Messages() {
+		about, err := message.Metadata()
+		if err == nil {
+			err = stream.DeleteMsg(s.ctx, about.Sequence.Stream)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	_ = stream.DeleteConsumer(s.ctx, consumer.CachedInfo().Name) // or else it expires
 	return nil
 }

@@ -46,14 +46,14 @@ func (d *Dispatcher) serve(s *session, leaving <-chan struct{}, done func()) err
 		}
 	}
 	s.ready()
-	var turn sync.RWMutex // the last round waits for both loops
+	var turn sync.RWMutex // the last round waits for all loops
 	var loops sync.WaitGroup
-	for sooner, step := range map[signal]func(*session) error{d.changed: d.tend, d.learned: d.copyHistory} {
+	for sooner, step := range map[signal]func(*session) error{d.changed: d.tend, d.learned: d.copyHistory, nil: d.sweepObjects} {
 		loops.Go(func() {
 			s.repeat(sooner, func() error {
 				turn.RLock()
 				defer turn.RUnlock()
-				return cmp.Or(s.ctx.Err(), step(s))
+				return step(s)
 			})
 		})
 	}
@@ -61,7 +61,7 @@ func (d *Dispatcher) serve(s *session, leaving <-chan struct{}, done func()) err
 	case <-s.ctx.Done():
 	case <-leaving:
 		turn.Lock()
-		if d.copyHistory(s) == nil && d.tend(s) == nil {
+		if d.copyHistory(s) == nil && d.tend(s) == nil && d.sweepObjects(s) == nil {
 			_ = s.board.Delete(s.ctx, watcherKey) // or else it expires
 		}
 		done()

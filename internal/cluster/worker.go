@@ -55,13 +55,14 @@ type Worker struct {
 	// These belong to the session.
 	learned      uint64
 	historyBegan time.Time
-	distrusted   []store.Distrust
 
-	mutex    sync.Mutex
-	jobs     map[string]*job
-	lanes    []lane // those that it can serve
-	done     int
-	stopping bool
+	mutex sync.Mutex
+	jobs  map[string]*job
+	lanes []lane
+	// distrusted is the watcher's list, and caught what this worker has yet to see there.
+	distrusted, caught []store.Distrust
+	done               int
+	stopping           bool
 }
 
 // NewWorker checks the settings. Set Engine before Run.
@@ -170,9 +171,8 @@ func (w *Worker) checkIn(s *session) error {
 		return err
 	case n.Format > format:
 		return fmt.Errorf("its watcher is a newer satfolio, with format %d against this one's %d; upgrade this worker", n.Format, format)
-	case revision != 0 && !w.Watching && !slices.Equal(n.Distrusted, w.distrusted):
-		w.distrusted = n.Distrusted
-		w.Engine.SetDistrusted(n.Distrusted)
+	case revision != 0:
+		w.heed(n)
 	}
 	for i, j := range jobs {
 		if slices.Contains(n.Withdrawn, p.Claims[i]) {
@@ -180,19 +180,31 @@ func (w *Worker) checkIn(s *session) error {
 		}
 	}
 	p.Running, _ = w.Engine.Snapshot()
-	if p.profile = profileOf(w.Setup(), n.Distrusted); revision != 0 {
-		w.mutex.Lock()
-		w.lanes = slices.DeleteFunc(n.Lanes, func(l lane) bool { return !l.suits(p.profile) })
-		w.mutex.Unlock()
-		w.room.raise()
-	}
+	p.profile = w.profile()
 	text, _ := json.Marshal(p)
 	_, err = s.board.Put(s.ctx, w.key, text)
 	return err
 }
 
-// profileOf leaves out the solvers that are set aside, so that their jobs go elsewhere.
-func profileOf(setup *engine.Setup, distrusted []store.Distrust) profile {
+func (w *Worker) heed(n notice) {
+	w.mutex.Lock()
+	changed := !slices.Equal(n.Distrusted, w.distrusted)
+	w.caught = slices.DeleteFunc(w.caught, func(liar store.Distrust) bool { return store.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
+	w.lanes, w.distrusted = n.Lanes, n.Distrusted
+	all := slices.Concat(w.distrusted, w.caught)
+	w.mutex.Unlock()
+	if changed && !w.Watching {
+		w.Engine.SetDistrusted(all)
+	}
+	w.room.raise()
+}
+
+// profile leaves out the solvers that are set aside, so that their jobs go elsewhere.
+func (w *Worker) profile() profile {
+	setup := w.Setup()
+	w.mutex.Lock()
+	distrusted := slices.Concat(w.distrusted, w.caught)
+	w.mutex.Unlock()
 	p := profile{Cores: setup.Cores, Solvers: engine.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0}
 	p.Solvers = slices.DeleteFunc(p.Solvers, func(s learner.Solver) bool { return store.Distrusts(distrusted, s.Name, s.Version) })
 	for _, solver := range setup.All {
@@ -209,6 +221,9 @@ func (*Worker) Answer(string) (*store.Answer, error) { return nil, nil }
 // Distrust tells the watcher, which tells all workers.
 func (w *Worker) Distrust(liar store.Distrust) error {
 	liar.Reason += ", on worker " + w.name
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	w.caught = append(w.caught, liar)
 	go w.tell(distrustLetter, "all", liar)
 	return nil
 }
