@@ -33,6 +33,9 @@ const (
 	hope, hopeHazard, hopeFade float32 = 0.25, 0.1, 15
 	// inheritance is the most weight that a solver's older versions have.
 	inheritance = 0.3
+	// A solver's repute sets in over three octaves from reputeFrom, since short
+	// runs go to whoever starts quickest. So much evidence halves it.
+	reputeFrom, reputeWeight = -6, 5.0
 )
 
 type forecast struct {
@@ -54,14 +57,14 @@ type estimate struct {
 }
 
 // smoothed spreads evidence to the octaves nearby.
-func smoothed(byOctave *[octaveCount]evidence) (near [octaveCount]evidence) {
+func smoothed(byOctave *[octaveCount]evidence, decay float64) (near [octaveCount]evidence) {
 	var shorter, longer evidence
 	for i := range octaveCount {
-		shorter = evidence{octaveDecay*shorter.sum + byOctave[i].sum, octaveDecay*shorter.weight + byOctave[i].weight}
+		shorter = evidence{decay*shorter.sum + byOctave[i].sum, decay*shorter.weight + byOctave[i].weight}
 		near[i].add(shorter, 1)
 		j := octaveCount - 1 - i
-		near[j].add(longer, octaveDecay)
-		longer = evidence{octaveDecay*longer.sum + byOctave[j].sum, octaveDecay*longer.weight + byOctave[j].weight}
+		near[j].add(longer, decay)
+		longer = evidence{decay*longer.sum + byOctave[j].sum, decay*longer.weight + byOctave[j].weight}
 	}
 	return near
 }
@@ -80,23 +83,28 @@ func (h *history) estimate(solver Solver, neighbours []neighbour) estimate {
 	}
 	general := own.shift
 	general.add(inherited, inheritance/max(inherited.weight, inheritance))
-	byOctave := smoothed(&own.byOctave)
+	byOctave := smoothed(&own.byOctave, octaveDecay)
 	var offsets [octaveCount]float64
 	for i, near := range byOctave {
 		offsets[i] = near.mean(general.mean(0, offsetPrior), octavePrior)
 	}
+	tried := 0.0
 	for _, n := range neighbours {
 		if o := n.job.outcomeOf(own); o != nil {
+			tried += float64(n.weight)
 			local.add(evidence{o.shift.sum - o.shift.weight*offsets[octaveOf(o.time)], o.shift.weight}, float64(n.weight))
 		}
 	}
 	localVariance := 1 / (local.weight + localPrior)
 	for i, near := range byOctave {
 		variance := 1 / (max(near.weight, 0) + offsetPrior)
-		e.offset[i] = float32(offsets[i] + localTrust*local.mean(0, localPrior))
+		repute := solver.Repute * min(max(float64(i+firstOctave-reputeFrom)/3, 0), 1) * reputeWeight / (max(near.weight, 0) + reputeWeight)
+		e.offset[i] = float32(offsets[i] + localTrust*local.mean(0, localPrior) - repute)
 		e.scale[i] = localScale * float32(math.Sqrt(float64(own.scale*own.scale)+octaveDoubt*variance+localDoubt*localVariance))
 	}
-	e.novelty = localPrior * localVariance
+	if e.novelty = localPrior * localVariance; solver.Incomplete {
+		e.novelty = localPrior / (localPrior + tried)
+	}
 	return e
 }
 
@@ -132,6 +140,10 @@ func (h *history) forecast(task Task) *forecast {
 	f.survival = make([]float32, len(f.solvers)*len(f.times)*len(f.weights))
 	first := octaves(f.times[0])
 	for s, e := range f.solvers {
+		if task.Solvers[s].Incomplete {
+			h.fillIncomplete(f, s, neighbours, near)
+			continue
+		}
 		// fill takes a solver's residual at each time.
 		fill := func(c int, residual func(time float32, octave int) float32) {
 			survival := float32(1)

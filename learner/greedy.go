@@ -86,9 +86,13 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 	if !found { // also when the solvers that have time left are busy or have failed
 		best, found = p.best(progress, reach, weights, nil)
 	}
+	wasted := progress.spent("")
+	for _, solver := range p.task.Solvers {
+		wasted -= progress.age(solver.Name)
+	}
 	for s, solver := range p.task.Solvers {
 		if solver.Seeded && !progress.Barred[s] && reach[s] > 0 {
-			if seconds, rate := p.forecast.restart(s, runsOf(progress.Runs, solver.Name), progress.Left); rate > best.Rate {
+			if seconds, rate := p.forecast.restart(s, runsOf(progress.Runs, solver.Name), progress.Left, wasted); rate > best.Rate {
 				best, found = Choice{Action: Action{solver.Name, seconds, true}, Rate: rate}, true
 			}
 		}

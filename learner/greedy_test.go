@@ -47,7 +47,7 @@ func (w *world) play(features []float64, needs times) (cost float64) {
 			attempt := len(runsOf(progress.Runs, choice.Solver))
 			w.restarts += min(attempt, 1)
 			run, needed = len(needed), append(needed, needs(choice.Solver, attempt))
-			progress.Runs = append(progress.Runs, Run{Solver: choice.Solver, Version: w.solvers[s].Version})
+			progress.Runs = append(progress.Runs, Run{Solver: choice.Solver, Version: w.solvers[s].Version, Incomplete: w.solvers[s].Incomplete})
 		}
 		r := &progress.Runs[run]
 		r.Finished = r.Seconds+choice.Seconds >= needed[run]
@@ -168,6 +168,36 @@ func TestRestartsStopWhereTheyDoNot(t *testing.T) {
 		if w.restarts > 0 {
 			t.Errorf("seeded %v: %d restarts", isSeeded, w.restarts)
 		}
+	}
+}
+
+func TestJobsThatALocalSearchCannotFinishDoNotStarveIt(t *testing.T) {
+	w := newWorld(t, "greedy", Options{}, Solver{Name: "complete"}, Solver{Name: "local", Incomplete: true})
+	for job := range 90 {
+		runs := []Run{{Solver: "complete", Seconds: 0.5, Finished: true}, {Solver: "local", Incomplete: true, Failed: true}}
+		if job%10 == 0 {
+			runs = []Run{{Solver: "local", Incomplete: true, Seconds: 0.02, Finished: true}}
+		}
+		w.policy.Learn(Observation{ID: fmt.Sprint("old", job), Limit: 10, Runs: runs})
+	}
+	if cost := w.play(nil, only("local", 0.03)); cost > 0.1 {
+		t.Errorf("it took %g s, on the schedule %v", cost, w.preview(nil))
+	}
+}
+
+func TestReputeDecidesOnlyUntilThereIsEvidence(t *testing.T) {
+	w := newWorld(t, "greedy", Options{}, Solver{Name: "unsung"}, Solver{Name: "famous", Repute: 1.5})
+	famous := func() (seconds float64) {
+		for _, action := range w.preview(nil).Truncate(1) {
+			if action.Solver == "famous" {
+				seconds += action.Seconds
+			}
+		}
+		return seconds
+	}
+	before := famous()
+	if w.meanCost(30, nil, only("unsung", 1)); before < 0.55 || famous() > 0.2 {
+		t.Errorf("of the first second it had %g, and then %g", before, famous())
 	}
 }
 

@@ -56,6 +56,8 @@ type outcome struct {
 	arm      *arm
 	time     float32 // of its longest run
 	finished bool
+	// apart is for an incomplete solver, which has no part in the fit.
+	apart, failed bool
 	// These are its part in the arm's sums.
 	shift, spread evidence
 	luck          *luck
@@ -152,7 +154,7 @@ func (h *history) summarise(o Observation, first Run) outcome {
 	if runs[len(runs)-1].Failed {
 		longest.Seconds = max(longest.Seconds, o.Limit)
 	}
-	result := outcome{arm: a, time: octaves(longest.Seconds), finished: longest.Finished}
+	result := outcome{arm: a, time: octaves(longest.Seconds), finished: longest.Finished, apart: first.Incomplete, failed: runs[len(runs)-1].Failed}
 	if len(runs) > 1 {
 		result.luck = luckOf(runs, func(seconds float64) float64 { return h.chance(a, seconds) })
 		a.luck.add(result.luck, 1)
@@ -211,7 +213,9 @@ func (h *history) fit(job *pastJob) {
 		posterior[d] = float64((1-localShare)*h.general(d) + localShare*job.nearby[d])
 		for _, o := range job.outcomes {
 			// The floor keeps a product over many solvers from reaching zero.
-			posterior[d] = max(1e-300, posterior[d]*float64(h.residuals.likelihood(o.residual(difficulty), o.finished)))
+			if !o.apart {
+				posterior[d] = max(1e-300, posterior[d]*float64(h.residuals.likelihood(o.residual(difficulty), o.finished)))
+			}
 		}
 		total += posterior[d]
 	}
@@ -223,8 +227,10 @@ func (h *history) fit(job *pastJob) {
 			job.typical += job.difficulty[d] * min(difficulty, 22)
 		}
 	}
-	for i := range job.outcomes {
-		h.weigh(&job.outcomes[i], &job.difficulty)
+	for i, o := range job.outcomes {
+		if !o.apart {
+			h.weigh(&job.outcomes[i], &job.difficulty)
+		}
 	}
 	h.count(job, 1)
 	common := h.spread.mean(0, commonSpreadPrior)

@@ -18,6 +18,9 @@ type Solver struct {
 	Seeded bool
 	// Incomplete is true if there are jobs that it can never finish.
 	Incomplete bool
+	// Repute is how many times faster than the rest it is expected to be on long
+	// runs, as a power of two. It fades as the history grows.
+	Repute float64
 }
 
 // Task is a job as it looks before any solver has run.
@@ -37,6 +40,8 @@ type Run struct {
 	Finished bool    `json:"finished,omitempty"`
 	// Failed means that it ended without an answer, so more time would not help.
 	Failed bool `json:"failed,omitempty"`
+	// Incomplete is as in Solver.
+	Incomplete bool `json:"incomplete,omitempty"`
 }
 
 // Observation is all that was seen of one job.

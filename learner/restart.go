@@ -51,7 +51,7 @@ func luckOf(runs []Run, chance func(seconds float64) float64) *luck {
 		l.losses = 1 - missed
 		return l
 	}
-	if last.Seconds < earlier/2 { // a closer call may be the noise of the clock
+	if last.Seconds < earlier/2-shortestSlice { // a closer call may be the noise of the clock
 		l.wins = 1
 	}
 	for _, run := range runs[1:] {
@@ -72,14 +72,16 @@ func reachOf(runs []Run) (longest float64) {
 	return longest
 }
 
-// restart returns the best fresh run of a solver whose runs so far have failed.
-func (f *forecast) restart(s int, runs []Run, left float64) (seconds, rate float64) {
+// restart returns the best fresh run of a solver whose runs so far have failed, when
+// the job's restarts have already thrown away so many seconds.
+func (f *forecast) restart(s int, runs []Run, left, wasted float64) (seconds, rate float64) {
 	record := &luck{}
 	if a := f.solvers[s].arm; a != nil {
 		record = &a.luck
 	}
 	odds := (record.wins + priorLuck) / (max(record.losses, 0) + 1 - priorLuck)
-	if odds/(1+odds) < leastLuck {
+	// Until restarts have proved themselves, all of a job's together are a small trial.
+	if lucky := odds / (1 + odds); lucky < leastLuck || odds < convinced && wasted+runs[len(runs)-1].Seconds > boldness*lucky*lucky*left {
 		return 0, 0
 	}
 	weights, scratch := f.given(nil), make([]float32, len(f.weights))
@@ -87,7 +89,7 @@ func (f *forecast) restart(s int, runs []Run, left float64) (seconds, rate float
 	reach, lengths := reachOf(runs), 0
 	longest := 1.1 * reach
 	if odds < convinced {
-		longest = 0.45 * reach // so that a finish is clear evidence
+		longest = 0.45*reach - shortestSlice // so that a finish is clear evidence
 	}
 	for ; lengths < luckOctaves && math.Ldexp(shortestSlice, lengths) <= min(left, longest); lengths++ {
 		const priorRuns = 2

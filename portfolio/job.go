@@ -169,7 +169,8 @@ func (j *Job) RuleOut(solver int) {
 
 func (j *Job) addRun(solver int) {
 	j.lanes[solver].record = len(j.runs)
-	j.runs = append(j.runs, learner.Run{Solver: j.task.Solvers[solver].Name, Version: j.task.Solvers[solver].Version})
+	s := j.task.Solvers[solver]
+	j.runs = append(j.runs, learner.Run{Solver: s.Name, Version: s.Version, Incomplete: s.Incomplete})
 }
 
 // Evict ends a suspended run to free its memory. If the plan returns to it,

@@ -12,6 +12,7 @@ type recipe struct {
 	// answerOnFD3 is for minisat, which writes its answer only to a named file.
 	answerOnFD3 bool
 	incomplete  bool
+	repute      float64
 	onRequest   bool
 	custom      bool
 	checker     bool
@@ -19,15 +20,19 @@ type recipe struct {
 	install     string
 }
 
+// Solvers that simplify as they go have led the competitions on long runs, and
+// those written in Go need about twice the time of the rest.
+const inprocessing, inGo = 1.5, -1
+
 // presets are in order of promise, which breaks ties at a cold start.
 var presets = []recipe{
 	{
-		name: "cadical", program: "cadical", args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
+		name: "cadical", program: "cadical", repute: inprocessing, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--shuffle=1", "--shufflerandom=1", "--rephaseint=10"},
 		install:  "apt-get install cadical",
 	},
 	{
-		name: "kissat", program: "kissat", args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
+		name: "kissat", program: "kissat", repute: inprocessing, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--randecinit=0"},
 		install:  "build github.com/arminbiere/kissat and put kissat on PATH",
 	},
@@ -52,10 +57,10 @@ var presets = []recipe{
 		seedArgs: []string{"--seed={seed}", "--sign-def=rnd"},
 		install:  "apt-get install clasp",
 	},
-	{name: "gophersat", seedArgs: []string{"{seed}"}, revision: "1"},
+	{name: "gophersat", repute: inGo, seedArgs: []string{"{seed}"}, revision: "1"},
 	{
 		// Its default time-out of 30 s runs on while it is suspended, and it opens only files named *.cnf.
-		name: "gini", program: "gini", args: []string{"-satcomp", "-model", "-timeout", "87600h"},
+		name: "gini", program: "gini", repute: inGo, args: []string{"-satcomp", "-model", "-timeout", "87600h"},
 		install: "build the gini command of github.com/go-air/gini and put it on PATH",
 	},
 	{

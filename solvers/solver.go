@@ -41,6 +41,8 @@ type Solver struct {
 	// Seeded is true if a restart with a new seed changes the search.
 	Seeded     bool
 	Incomplete bool
+	// Repute is as in learner.Solver.
+	Repute float64
 
 	recipe recipe
 	// mayFork is false only for the known single-process programs, which
@@ -106,7 +108,7 @@ func recipes(own []Custom) []recipe {
 func (r recipe) locate() Availability {
 	a := Availability{Name: r.name, Advice: r.install, OnRequest: r.onRequest}
 	s := &Solver{
-		Name: r.name, Incomplete: r.incomplete, recipe: r,
+		Name: r.name, Incomplete: r.incomplete, Repute: r.repute, recipe: r,
 		Seeded: r.seedArgs != nil || mentions(r.args, "{seed}"),
 		files:  map[string]os.FileInfo{},
 	}

@@ -146,7 +146,7 @@ func (s *Setup) SolversFor(terms configs.Terms) []*solvers.Solver {
 func TaskFor(roster []*solvers.Solver, terms configs.Terms, features []float64, seed uint64) learner.Task {
 	task := learner.Task{Features: features, Limit: terms.Timeout.Seconds(), Seed: seed}
 	for _, s := range roster {
-		task.Solvers = append(task.Solvers, learner.Solver{Name: s.Name, Version: s.Version, Seeded: s.Seeded, Incomplete: s.Incomplete})
+		task.Solvers = append(task.Solvers, learner.Solver{Name: s.Name, Version: s.Version, Seeded: s.Seeded, Incomplete: s.Incomplete, Repute: s.Repute})
 	}
 	return task
 }

@@ -9,13 +9,11 @@ package builtin
 import (
 	"math"
 	"math/bits"
+	"unsafe"
 )
 
 // maxBreak is where the table of weights ends; all beyond is next to zero.
 const maxBreak = 63
-
-// Several spare counters keep their updates from waiting for each other.
-const spares = 8
 
 type weights [maxBreak + 1]float64
 
@@ -41,27 +39,28 @@ func exponential(base float64) *weights {
 }
 
 // clauseState holds the number of a clause's true literals in its low half and
-// the sum of their variables in its high half. With one true literal, that names
-// the variable whose flip would break the clause.
+// the exclusive or of their variables in its high half. With one true literal, that
+// names the variable whose flip would break the clause.
 type clauseState uint64
 
-func stepOf(variable uint32) clauseState { return clauseState(variable)<<32 | 1 }
+func markOf(l literal) clauseState { return clauseState(l.variable()) << 32 }
 
-// sole returns the variable of the only true literal, and else the given one.
-// It is arithmetic because the compiler turns a choice of index into a branch.
-func (s clauseState) sole(otherwise uint32) uint32 {
-	isSole := uint32(int32(uint32(s)^1-1) >> 31)
-	return otherwise ^ (otherwise^uint32(s>>32))&isSole
+func (s clauseState) variable() uint32 { return uint32(s >> 32) }
+
+// has is 1 if so many literals are true, and else 0.
+func (s clauseState) has(count uint32) (one uint32) {
+	if uint32(s) == count {
+		one = 1
+	}
+	return one
 }
-
-func (s clauseState) isFalse() (one int) { return int((uint32(s) - 1) >> 31) }
 
 type walker struct {
 	clauses     lists[literal]
 	occurrences lists[uint32]
 	weights     *weights
 	values      []bool
-	breaks      []uint32 // by variable, and then spares that absorb updates which are not due
+	breaks      []uint32 // by variable, with room for any exclusive or of variables
 	states      []clauseState
 	falseList   []uint32
 	falseIndex  []uint32 // by false clause, its place in falseList
@@ -95,7 +94,7 @@ func newWalker(p *problem, seed uint64) *walker {
 		clauses:     p.clauses,
 		occurrences: p.occurrences(),
 		values:      make([]bool, p.variables),
-		breaks:      make([]uint32, p.variables+spares),
+		breaks:      make([]uint32, 1<<bits.Len(uint(p.variables))),
 		states:      make([]clauseState, p.clauses.count()),
 		falseList:   make([]uint32, 0, p.clauses.count()+1),
 		falseIndex:  make([]uint32, p.clauses.count()),
@@ -110,10 +109,10 @@ func newWalker(p *problem, seed uint64) *walker {
 		longest = max(longest, len(w.clauses.at(c)))
 		for _, l := range w.clauses.at(c) {
 			if w.values[l.variable()] != l.negated() {
-				*state += stepOf(l.variable())
+				*state = (*state ^ markOf(l)) + 1
 			}
 		}
-		if w.breaks[state.sole(uint32(p.variables))]++; *state == 0 {
+		if w.breaks[state.variable()] += state.has(1); *state == 0 {
 			w.falseIndex[c] = uint32(len(w.falseList))
 			w.falseList = append(w.falseList, c)
 		}
@@ -134,55 +133,94 @@ func (w *walker) next() uint64 {
 	return high ^ low
 }
 
+// array is a slice without bounds checks, which cost the loops below their
+// registers. A fault could only end this child, and its model is checked anyway.
+type array[T any] struct{ first *T }
+
+func arrayOf[T any](items []T) array[T] { return array[T]{unsafe.SliceData(items)} }
+
+func (a array[T]) at(i uint32) *T {
+	return (*T)(unsafe.Add(unsafe.Pointer(a.first), uintptr(i)*unsafe.Sizeof(*a.first)))
+}
+
 // flip makes at most so many flips, stops at a model, and returns how many it made.
 //
 // Whether a clause's state crosses a threshold is a coin toss to the branch
 // predictor, so the loops over occurrences have no branch.
 func (w *walker) flip(most int) int {
-	states, breaks, changed, spare := w.states, w.breaks, w.changed, uint32(len(w.values))
 	for flips := range most {
 		if len(w.falseList) == 0 {
 			return flips
 		}
 		chosen := w.choose()
-		v, count := chosen.variable(), 0
-		w.values[v] = !chosen.negated()
-		step := stepOf(v)
-		for i, c := range w.occurrences.at(uint32(chosen)) {
-			state := states[c]
-			states[c], changed[count] = state+step, c
-			count += state.isFalse()
-			breaks[state.sole(spare+uint32(i)%spares)]--
-		}
-		breaks[v] = uint32(count)
-		falseList, falseIndex := w.falseList, w.falseIndex
-		for _, c := range changed[:count] {
-			last, place := falseList[len(falseList)-1], falseIndex[c]
-			falseList[place], falseIndex[last] = last, place
-			falseList = falseList[:len(falseList)-1]
-		}
-		count, falseList = len(falseList), falseList[:cap(falseList)]
-		for i, c := range w.occurrences.at(uint32(chosen ^ 1)) {
-			state := states[c] - step
-			states[c], falseList[count], falseIndex[c] = state, c, uint32(count)
-			count += state.isFalse()
-			breaks[state.sole(spare+uint32(i)%spares)]++
-		}
-		w.falseList = falseList[:count]
+		w.values[chosen.variable()] = !chosen.negated()
+		w.gain(chosen)
+		w.lose(chosen ^ 1)
 	}
 	return most
+}
+
+// gain updates the clauses of a literal that has become true.
+func (w *walker) gain(l literal) {
+	states, breaks, changed := arrayOf(w.states), arrayOf(w.breaks), arrayOf(w.changed)
+	mark, count := markOf(l), uint32(0)
+	for _, c := range w.occurrences.at(uint32(l)) {
+		*changed.at(count) = c
+		state := *states.at(c)
+		*states.at(c) = (state ^ mark) + 1
+		count += state.has(0)
+		*breaks.at(state.variable()) -= state.has(1)
+	}
+	*breaks.at(l.variable()) = count
+	falseList, falseIndex, left := arrayOf(w.falseList), arrayOf(w.falseIndex), uint32(len(w.falseList))
+	for i := range count {
+		left--
+		last, place := *falseList.at(left), *falseIndex.at(*changed.at(i))
+		*falseList.at(place), *falseIndex.at(last) = last, place
+	}
+	w.falseList = w.falseList[:left]
+}
+
+// lose updates the clauses of a literal that has become false.
+func (w *walker) lose(l literal) {
+	states, breaks, falseList, falseIndex := arrayOf(w.states), arrayOf(w.breaks), arrayOf(w.falseList), arrayOf(w.falseIndex)
+	mark, count := markOf(l), uint32(len(w.falseList))
+	for _, c := range w.occurrences.at(uint32(l)) {
+		*falseList.at(count) = c
+		*falseIndex.at(c) = count
+		state := (*states.at(c) ^ mark) - 1
+		*states.at(c) = state
+		count += state.has(0)
+		*breaks.at(state.variable()) += state.has(1)
+	}
+	w.falseList = w.falseList[:count]
 }
 
 // choose picks the literal to make true.
 func (w *walker) choose() literal {
 	random := w.next()
 	clause := w.clauses.at(w.falseList[(random>>32)*uint64(len(w.falseList))>>32])
+	weights, breaks, fraction := w.weights, arrayOf(w.breaks), float64(uint32(random))*0x1p-32
+	weight := func(l literal) float64 { return weights[min(*breaks.at(l.variable()), maxBreak)] }
+	if len(clause) == 3 { // the commonest length stays in registers
+		chosen, second, third := clause[0], clause[1], clause[2]
+		one := weight(chosen)
+		two := one + weight(second)
+		target := (two + weight(third)) * fraction
+		if one <= target {
+			chosen = second
+		}
+		if two <= target {
+			chosen = third
+		}
+		return chosen
+	}
 	sums, total := w.sums[:len(clause)], 0.0
 	for i, l := range clause {
-		total += w.weights[min(w.breaks[l.variable()], maxBreak)]
+		total += weight(l)
 		sums[i] = total
 	}
-	target, place := total*float64(uint32(random))*0x1p-32, 0
+	target, place := total*fraction, 0
 	for _, sum := range sums[:len(sums)-1] {
 		if sum <= target {
 			place++
