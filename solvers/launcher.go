@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -157,25 +156,4 @@ func (l *Launcher) prepareFamily(p *Process, attributes *syscall.ProcAttr) (stri
 		}
 	}
 	return path, nil
-}
-
-// spawn starts the process from a thread that stays until the process has
-// ended, because Pdeathsig fires when the parent thread does. The process is
-// left unreaped, so its id stays ours and its CPU clock stays readable.
-func (p *Process) spawn(program string, argv []string, attributes *syscall.ProcAttr) error {
-	started := make(chan error)
-	go func() {
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
-		pid, err := syscall.ForkExec(program, argv, attributes)
-		p.pid = pid
-		if started <- err; err != nil {
-			return
-		}
-		var info unix.Siginfo
-		for errors.Is(unix.Waitid(unix.P_PID, pid, &info, unix.WEXITED|unix.WNOWAIT, nil), unix.EINTR) {
-		}
-		close(p.exited)
-	}()
-	return <-started
 }

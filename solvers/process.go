@@ -52,6 +52,9 @@ type Outcome struct {
 const (
 	// pollEvery bounds how late memory, blocking and many threads are noticed.
 	pollEvery = 100 * time.Millisecond
+	// A run that has shown itself to be one busy thread, far from its memory limit,
+	// is looked at only so often: waking up is most of what a long run costs us.
+	calmPollEvery, calmMargin = 500 * time.Millisecond, 2 << 30
 	// closeEnough is the shortfall for which a slice is not topped up.
 	closeEnough = 500 * time.Microsecond
 )
@@ -70,6 +73,7 @@ type Process struct {
 	exit      syscall.WaitStatus
 	used      time.Duration
 	longLived bool
+	calm      bool
 
 	pipes   []*os.File
 	readers sync.WaitGroup
@@ -114,7 +118,11 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 	for left := slice; ; {
 		p.resume()
 		began, usedThen := time.Now(), p.used
-		timer.Reset(min(left, pollEvery))
+		poll := pollEvery
+		if p.calm {
+			poll = calmPollEvery
+		}
+		timer.Reset(min(left, poll))
 		select {
 		case <-p.exited:
 		case <-ctx.Done():
@@ -127,15 +135,19 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 		if waited := time.Since(began); now.asleep && now.cpu-usedThen < waited/20 {
 			outcome.Blocked += waited
 		}
+		p.calm = p.family == nil && !now.asleep && now.threads == 1 && (p.options.MaxMemory == 0 || now.memory+calmMargin < p.options.MaxMemory)
 		// The clock of a running process moves in ticks of up to 10 ms; that of a
 		// stopped one is exact. So stop, read, and top up if it fell short.
-		if left <= pollEvery || ctx.Err() != nil || slice-(now.cpu-before)-outcome.Blocked <= closeEnough {
+		if left <= poll || ctx.Err() != nil || slice-(now.cpu-before)-outcome.Blocked <= closeEnough {
 			p.suspend()
 			now.cpu = p.cpu()
 		}
 		p.used, outcome.Memory = now.cpu, now.memory
 		outcome.CPU = p.used - before
 		left = slice - outcome.CPU - outcome.Blocked
+		if p.used >= pollEvery {
+			p.offerToOOMKiller()
+		}
 		switch {
 		case p.options.MaxMemory > 0 && now.memory > p.options.MaxMemory:
 			p.Close()
@@ -146,7 +158,6 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 		case p.suspended && (left <= closeEnough || ctx.Err() != nil):
 			return outcome
 		default:
-			p.offerToOOMKiller()
 			continue
 		}
 		break

@@ -11,9 +11,10 @@ import (
 
 // usage is a run's state at one moment.
 type usage struct {
-	cpu    time.Duration
-	memory int64
-	asleep bool // no thread is ready to run
+	cpu     time.Duration
+	memory  int64
+	threads int
+	asleep  bool // no thread is ready to run
 }
 
 func (p *Process) cpu() time.Duration {
@@ -35,6 +36,7 @@ func (p *Process) sample() usage {
 	now.cpu = max(now.cpu, p.used)
 	for _, member := range members {
 		now.memory += member.memory
+		now.threads += member.threads
 		now.asleep = now.asleep && !member.runnable()
 	}
 	return now

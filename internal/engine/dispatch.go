@@ -12,6 +12,8 @@ import (
 const (
 	// quantum is the longest that a job keeps a core without bidding again.
 	quantum = 100 * time.Millisecond
+	// loneQuantum takes its place while no job waits and memory is plentiful.
+	loneQuantum = time.Second
 	// headStart lets a trivial job end before a second process is started for it.
 	headStart = 5 * time.Millisecond
 )
@@ -23,6 +25,8 @@ type turn struct {
 	step   portfolio.Step
 	// spare turns use a core that nobody else wanted, and give it up on demand.
 	spare bool
+	// long turns, which outlast a quantum, do so too.
+	long  bool
 	fair  bool
 	yield context.CancelFunc
 }
@@ -89,8 +93,12 @@ func (e *Engine) begin(j *job, fair bool) {
 		e.wake(headStart)
 	}
 	work := j.work()
-	slice := work.Begin(t.step, quantum)
 	j.running++
+	most := quantum
+	if t.long = t.step.Time > quantum && !t.spare && e.isUncontended(); t.long {
+		most = loneQuantum
+	}
+	slice := work.Begin(t.step, most)
 	j.step = nil
 	e.turns = append(e.turns, t)
 	go func() {
@@ -98,6 +106,12 @@ func (e *Engine) begin(j *job, fair bool) {
 		yield()
 		e.post(func() { e.end(t, work, work.End(slice)) })
 	}()
+}
+
+func (e *Engine) isUncontended() bool {
+	const plenty = 4 << 30 // more than a run takes in a long turn
+	waits := func(j *job) bool { return j.running == 0 && (j.phase == solving || j.phase == studying && j.required) }
+	return !slices.ContainsFunc(e.active, waits) && e.usedMemory()+plenty*int64(len(e.turns)+1) < e.setup.Memory
 }
 
 func (e *Engine) end(t *turn, work *portfolio.Job, outcome solvers.Outcome) {
@@ -121,13 +135,13 @@ func (e *Engine) end(t *turn, work *portfolio.Job, outcome solvers.Outcome) {
 	e.settle(j)
 }
 
-// makeWay takes a core back from a spare turn, for a job that has none.
+// makeWay takes a core back from a spare or long turn, for a job that has none.
 func (e *Engine) makeWay() {
 	if len(e.turns) < e.setup.Cores {
 		return
 	}
 	for _, t := range e.turns {
-		if t.spare {
+		if t.spare || t.long {
 			t.yield()
 		}
 	}

@@ -7,7 +7,7 @@ import (
 )
 
 // Memory is counted as the clean copies plus what each run held when it was
-// last suspended, which is at most one quantum ago.
+// last suspended, which is at most one quantum ago unless memory is plentiful.
 
 func (e *Engine) usedMemory() int64 { return e.formulaBytes.Load() + e.runMemory() }
 
