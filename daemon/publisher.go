@@ -12,6 +12,8 @@ const (
 	retryEvery = 500 * time.Millisecond
 	// mostHeld is how many results wait in memory for a disk before solving stops too.
 	mostHeld = 1000
+	// In a flood, batches are so far apart, so that more results share each flush.
+	floodPace = 25 * time.Millisecond
 )
 
 // publisher stores and writes results, all that are waiting at once. The store
@@ -21,6 +23,8 @@ type publisher struct {
 	out     results.Folder
 	// impatient gives a result up if it cannot be written, rather than holding it.
 	impatient bool
+	// flooded is true while so many jobs wait that none waits for a result to be written.
+	flooded func() bool
 
 	incoming chan *parcel
 	hurried  chan struct{}
@@ -35,8 +39,9 @@ type parcel struct {
 	stored, written bool
 }
 
-func startPublisher(s *service, out results.Folder, impatient bool) *publisher {
-	p := &publisher{service: s, out: out, impatient: impatient, incoming: make(chan *parcel, 256), hurried: make(chan struct{}), closed: make(chan struct{})}
+func startPublisher(s *service, out results.Folder, impatient bool, flooded func() bool) *publisher {
+	p := &publisher{service: s, out: out, impatient: impatient, flooded: flooded,
+		incoming: make(chan *parcel, 256), hurried: make(chan struct{}), closed: make(chan struct{})}
 	go p.run()
 	return p
 }
@@ -60,6 +65,7 @@ func (p *publisher) close() {
 func (p *publisher) run() {
 	defer close(p.closed)
 	var retry <-chan time.Time
+	var last time.Time
 	for hurried := p.hurried; ; {
 		incoming := p.incoming
 		if len(p.held) >= mostHeld {
@@ -72,7 +78,10 @@ func (p *publisher) run() {
 				p.deliver(p.held, true)
 				return
 			}
-			batch = append(batch, first)
+			if p.flooded() {
+				time.Sleep(floodPace - time.Since(last))
+			}
+			batch, last = append(batch, first), time.Now()
 			for range len(incoming) {
 				batch = append(batch, <-incoming)
 			}

@@ -146,7 +146,10 @@ func (d *daemon) openFolders(settings *configs.Settings, log *journal.Log) error
 
 func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	settings := d.current().Settings
-	d.publisher = startPublisher(d.service, d.out, settings.Once)
+	d.publisher = startPublisher(d.service, d.out, settings.Once, func() bool {
+		const flood = 200
+		return d.tally.open.Load() > flood && d.current().Settings.MaxActive == 0
+	})
 	watching, stopWatching := context.WithCancel(ctx)
 	var watcher sync.WaitGroup
 	if !settings.Once {

@@ -1,7 +1,8 @@
 // Command measure takes the figures in docs/benchmarks.md that `satfolio bench`
-// does not, each beside its peer in the same run. It needs cadical on PATH.
+// does not, each beside its peer in the same run. It needs cadical and
+// nats-server on PATH.
 //
-//	go run ./internal/tools/measure burst|latency|idle|overtake|parse|folder [FOLDER]
+//	go run ./internal/tools/measure burst|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]
 package main
 
 import (
@@ -29,13 +30,22 @@ import (
 )
 
 func main() {
-	measures := map[string]func(binary string){"burst": burst, "latency": latency, "idle": idle, "overtake": overtake, "parse": parse, "folder": folder}
+	measures := map[string]func(binary string){
+		"burst": burst, "latency": latency, "idle": idle, "overtake": overtake, "parse": parse, "throughput": throughput, "folder": folder, "scale": scale,
+	}
 	if len(os.Args) < 2 || measures[os.Args[1]] == nil {
-		log.Fatal("usage: measure burst|latency|idle|overtake|parse|folder [FOLDER]")
+		log.Fatal("usage: measure burst|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]")
 	}
 	scratch, binary := rig.Build()
 	defer os.RemoveAll(scratch)
 	measures[os.Args[1]](binary)
+}
+
+func folderArgument() string {
+	if len(os.Args) < 3 {
+		log.Fatalf("usage: measure %s FOLDER", os.Args[1])
+	}
+	return os.Args[2]
 }
 
 func timed(work func()) float64 {
@@ -173,11 +183,8 @@ func parse(binary string) {
 // folder times each half of a folder after training on the other half. cadical
 // gets clean, unpacked copies, as it rejects some of the originals.
 func folder(binary string) {
-	if len(os.Args) < 3 {
-		log.Fatal("usage: measure folder FOLDER")
-	}
 	var files []string
-	rig.Must(filepath.WalkDir(os.Args[2], func(path string, _ fs.DirEntry, err error) error {
+	rig.Must(filepath.WalkDir(folderArgument(), func(path string, _ fs.DirEntry, err error) error {
 		if inbox.IsFormula(path) {
 			files = append(files, path)
 		}
