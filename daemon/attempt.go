@@ -24,7 +24,7 @@ import (
 
 // With so many strikes from crashes a file goes last and alone, and with so
 // many it is given up on: that is five crashes with nothing else done or in progress.
-const suspectStrikes, fatalStrikes = 2, 20
+const suspectStrikes, fatalStrikes = 2, 100
 
 // attempt is one try at a file. It belongs to the engine's goroutines until it is over.
 type attempt struct {

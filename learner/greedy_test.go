@@ -15,6 +15,7 @@ type world struct {
 	policy   Policy
 	solvers  []Solver
 	random   *rand.Rand
+	limit    float64
 	jobs     int
 	restarts int
 }
@@ -28,17 +29,17 @@ func newWorld(t testing.TB, policy string, options Options, solvers ...Solver) *
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &world{policy: p, solvers: solvers, random: seeded(7)}
+	return &world{policy: p, solvers: solvers, random: seeded(7), limit: 10}
 }
 
 func (w *world) preview(features []float64) Schedule {
-	task := Task{Solvers: w.solvers, Features: features, Limit: 10}
+	task := Task{Solvers: w.solvers, Features: features, Limit: w.limit}
 	return Preview(w.policy.Plan(task), task, 2000)
 }
 
 func (w *world) play(features []float64, needs times) (cost float64) {
 	w.jobs++
-	task := Task{Solvers: w.solvers, Features: features, Limit: 10, Seed: w.random.Uint64()}
+	task := Task{Solvers: w.solvers, Features: features, Limit: w.limit, Seed: w.random.Uint64()}
 	plan, progress := w.policy.Plan(task), Progress{Left: task.Limit, Barred: make([]bool, len(w.solvers))}
 	var needed []float64
 	take := func(choice Choice) (finished bool) {
@@ -143,14 +144,21 @@ func TestFeaturesChooseTheSolver(t *testing.T) {
 }
 
 func TestRestartsAreLearnedWhereTheyPay(t *testing.T) {
-	for _, others := range [][]Solver{nil, named("x", "y")} {
-		w := newWorld(t, "greedy", Options{}, append(others, Solver{Name: "lucky", Seeded: true})...)
-		oneInFour := func(solver string, _ int) float64 {
-			return map[bool]float64{true: 0.003, false: never}[solver == "lucky" && w.random.IntN(4) == 0]
+	for _, c := range []struct{ limit, quick float64 }{{1, 0.003}, {10, 0.003}, {10, 0.03}, {300, 0.03}} {
+		missed := 0
+		for seed := range uint64(20) {
+			w := newWorld(t, "greedy", Options{}, append(named("x", "y")[:2*(seed%2)], Solver{Name: "lucky", Seeded: true})...)
+			w.limit, w.random = c.limit, seeded(seed)
+			oneInFour := func(solver string, _ int) float64 {
+				return map[bool]float64{true: c.quick * (0.7 + 0.8*w.random.Float64()), false: never}[solver == "lucky" && w.random.IntN(4) == 0]
+			}
+			if w.meanCost(50, nil, oneInFour); w.meanCost(20, nil, oneInFour) > 20*c.quick {
+				missed++
+			}
 		}
-		w.meanCost(30, nil, oneInFour)
-		if cost := w.meanCost(100, nil, oneInFour); cost > 0.1 {
-			t.Errorf("with %d other solvers the mean cost is %g", len(others), cost)
+		// A run of bad luck at the start can end the trial.
+		if missed > 1 {
+			t.Errorf("%+v: not learned in %d of 20 histories", c, missed)
 		}
 	}
 }

@@ -10,12 +10,14 @@ import "math"
 const (
 	// priorLuck is the chance of that before there is any evidence, and below
 	// leastLuck no restart is made until the evidence has left the history.
-	priorLuck, leastLuck = 0.25, 0.08
+	priorLuck, leastLuck = 0.25, 0.05
 	// convinced is the odds of luck from which a restart need not wait for a long first run.
 	convinced = 12
 	// boldness bounds the progress that a restart throws away, as a part of the
 	// time that is left, for a job that is surely a matter of luck.
 	boldness = 0.25
+	// trialRuns is about how many restarts a job may waste while they are on trial.
+	trialRuns = 12
 	// luckOctaves are the lengths of restarts, doubling from shortestSlice.
 	luckOctaves = 24
 )
@@ -80,39 +82,41 @@ func (f *forecast) restart(s int, runs []Run, left, wasted float64) (seconds, ra
 		record = &a.luck
 	}
 	odds := (record.wins + priorLuck) / (max(record.losses, 0) + 1 - priorLuck)
-	// Until restarts have proved themselves, all of a job's together are a small trial.
-	if lucky := odds / (1 + odds); lucky < leastLuck || odds < convinced && wasted+runs[len(runs)-1].Seconds > boldness*lucky*lucky*left {
+	general := odds / (1 + odds)
+	if general < leastLuck {
 		return 0, 0
 	}
+	// The best length is where finishes crowd. The square keeps the forecast's thin
+	// tail from passing for a chance at the very start.
 	weights, scratch := f.given(nil), make([]float32, len(f.weights))
-	var chances [luckOctaves]float64
-	reach, lengths := reachOf(runs), 0
-	longest := 1.1 * reach
-	if odds < convinced {
-		longest = 0.45*reach - shortestSlice // so that a finish is clear evidence
-	}
-	for ; lengths < luckOctaves && math.Ldexp(shortestSlice, lengths) <= min(left, longest); lengths++ {
+	var chances []float64
+	chance, best := 0.0, 0.0
+	for i := 0; i < luckOctaves && math.Ldexp(shortestSlice, i) <= left; i++ {
 		const priorRuns = 2
-		first := 1 - float64(dot(weights, f.outlasts(s, math.Ldexp(shortestSlice, lengths), scratch)))
-		chances[lengths] = (record.finished[lengths] + priorRuns*first) / (record.tried[lengths] + priorRuns)
+		length := math.Ldexp(shortestSlice, i)
+		first := 1 - float64(dot(weights, f.outlasts(s, length, scratch)))
+		chances = append(chances, max(0, record.finished[i]+priorRuns*first)/(record.tried[i]+priorRuns))
+		if merit := chances[i] * chances[i] / length; merit > best {
+			seconds, chance, best = length, chances[i], merit
+		}
 	}
-	if lengths == 0 {
+	reach, discarded := reachOf(runs), runs[len(runs)-1].Seconds
+	if best == 0 || seconds > 1.1*reach {
+		return 0, 0
+	}
+	// Until restarts have proved themselves they are a trial, in which a finish must be clear evidence.
+	allowance := max(general*general*general*left, min(trialRuns*seconds, boldness*left))
+	if odds < convinced && (seconds > reach/2-shortestSlice || wasted+discarded > allowance) {
 		return 0, 0
 	}
 	for _, run := range runs[1:] {
 		// The root tempers each failure, since the chance is only an estimate.
-		length := min(max(int(math.Log2(run.Seconds/shortestSlice)+0.25), 0), lengths-1)
+		length := min(max(int(math.Log2(run.Seconds/shortestSlice)+0.25), 0), len(chances)-1)
 		odds *= math.Sqrt(max(0, 1-chances[length]))
 	}
-	lucky, discarded := odds/(1+odds), runs[len(runs)-1].Seconds
-	if lucky < leastLuck || discarded > boldness*lucky*left {
+	lucky := odds / (1 + odds)
+	if lucky < leastLuck || discarded > boldness*math.Sqrt(lucky)*left {
 		return 0, 0
 	}
-	for i, chance := range chances[:lengths] {
-		length := math.Ldexp(shortestSlice, i)
-		if promise := lucky * chance / (length + (1-lucky)*discarded); promise > rate {
-			seconds, rate = length, promise
-		}
-	}
-	return seconds, rate
+	return seconds, lucky * chance / (seconds + (1-lucky)*discarded)
 }

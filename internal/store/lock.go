@@ -17,7 +17,7 @@ const (
 	lockName = "daemon.lock"
 	// loneStrikes is what a crash counts against the only job in progress, if the
 	// daemon had finished no other. One that gets work done is more likely killed from outside.
-	loneStrikes = 4
+	loneStrikes = 20
 	// finishedOne is listed like a job once the daemon has finished one.
 	finishedOne = 1
 )

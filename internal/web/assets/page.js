@@ -56,8 +56,18 @@ function chart(id, options, data) {
   charts.set(id, new uPlot({ width: box.clientWidth, height: box.clientHeight, legend: { show: false }, cursor: { show: false }, ...options, axes }, data, box));
 }
 
-const decades = (/** @type {uPlot} */ _, /** @type {number[]} */ ticks) => ticks.map((t) => (Math.abs(Math.log10(t) - Math.round(Math.log10(t))) < 1e-9 ? t : null));
-const timeAxis = { filter: decades, grid: { show: false }, values: (/** @type {uPlot} */ _, /** @type {number[]} */ ticks) => ticks.map((t) => (t === null ? "" : seconds(t))) };
+/** uPlot's own ticks for a log scale loop without end on some ranges. @param {uPlot} _ @param {number} _axis @param {number} least @param {number} most */
+function decades(_, _axis, least, most) {
+  const ticks = [];
+  for (let power = Math.max(-9, Math.ceil(Math.log10(least))); 10 ** power <= most && power < 12; power++) ticks.push(10 ** power);
+  return ticks;
+}
+
+const timeAxis = {
+  splits: decades, grid: { show: false },
+  filter: (/** @type {uPlot} */ _, /** @type {number[]} */ ticks) => ticks,
+  values: (/** @type {uPlot} */ _, /** @type {number[]} */ ticks) => ticks.map(seconds),
+};
 
 /** @param {object} status */
 function showStatus(status) {
