@@ -74,7 +74,7 @@ func TestARestartOfTheServerLosesNothing(t *testing.T) {
 		// Nor does the loss of its disk.
 		testkit.Must(n.T, os.Remove(n.path("gate")))
 		n.dropUnsat(25, 35)
-		p.awaitEvent("job_started", "03")
+		p.awaitEvent("job_started", `"file":"03`)
 		n.down()
 		testkit.Must(n.T, os.RemoveAll(n.path("nats")))
 		n.up().openGate()
@@ -112,12 +112,13 @@ func TestAJobThatKillsWorkersEnds(t *testing.T) {
 	n.configure(`solvers = ["killer"]` + n.solver("killer", `grep -q '^p cnf 12 ' "$1" && kill -9 $PPID; `+denier))
 	n.drop("killer.cnf", easyUnsat)
 	p := n.serve("--worker-timeout=2s")
-	for range 4 {
-		if err := n.worker("w").Wait(); err == nil {
-			t.Fatal("the worker should have been killed")
+	for deaths := 0; !n.has("killer.cnf"); deaths++ {
+		if deaths > 4 {
+			t.Fatal("it goes on killing")
 		}
+		worker := n.worker("w")
+		testkit.Eventually(t, "the worker dies or the job ends", func() bool { return n.has("killer.cnf") || !worker.isAlive() })
 	}
-	n.worker("survivor")
 	if r := n.await("killer.cnf", results.Error); !strings.Contains(r.Error, "4 workers died") {
 		t.Errorf("%+v", r)
 	}

@@ -236,6 +236,10 @@ func (p *process) stop() {
 	testkit.Must(p.T, p.Wait())
 }
 
+func (p *process) isAlive() bool {
+	return len(testkit.Processes(func(other testkit.Process, _ []byte) bool { return other.ID == p.Process.Pid })) > 0
+}
+
 func (p *process) kill() {
 	_ = p.Process.Kill()
 	_ = p.Wait()

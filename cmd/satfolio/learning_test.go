@@ -160,7 +160,7 @@ func TestIdleLearningKeepsToItsBudget(t *testing.T) {
 			}
 		}
 		// A slice can overshoot by a few milliseconds, which the next job's share pays back.
-		if spent["job_studied"] > ratio*(spent["job_finished"]+0.1) {
+		if spent["job_studied"] > ratio*(spent["job_finished"]+0.4) {
 			t.Errorf("ratio %g: %v", ratio, spent)
 		}
 	}

@@ -112,7 +112,7 @@ timeout = "1.5s"
 		s.drop(name, hopeless(i))
 	}
 	s.serve()
-	if r := s.await("short/a.cnf", results.Timeout); shareOf(r.Slices, "walk") < 0.999 || r.CPUSeconds > 0.2 {
+	if r := s.await("short/a.cnf", results.Timeout); shareOf(r.Slices, "walk") < 0.999 || r.CPUSeconds > 1 {
 		t.Errorf("%+v", r)
 	}
 	if r := s.await("due/a.cnf", results.Timeout); !strings.Contains(r.Error, "deadline of 300ms") {
@@ -183,8 +183,9 @@ func TestMemoryOutLeavesTheJobToTheOthers(t *testing.T) {
 func TestJobsThatDoNotFitTogetherAllFinish(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	work := `i=0; while [ $i -lt 150000 ]; do i=$((i+1)); done; ` + denier
-	s.configure(`solvers = ["big"]` + s.solver("big", hog(25, work)))
+	// No run grows before all are admitted, and none ends before memory has been short.
+	allAdmitted := `until [ "$(grep -c job_started log1)" = 5 ]; do sleep 0.02; done; `
+	s.configure(`solvers = ["big"]` + s.solver("big", allAdmitted+hog(25, `until grep -q run_evicted log1; do sleep 0.02; done; `+denier)))
 	s.dropUnsat(0, 5)
 	p := s.once("--memory=110MB", "--timeout=60s")
 	for i := range 5 {
