@@ -148,7 +148,7 @@ func (in *intake) share() error {
 	in.mutex.Lock()
 	jobs := in.allJobs()
 	in.mutex.Unlock()
-	if len(jobs) <= in.Setup().Cores {
+	if len(jobs) <= in.Setup().Cores || slices.ContainsFunc(jobs, func(j *job) bool { return j.ctx.Err() != nil }) {
 		return nil
 	}
 	active, _ := in.Engine.Snapshot()

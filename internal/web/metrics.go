@@ -34,7 +34,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	emit(gauge, "jobs_queued", "Files that wait for their turn or their writer.", float64(status.Queued), nil)
 	emit(gauge, "jobs_running", "Jobs in progress.", float64(len(status.Running)), nil)
 	emit(gauge, "cores", "Solvers that may run at once.", float64(status.Cores), nil)
-	emit(gauge, "troubles", "Faults of disks or folders that are being retried.", float64(len(status.Troubles)), nil)
+	emit(gauge, "troubles", "Faults of disks, folders or the server that are being retried.", float64(len(status.Troubles)), nil)
 	emit(gauge, "job_mean_cpu_seconds", "Mean solver CPU time of the jobs that ran a solver.", status.MeanSeconds, nil)
 	emit(counter, "jobs_cached_total", "Jobs answered from the store.", float64(status.Cached), nil)
 	for name, jobs := range status.Totals {
