@@ -52,6 +52,14 @@ func TestScripts(t *testing.T) {
 	})
 }
 
+// skipIfShort keeps the run under the race detector to a minute or so.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("slow, and -short is set")
+	}
+}
+
 var (
 	easySat   = generate.Trivial(0)
 	easyUnsat = generate.Pigeonhole(3)

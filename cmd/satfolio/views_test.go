@@ -152,9 +152,7 @@ func (s *site) render(url string) string {
 }
 
 func TestPageInABrowser(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
+	skipIfShort(t)
 	t.Parallel()
 	testkit.Need(t, "chromium")
 	s := newSite(t)
