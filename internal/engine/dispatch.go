@@ -27,7 +27,7 @@ type turn struct {
 	spare bool
 	// long turns, which outlast a quantum, do so too.
 	long  bool
-	fair  bool
+	by    rule
 	yield context.CancelFunc
 }
 
@@ -55,12 +55,12 @@ func (e *Engine) dispatch() {
 				bids = append(bids, bid{rate: step.Rate, weight: j.terms.Priority, waited: now.Sub(j.lastServed).Seconds(), running: j.running > 0})
 			}
 		}
-		switch winner, fair := pick(bids, e.owed); {
+		switch winner, by := pick(bids, e.owed); {
 		case winner >= 0:
-			e.begin(bidders[winner], fair)
+			e.begin(bidders[winner], by)
 		case cramped != nil && len(e.turns) == 0:
 			// Nothing is running that could free memory, so the oldest job takes it.
-			e.begin(cramped, false)
+			e.begin(cramped, byRate)
 		default:
 			var study *job
 			if mayRace && cramped == nil {
@@ -69,7 +69,7 @@ func (e *Engine) dispatch() {
 			if study == nil {
 				return
 			}
-			e.begin(study, false)
+			e.begin(study, byRate)
 		}
 	}
 }
@@ -80,9 +80,9 @@ func (j *job) worthRacing(step portfolio.Step) bool {
 	return j.phase == studying || j.raced < j.terms.Timeout/4 || step.Rate >= j.leadRate/2
 }
 
-func (e *Engine) begin(j *job, fair bool) {
+func (e *Engine) begin(j *job, by rule) {
 	ctx, yield := context.WithCancel(j.ctx)
-	t := &turn{job: j, solver: "proof-checker", step: *j.step, spare: j.running > 0 || j.isOptional(), fair: fair, yield: yield}
+	t := &turn{job: j, solver: "proof-checker", step: *j.step, spare: j.running > 0 || j.isOptional(), by: by, yield: yield}
 	if j.check == nil {
 		t.solver = j.roster[t.step.Solver].Name
 	}
@@ -92,6 +92,7 @@ func (e *Engine) begin(j *job, fair bool) {
 	if j.search.Spent() == 0 && len(e.turns)+1 < e.setup.Cores && e.queue.length == 0 {
 		e.wake(headStart)
 	}
+	j.scouting = j.scouting || by == byAge
 	work := j.work()
 	j.running++
 	most := quantum
@@ -122,7 +123,7 @@ func (e *Engine) end(t *turn, work *portfolio.Job, outcome solvers.Outcome) {
 	if t.spare {
 		j.raced += outcome.CPU
 	} else {
-		e.owed = e.owed.after((outcome.CPU + outcome.Blocked).Seconds(), t.fair)
+		e.owed = e.owed.after((outcome.CPU + outcome.Blocked).Seconds(), t.by)
 	}
 	switch {
 	case j.phase == studying:

@@ -90,7 +90,7 @@ type Engine struct {
 	active     []*job
 	turns      []*turn
 	later      []*job // to be settled when the event in hand is over
-	owed       credit
+	owed       ledger
 	idleBudget time.Duration
 	stopping   bool
 	announcer  announcer

@@ -70,6 +70,7 @@ type progress struct {
 	step           *portfolio.Step // cached until the next turn begins or ends
 	leadRate       float64
 	running        int
+	scouting       bool // it has had a core for its age
 	lastServed     time.Time
 	raced, blocked time.Duration
 	failures       map[int]solvers.Outcome // the last of each solver
@@ -155,6 +156,9 @@ func (e *Engine) settle(j *job) {
 		}
 	}
 	j.result.CPUSeconds, j.result.Slices = j.search.Spent().Seconds(), j.search.Slices()
+	if j.scouting && j.search.Spent() > quantum {
+		e.owed.scouted++
+	}
 	cause := context.Cause(j.ctx)
 	switch {
 	case j.result.Status != "" || cause != nil && !errors.Is(cause, errDeadline):

@@ -5,9 +5,26 @@ package engine
 // Giving a core to the job with the highest rate of completions is the Gittins
 // rule, which minimises mean time to answer but starves jobs when estimates are
 // off. So a fixed share of CPU goes round robin (preferential time sharing).
+//
+// The rule also ends all hard jobs last, so a whole batch would be run on what
+// its easy jobs taught. So another share takes the oldest job through to its end.
 
-// fairShare is the part of all CPU time that goes round robin.
-const fairShare = 0.2
+const (
+	// fairShare is the part of all CPU time that goes round robin.
+	fairShare = 0.2
+	// scoutShare is the part that goes to the oldest job, at first. It has halved
+	// when scoutJobs jobs have ended that way, not counting trivial ones.
+	scoutShare, scoutJobs = 0.5, 10.0
+)
+
+// rule is how a job came by a core.
+type rule int
+
+const (
+	byRate rule = iota
+	byRoundRobin
+	byAge
+)
 
 // bid is a job's claim to a core.
 type bid struct {
@@ -17,31 +34,43 @@ type bid struct {
 	running bool    // on another core
 }
 
-// credit is the CPU time, in seconds, that round robin is owed.
-type credit float64
+// ledger is the CPU time, in seconds, that each share is owed.
+type ledger struct {
+	roundRobin, age float64
+	scouted         float64 // jobs
+}
 
-// pick returns the bid that gets a free core, or -1, and whether it does so by
-// round robin. A job gets a second core only when no job is without one.
-func pick(bids []bid, owed credit) (winner int, fair bool) {
+// pick takes the bids, oldest first, and returns the one that gets a free core,
+// or -1. A job gets a second core only when no job is without one.
+func pick(bids []bid, owed ledger) (winner int, by rule) {
 	winner = -1
 	var best float64
 	for i, b := range bids {
-		score := b.weight * b.rate
-		if owed > 0 && !b.running {
-			score = b.weight * b.waited
+		score, claim := b.weight*b.rate, byRate
+		switch {
+		case b.running:
+		case owed.roundRobin > 0:
+			score, claim = b.weight*b.waited, byRoundRobin
+		case owed.age > 0:
+			score, claim = b.weight, byAge
 		}
 		if winner < 0 || bids[winner].running && !b.running || bids[winner].running == b.running && score > best {
-			winner, best = i, score
+			winner, best, by = i, score, claim
 		}
 	}
-	return winner, winner >= 0 && owed > 0 && !bids[winner].running
+	return winner, by
 }
 
 // after books a turn of so many seconds.
-func (owed credit) after(seconds float64, fair bool) credit {
-	owed += credit(fairShare * seconds)
-	if fair {
-		owed -= credit(seconds)
+func (owed ledger) after(seconds float64, by rule) ledger {
+	owed.roundRobin += fairShare * seconds
+	owed.age += scoutShare * scoutJobs / (scoutJobs + owed.scouted) * seconds
+	switch by {
+	case byRoundRobin:
+		owed.roundRobin -= seconds
+	case byAge:
+		owed.age -= seconds
+	case byRate:
 	}
 	return owed
 }
