@@ -105,9 +105,7 @@ func TestARestartOfTheWatcherLosesNoWork(t *testing.T) {
 }
 
 func TestAJobThatKillsWorkersEnds(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
+	skipIfShort(t)
 	n := cluster(t)
 	n.configure(`solvers = ["killer"]` + n.solver("killer", `grep -q '^p cnf 12 ' "$1" && kill -9 $PPID; `+denier))
 	n.drop("killer.cnf", easyUnsat)
