@@ -108,7 +108,7 @@ func deliver(report engine.Report, request Request) (int, error) {
 	if result.Status == results.Sat {
 		code = 10
 	}
-	return code, cnf.WriteAnswer(request.Answer, result.Status == results.Sat, result.Model, result.Variables)
+	return code, result.WriteSolution(request.Answer)
 }
 
 // interruptible lets a signal end a read from a pipe or a terminal.

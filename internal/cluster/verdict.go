@@ -84,6 +84,7 @@ func (f *flight) examine(message jetstream.Msg) (entry store.Entry, err error) {
 		return entry, err
 	}
 	result.File, result.SHA256, result.Variables, result.Clauses, result.Proof = f.facts.File, f.facts.SHA256, f.facts.Variables, f.facts.Clauses, ""
+	result.Numbering = f.facts.Numbering
 	if result.Warnings = slices.Concat(f.facts.Warnings, result.Warnings); o.Observation != nil {
 		o.Observation.ID = f.digest
 	}

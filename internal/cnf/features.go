@@ -18,7 +18,8 @@ type statistics struct {
 	first, latest      int32
 
 	occurrences [][2]uint32 // by variable and sign
-	byLength    [9]int      // the last holds all longer clauses
+	unsampled   variableSet
+	byLength    [9]int // the last holds all longer clauses
 	literals    int
 	negative    int
 	squares     float64
@@ -46,7 +47,19 @@ func (s *statistics) literal(variable int32, negative bool) {
 			s.occurrences = append(s.occurrences, make([][2]uint32, int(variable)+1-len(s.occurrences))...)
 		}
 		s.occurrences[variable][sign]++
+	} else {
+		s.unsampled.add(variable)
 	}
+}
+
+// eachVariable visits, in order, those that some clause has.
+func (s *statistics) eachVariable(visit func(variable int32)) {
+	for variable, count := range s.occurrences {
+		if count != [2]uint32{} {
+			visit(int32(variable))
+		}
+	}
+	s.unsampled.each(visit)
 }
 
 func (s *statistics) endClause() {

@@ -26,6 +26,7 @@ type Options struct {
 type Formula struct {
 	Variables int // declared or used, whichever is more
 	Clauses   int
+	Numbering Numbering
 	Features  []float64
 	Warnings  []string
 	SHA256    string // of the bytes as they were read

@@ -55,8 +55,8 @@ func (e *WrongModelError) Error() string {
 }
 
 // WriteAnswer writes the competition's s line and, for a satisfiable formula,
-// v lines that name every variable.
-func WriteAnswer(w io.Writer, satisfiable bool, model Model, variables int) error {
+// v lines in the user's numbering.
+func WriteAnswer(w io.Writer, satisfiable bool, model Model, numbering Numbering) error {
 	if !satisfiable {
 		_, err := io.WriteString(w, "s UNSATISFIABLE\n")
 		return err
@@ -65,16 +65,12 @@ func WriteAnswer(w io.Writer, satisfiable bool, model Model, variables int) erro
 	out := bufio.NewWriter(w) // keeps its first error for Flush
 	_, _ = out.WriteString("s SATISFIABLE\n")
 	line := []byte("v")
-	for variable := 1; variable <= variables; variable++ {
-		line = append(line, ' ')
-		if !model.Value(variable) {
-			line = append(line, '-')
-		}
-		if line = strconv.AppendInt(line, int64(variable), 10); len(line) >= lineWidth {
+	numbering.literals(model, func(literal int) {
+		if line = strconv.AppendInt(append(line, ' '), int64(literal), 10); len(line) >= lineWidth {
 			_, _ = out.Write(append(line, '\n'))
 			line = line[:1]
 		}
-	}
+	})
 	_, _ = out.Write(append(line, " 0\n"...))
 	return out.Flush()
 }

@@ -90,7 +90,10 @@ func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
 		return nil, err
 	}
 	formula.Whole = formula.Whole || packing != "" && p.clauses >= p.declaredClauses
-	return formula, clean.seal(formula, int(p.stats.used))
+	if err := clean.seal(formula, int(p.stats.used)); err != nil {
+		return nil, err
+	}
+	return formula, formula.renumberIfSparse(&p.stats)
 }
 
 func (p *parser) flush(clean *cleanCopy) error {

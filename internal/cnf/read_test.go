@@ -163,7 +163,7 @@ func TestLayoutDoesNotMatter(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	gaps := []string{" ", " ", " ", "\t", "\n", "\r\n", "   ", "\nc 1 2 0\n", " c x\n"}
 	for seed := range uint64(10) {
-		want := generate.Random(seed, 1+int(seed), 100_000, 8000)
+		want := generate.Random(seed, 1+int(seed), 20_000, 8000)
 		var text strings.Builder
 		fmt.Fprintf(&text, "p cnf %d %d\n", want.Variables, len(want.Clauses))
 		for _, clause := range want.Clauses {

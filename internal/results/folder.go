@@ -153,17 +153,27 @@ func (f Folder) stage(r *Result) (files []staged, err error) {
 	}
 	if r.ProofFile != "" {
 		r.Proof = r.File + proofSuffix
-		add(proofSuffix, func(temporary string) error { return linkOrCopy(r.ProofFile, temporary) })
+		add(proofSuffix, r.createProof)
 	}
 	if r.Status.Answered() {
-		add(solutionSuffix, func(temporary string) error {
-			return create(temporary, func(w io.Writer) error { return cnf.WriteAnswer(w, r.Status == Sat, r.Model, r.Variables) })
-		})
+		add(solutionSuffix, func(temporary string) error { return create(temporary, r.WriteSolution) })
 	}
 	add(jsonSuffix, func(temporary string) error {
 		return create(temporary, func(w io.Writer) error { _, err := w.Write(Marshal(*r)); return err })
 	})
 	return files, err
+}
+
+func (r *Result) createProof(path string) error {
+	if !r.Numbering.IsSparse() {
+		return linkOrCopy(r.ProofFile, path)
+	}
+	proof, err := os.Open(r.ProofFile)
+	if err != nil {
+		return err
+	}
+	defer proof.Close()
+	return create(path, func(w io.Writer) error { return cnf.CopyProof(w, proof, r.Numbering, false) })
 }
 
 // temporaryFor always gives the same name, so what a crash left behind is

@@ -3,6 +3,7 @@ package results
 
 import (
 	"fmt"
+	"io"
 	"slices"
 
 	"satfolio/internal/cnf"
@@ -57,7 +58,9 @@ type Result struct {
 	Warnings     []string         `json:"warnings"`
 	Error        string           `json:"error"`
 
-	Model cnf.Model `json:"-"`
+	// Model and the proof are in the clean copy's numbers, which Numbering leads back from.
+	Model     cnf.Model     `json:"-"`
+	Numbering cnf.Numbering `json:"-"`
 	// ProofFile is where the proof lies until the result is published.
 	ProofFile string `json:"-"`
 }
@@ -70,6 +73,12 @@ func (r *Result) Verify(how, by string) {
 // Describe records what reading the formula has shown.
 func (r *Result) Describe(formula *cnf.Formula) {
 	r.SHA256, r.Warnings, r.Variables, r.Clauses = formula.SHA256, slices.Clone(formula.Warnings), formula.Variables, formula.Clauses
+	r.Numbering = formula.Numbering
+}
+
+// WriteSolution writes the s and v lines of an answer.
+func (r *Result) WriteSolution(w io.Writer) error {
+	return cnf.WriteAnswer(w, r.Status == Sat, r.Model, r.Numbering)
 }
 
 // Reject records why the file is no formula.

@@ -39,5 +39,5 @@ func Run(name string, seed uint64, in io.Reader, out io.Writer) (int, error) {
 		_, err = io.WriteString(out, "s UNKNOWN\n")
 		return int(result), err
 	}
-	return int(result), cnf.WriteAnswer(out, result == satisfiable, p.model(values), p.originalVariables)
+	return int(result), cnf.WriteAnswer(out, result == satisfiable, p.model(values), cnf.Numbering{Variables: p.originalVariables})
 }
