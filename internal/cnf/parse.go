@@ -23,12 +23,14 @@ type parser struct {
 	line    int
 	lineEnd byte // CR in a file without any LF
 
-	inComment, inHeader, inTrailer bool
-	trailerHasData                 bool
-	header                         []string
-	headerLine                     int // 0 without a header
-	declaredVariables              int64
-	declaredClauses                int64
+	// lineEnded is true if a line end of either kind came after the latest literal.
+	lineEnded bool
+
+	inComment, inHeader bool
+	headerWords         []string
+	header              header
+	trailer             trailer
+	doubts              doubts
 
 	clauses       int64
 	trailingEmpty int64 // lone zeros since the last literal, not yet written
@@ -89,7 +91,7 @@ func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
 	if err := p.flush(clean); err != nil {
 		return nil, err
 	}
-	formula.Whole = formula.Whole || packing != "" && p.clauses >= p.declaredClauses
+	formula.Whole = formula.Whole || packing != "" && p.clauses >= p.header.clauses
 	if err := clean.seal(formula, int(p.stats.used)); err != nil {
 		return nil, err
 	}
@@ -135,19 +137,18 @@ func (p *parser) scan(text []byte) error {
 		if p.inComment {
 			end := bytes.IndexByte(text[i:], p.lineEnd)
 			if end < 0 {
+				p.skimComment(text[i:])
 				return nil
 			}
-			i, p.inComment = i+end, false
+			p.skimComment(text[i : i+end])
+			i, p.inComment, p.doubts.commentBroke = i+end, false, false
 		}
 		b := text[i]
 		if isSpace(b) {
-			if b == p.lineEnd {
-				if p.inHeader {
-					if err := p.endHeader(); err != nil {
-						return err
-					}
+			if b == '\n' || b == '\r' {
+				if err := p.endLine(b); err != nil {
+					return err
 				}
-				p.line++
 			}
 			i++
 			continue
@@ -160,7 +161,7 @@ func (p *parser) scan(text []byte) error {
 		for ; i < len(text) && text[i]-'0' <= 9; i++ {
 			value = value*10 + int64(text[i]-'0')
 		}
-		plain := i > digits && i-digits <= 10 && i < len(text) && isSpace(text[i]) && !p.inHeader && !p.inTrailer
+		plain := i > digits && i-digits <= 10 && i < len(text) && isSpace(text[i]) && !p.inHeader && !p.trailer.begun
 		switch {
 		case plain && text[digits] != '0' && value <= p.MaxVariables:
 			p.literal(text[start:i], int32(value), b == '-')
@@ -181,12 +182,26 @@ func (p *parser) scan(text []byte) error {
 	return nil
 }
 
+func (p *parser) endLine(end byte) (err *Error) {
+	if p.lineEnded = true; end != p.lineEnd {
+		return nil
+	}
+	if p.inHeader {
+		err = p.endHeader()
+	}
+	p.line++
+	return err
+}
+
 func (p *parser) literal(text []byte, variable int32, negative bool) {
+	if p.lineEnded && p.stats.open > 0 {
+		p.doubts.wraps.add(p.literalLine)
+	}
 	if p.trailingEmpty > 0 {
 		p.writeEmptyClauses()
 	}
 	p.out = append(append(p.out, text...), ' ')
-	p.literalLine = p.line
+	p.literalLine, p.lineEnded = p.line, false
 	p.stats.literal(variable, negative)
 }
 
@@ -203,7 +218,11 @@ func (p *parser) endClause() *Error {
 	}
 	if p.stats.open == 0 {
 		p.trailingEmpty++
+		p.doubts.emptyClauses.add(p.line)
 		return nil
+	}
+	if p.lineEnded {
+		p.doubts.lateZeros.add(p.literalLine)
 	}
 	p.out = append(p.out, "0\n"...)
 	p.stats.endClause()
@@ -222,16 +241,14 @@ func (p *parser) word(word string) *Error {
 	}
 	midLine := p.stats.open > 0 && p.literalLine == p.line
 	switch {
-	case p.inHeader && len(p.header) < 4:
-		p.header = append(p.header, word)
+	case p.inHeader && len(p.headerWords) < 4 && word != "c":
+		p.headerWords = append(p.headerWords, word)
 	case word == "c" || word[0]|0x20 == 'c' && !midLine:
 		p.inComment = true
 	case p.inHeader:
 		return p.endHeader(word)
-	case p.inTrailer:
-		p.trailerHasData = p.trailerHasData || strings.ContainsAny(word, "123456789")
-	case word[0] == '%' || word == "\x1a":
-		p.inTrailer = true
+	case p.trailer.begun || strings.IndexByte(endMarks, word[0]) >= 0:
+		return p.trailerWord(word)
 	case word == "p" || word == "P":
 		return p.beginHeader()
 	default:
@@ -269,7 +286,7 @@ func (p *parser) unexpected(word string) *Error {
 		}
 	}
 	expected := "a literal or 0"
-	if p.headerLine == 0 && p.clauses == 0 && p.stats.open == 0 {
+	if p.header.line == 0 && p.clauses == 0 && p.stats.open == 0 {
 		expected = `the DIMACS header "p cnf VARIABLES CLAUSES", a comment or a clause`
 	}
 	err := p.reject("expected %s, found %.32q", expected, word)

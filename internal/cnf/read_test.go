@@ -63,6 +63,14 @@ func TestAccepted(t *testing.T) {
 		{"more clauses", "p cnf 2 1\n1 0\n2 0\n", "[[1] [2]]", "declares 1 clauses but the file has 2", false},
 		{"more variables", "p cnf 1 1\n5 0\n", "[[5]]", "uses 5", true},
 		{"last zero missing", "p cnf 2 1\n1 2\n", "[[1 2]]", "no closing 0", false},
+		{"the same header twice", "p cnf 2 1\nc x\np  cnf 2 1\n1 2 0\n", "[[1 2]]", "", true},
+		{"header without counts", "p cnf c none\n1 2 0\n", "[[1 2]]", "line 1: the header has no counts", false},
+		{"zeros on their own lines, uncounted", "1 2\n0\n-1\n0\n", "[[1 2] [-1]]", "header", false},
+		{"empty clause inside, miscounted", "p cnf 2 1\n1 0\n0\n2 0\n0\n", "[[1] [] [2] []]", "declares 1", false},
+		{"empty clause and a stray zero", "p cnf 1 2\n1 0\n0\n0\n", "[[1] []]", "lone 0", true},
+		{"false", "p cnf 0 1\n0\n", "[[]]", "", true},
+		{"wrapped clause and a stray zero", "p cnf 2 1\n1\n2 0\n0\n", "[[1 2]]", "lone 0", true},
+		{"padding of end marks", "p cnf 2 1\n1 2 0\n\x1a\x1a\x1a", "[[1 2]]", "", true},
 		{"long comment", "c" + strings.Repeat("9", 3*chunkSize) + "\np cnf 1 1\n1 0\n", "[[1]]", "", true},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -95,8 +103,9 @@ func TestRejected(t *testing.T) {
 		{"p cnf 2 2\n1 0\n", "line 2: the header declares 2 clauses but the file has 1", true},
 		{"p cnf 2 2\n1 0\n2", "line 3: the last clause has no closing 0", true},
 		{"p cnf 2 2\n1 0\n-", `line 3: expected a literal or 0, found "-"`, true},
-		{"1 2\n3 4\n", "line 2: the last clause has no closing 0", true},
-		{"1 0\n0\n", "line 2: a lone last 0", false},
+		{"1 2 0\n3 4\n", "line 2: the last clause has no closing 0", true},
+		{"p cnf\n", "line 1: no formula", true},
+		{"p cnf 2 1\np cnf 2 2\n1 0\n", "line 2: a second header", false},
 		{"1 0\n% note\n-1 0\n", "line 3: numbers follow", false},
 		{"p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n", "line 3: a second header", false},
 		{"1 0\np cnf 1 1\n", "line 2: the header comes after", false},
@@ -112,6 +121,42 @@ func TestRejected(t *testing.T) {
 		var rejection *Error
 		if !errors.As(err, &rejection) || !strings.Contains(err.Error(), c.want) || rejection.CutOff != c.cutOff {
 			t.Errorf("%q: got %#v, want %q", c.text, err, c.want)
+		}
+	}
+}
+
+func TestTwoReadingsAreRejectedAlsoWhenRelaxed(t *testing.T) {
+	const loneZero, unclosed, afterMark = "a lone 0 may be an empty clause", "this line has no closing 0", "numbers follow the mark"
+	for text, want := range map[string]string{
+		"p cnf 0 0\n0\n":                 "line 2: " + loneZero,
+		"p cnf 5 0\n0\n":                 "line 2: " + loneZero,
+		"1 0\n0\n":                       "line 2: " + loneZero,
+		"p cnf\n1 0 0\n":                 "line 2: " + loneZero,
+		"p cnf 2 1\n1 0\n2 0\n0\n":       "line 4: " + loneZero,
+		"p cnf 2 9\n1 0\n2 0\n0\n":       "line 4: " + loneZero,
+		"p cnf 2 1\n1 0\n0\n0\n":         "line 3: " + loneZero,
+		"p cnf 2 2\n1 0 0\n2 0\n":        "line 2: " + loneZero,
+		"p cnf 2 1\n1 0\n2 0\n0\n%\n0\n": "line 4: " + loneZero,
+		"p cnf 1 3\n1 0\n1\n-1 0\n":      "line 3: " + unclosed,
+		"p cnf 1 9\n1\n-1 0\n":           "line 2: " + unclosed,
+		"p cnf 1 1\n1 0\n1 c x\n-1 0\n":  "line 3: " + unclosed,
+		"p cnf 1 2\n1\r-1 0\n":           "line 2: " + unclosed,
+		"p cnf 1 1\n1\n-1\n":             "line 2: " + unclosed,
+		"p cnf 1 2\n1\n0\n":              "line 2: " + unclosed,
+		"1\n-1 0\n":                      "line 1: " + unclosed,
+		"p cnf\n1 2\n1 0\n-1 0\n":        "line 2: " + unclosed,
+		"p cnf 1 1\n1 0\n%\n-1 0\n":      "line 4: " + afterMark,
+		"p cnf 1 1\n1 0\n%-1 0\n":        "line 3: " + afterMark,
+		"p cnf 1 1\n1 0 % note -1 0\n":   "line 2: " + afterMark,
+		"p cnf 1 1\n1 0\n% note\r-1\n":   "line 3: " + afterMark,
+		"p cnf 1 1\n1 0\n%\n0\n0\n":      "line 5: " + afterMark,
+		"p cnf 1 1\n1 0\n\x1a-1 0\n":     "line 3: " + afterMark,
+		"1 0\nc x\r -1 0\n":              "line 2: the numbers after a line end of another kind",
+	} {
+		for _, relaxed := range []bool{false, true} {
+			if _, err := Read(strings.NewReader(text), Options{Relaxed: relaxed}); err == nil || !strings.HasPrefix(err.Error(), want) {
+				t.Errorf("%q, relaxed %v: got %v, want %q", text, relaxed, err, want)
+			}
 		}
 	}
 }
