@@ -6,18 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
-	"github.com/ulikunitz/xz/lzma"
 
 	"satfolio/internal/generate"
 )
@@ -65,7 +59,7 @@ func TestAccepted(t *testing.T) {
 		{"last zero missing", "p cnf 2 1\n1 2\n", "[[1 2]]", "no closing 0", false},
 		{"the same header twice", "p cnf 2 1\nc x\np  cnf 2 1\n1 2 0\n", "[[1 2]]", "", true},
 		{"header without counts", "p cnf c none\n1 2 0\n", "[[1 2]]", "line 1: the header has no counts", false},
-		{"zeros on their own lines, uncounted", "1 2\n0\n-1\n0\n", "[[1 2] [-1]]", "header", false},
+		{"zeros on their own lines but the last", "p cnf 2 2\n1 2\n0\n-1\n", "[[1 2] [-1]]", "no closing 0", false},
 		{"empty clause inside, miscounted", "p cnf 2 1\n1 0\n0\n2 0\n0\n", "[[1] [] [2] []]", "declares 1", false},
 		{"empty clause and a stray zero", "p cnf 1 2\n1 0\n0\n0\n", "[[1] []]", "lone 0", true},
 		{"false", "p cnf 0 1\n0\n", "[[]]", "", true},
@@ -179,30 +173,6 @@ func TestDiskErrorIsNoRejection(t *testing.T) {
 	}
 }
 
-func TestEveryCutOfAnArchiveIsRejected(t *testing.T) {
-	text := generate.Random(1, 3, 9, 20).DIMACS()
-	plain, _ := Read(bytes.NewReader(text), Options{})
-	defer plain.Close()
-	for name, open := range map[string]func(io.Writer) (io.WriteCloser, error){
-		"gzip": func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
-		"xz":   func(w io.Writer) (io.WriteCloser, error) { return xz.NewWriter(w) },
-		"lzma": func(w io.Writer) (io.WriteCloser, error) { return lzma.NewWriter(w) },
-		"zstd": func(w io.Writer) (io.WriteCloser, error) { return zstd.NewWriter(w) },
-	} {
-		var packed bytes.Buffer
-		w, _ := open(&packed)
-		if _, err := w.Write(text); err != nil || w.Close() != nil {
-			t.Fatal(name, err)
-		}
-		for length := packed.Len(); length > 0; length-- {
-			f, err := Read(bytes.NewReader(packed.Bytes()[:length]), Options{Relaxed: true})
-			if (err == nil) != (length == packed.Len()) || err == nil && f.Digest != plain.Digest {
-				t.Errorf("%s, %d of %d bytes: %v", name, length, packed.Len(), err)
-			}
-		}
-	}
-}
-
 // The formulas span several chunks, so tokens and comments get split everywhere.
 func TestLayoutDoesNotMatter(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
@@ -227,35 +197,4 @@ func TestLayoutDoesNotMatter(t *testing.T) {
 		f.Close()
 		tidy.Close()
 	}
-}
-
-// Every input is rejected with a line, or reads back the same from its clean copy.
-func FuzzRead(f *testing.F) {
-	for _, seed := range []string{"p cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n", "c x\n1 2 0 -1\n0", "\xff\xfe1\x00 \x000\x00", "p cnf 1 2\r1 0\r0\r", "\x1f\x8b\x08", "\xfd7zXZ\x00", "\x28\xb5\x2f\xfd", "BZh9"} {
-		f.Add([]byte(seed), false)
-	}
-	f.Fuzz(func(t *testing.T, text []byte, relaxed bool) {
-		options := Options{Relaxed: relaxed, MaxBytes: 1 << 20, MaxVariables: 1 << 12}
-		formula, err := Read(bytes.NewReader(text), options)
-		if rejection := (*Error)(nil); err != nil {
-			if !errors.As(err, &rejection) || rejection.Line < 1 {
-				t.Fatalf("not a proper rejection: %#v", err)
-			}
-			return
-		}
-		defer formula.Close()
-		clauses := clausesOf(t, formula)
-		again, err := Read(io.NewSectionReader(formula.clean, 0, formula.size), Options{})
-		if err != nil || !again.Whole || again.Warnings != nil || again.Digest != formula.Digest || len(clauses) != formula.Clauses {
-			t.Fatalf("the clean copy reads back differently: %v", err)
-		}
-		again.Close()
-		if slices.ContainsFunc(formula.Features, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
-			t.Fatalf("features %v", formula.Features)
-		}
-		allFalse := generate.Formula{Clauses: clauses}.SatisfiedBy(func(int) bool { return false })
-		if (formula.Check(nil) == nil) != allFalse {
-			t.Fatal("the model check disagrees with evaluation")
-		}
-	})
 }

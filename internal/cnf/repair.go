@@ -143,7 +143,7 @@ func (p *parser) secondReading(problem string) *Error {
 	switch {
 	case d.wraps.count > 0:
 		return unclosedLine(d.wraps, problem)
-	case d.lateZeros.count > 0 && d.lateZeros.count == missing:
+	case d.lateZeros.count > 0:
 		return unclosedLine(d.lateZeros, problem)
 	case d.inComment != 0:
 		return twoReadings(d.inComment, "the numbers after a line end of another kind may be a clause, or part of the comment", problem)

@@ -39,16 +39,32 @@ func (s *source) Read(p []byte) (int, error) {
 	return n, err
 }
 
-var packings = []struct {
+type packing struct {
 	name, magic string
 	open        func(io.Reader) (io.Reader, error)
-}{
-	{"gzip", "\x1f\x8b", func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
-	{"bzip2", "BZh", func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
-	{"xz", "\xfd7zXZ\x00", openXZ},
-	{"lzma", "\x5d\x00", func(r io.Reader) (io.Reader, error) { return lzma.ReaderConfig{DictCap: maxWindow}.NewReader(r) }},
-	{"zstd", "\x28\xb5\x2f\xfd", openZstd},
-	{"zstd", "\x50\x2a\x4d\x18", openZstd}, // pzstd begins with a skippable frame
+	// After its last stream, the decompressor reads lookahead zeros and returns noStream.
+	lookahead int
+	noStream  error
+	// block is set if it skips zeros by itself, but only in multiples of so many.
+	block int
+}
+
+var packings = []packing{
+	{name: "gzip", magic: "\x1f\x8b", open: openGzip, lookahead: 10, noStream: gzip.ErrHeader},
+	{name: "bzip2", magic: "BZh", open: openBzip2, lookahead: 2, noStream: bzip2.StructuralError("bad magic value in continuation file")},
+	{name: "xz", magic: "\xfd7zXZ\x00", open: openXZ, noStream: io.EOF, block: 4},
+	{name: "lzma", magic: "\x5d\x00", open: openLZMA, noStream: io.EOF},
+	{name: "zstd", magic: "\x28\xb5\x2f\xfd", open: openZstd, lookahead: 4, noStream: zstd.ErrMagicMismatch},
+	// pzstd begins with a skippable frame.
+	{name: "zstd", magic: "\x50\x2a\x4d\x18", open: openZstd, lookahead: 4, noStream: zstd.ErrMagicMismatch},
+}
+
+func openGzip(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }
+
+func openBzip2(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }
+
+func openLZMA(r io.Reader) (io.Reader, error) {
+	return lzma.ReaderConfig{DictCap: maxWindow}.NewReader(r)
 }
 
 // xzReaders keeps dictionaries, which cost more to allocate than a small file to unpack.
@@ -90,7 +106,7 @@ func unpack(r io.Reader) (text io.Reader, packing string, err error) {
 		if !bytes.HasPrefix(head, []byte(p.magic)) {
 			continue
 		}
-		unpacked, err := p.open(in)
+		unpacked, err := openArchive(in, p)
 		if err != nil {
 			return nil, p.name, damaged(1, p.name, err)
 		}
