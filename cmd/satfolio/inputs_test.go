@@ -4,9 +4,13 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
+	"satfolio/internal/cnf"
+	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 )
@@ -45,6 +49,59 @@ func TestOddInputs(t *testing.T) {
 	s.once("--watch", inputs, "--settle=0", "--relaxed")
 	s.expect("fewer-than-declared.cnf", results.Sat)
 	s.expect("cut-mid-clause.cnf", results.Rejected)
+}
+
+func TestReportedInputs(t *testing.T) {
+	t.Parallel()
+	reports := testkit.Shared(t, "reports")
+	for _, relaxed := range []string{"--relaxed=false", "--relaxed"} {
+		s := newSite(t)
+		s.once("--watch", reports, "--settle=0", relaxed)
+		for _, row := range table(t, filepath.Join(reports, "expected.tsv")) {
+			if r, _ := s.peek(row[0]); !slices.Contains(strings.Split(row[1], "|"), string(r.Status)) {
+				t.Errorf("%s with %s: got %+v, want %s", row[0], relaxed, r, row[1])
+			}
+		}
+		if r, _ := s.peek("lines-without-zero.cnf"); !strings.Contains(r.Error, "line 3: this line has no closing 0") {
+			t.Errorf("error %q", r.Error)
+		}
+	}
+}
+
+func TestSparseNumbers(t *testing.T) {
+	t.Parallel()
+	testkit.Need(t, "cadical")
+	spread := func(f generate.Formula, step int) generate.Formula {
+		for _, clause := range f.Clauses {
+			for i := range clause {
+				clause[i] *= step
+			}
+		}
+		f.Variables *= step
+		return f
+	}
+	s := newSite(t)
+	listed, vast := spread(generate.Trivial(5), 1000), spread(generate.Trivial(5), 5_000_000)
+	s.drop("listed.cnf", listed)
+	s.drop("vast.cnf", vast)
+	s.drop("proved.cnf", spread(generate.Pigeonhole(5), 4_000_000))
+	s.once("--solvers=cadical", "--proof", "--run-memory=100MiB")
+	s.checkAnswer("listed.cnf", listed, results.Sat)
+	solution, _ := os.ReadFile(s.path("out/vast.cnf.sol"))
+	words := strings.Fields(string(solution))
+	if r := s.expect("vast.cnf", results.Sat); r.Variables != vast.Variables || len(words) > 40 || !vast.SatisfiedBy(func(v int) bool { return slices.Contains(words, strconv.Itoa(v)) }) {
+		t.Errorf("%+v with %.500s", r, solution)
+	}
+	proof, err := os.Open(s.path("out", s.expect("proved.cnf", results.Unsat).Proof))
+	testkit.Must(t, err)
+	defer proof.Close()
+	var text strings.Builder
+	testkit.Must(t, cnf.CopyProof(&text, proof, cnf.Numbering{}, true))
+	for word := range strings.FieldsSeq(text.String()) {
+		if literal, _ := strconv.Atoi(word); literal%4_000_000 != 0 || text.Len() < 1000 {
+			t.Fatalf("the proof has the literal %d, which the file has not", literal)
+		}
+	}
 }
 
 // The limit is short to keep the test quick; docs/benchmarks.md has the run at 5 s.
