@@ -23,7 +23,14 @@ type guardian struct {
 	ended  chan struct{}
 }
 
-func linkFolder(tag string) string { return filepath.Join(os.TempDir(), "satfolio-"+tag) }
+// inputFolder is absolute, because a wrapper script may change its directory.
+func inputFolder(tag string) string {
+	folder := filepath.Join(os.TempDir(), "satfolio-"+tag)
+	if absolute, err := filepath.Abs(folder); err == nil {
+		return absolute
+	}
+	return folder
+}
 
 func startGuardian(tag, cgroups string) (*guardian, error) {
 	command := &exec.Cmd{
@@ -37,8 +44,7 @@ func startGuardian(tag, cgroups string) (*guardian, error) {
 	if err != nil {
 		return nil, fmt.Errorf("starting the helper that cleans up after solvers: %w", err)
 	}
-	g := &guardian{pipe: pipe, folder: linkFolder(tag), ended: make(chan struct{})}
-	_ = os.Mkdir(g.folder, 0o700) // without it, solvers get a path in /proc
+	g := &guardian{pipe: pipe, folder: inputFolder(tag), ended: make(chan struct{})}
 	go func() {
 		_ = command.Wait()
 		close(g.ended)
@@ -98,5 +104,5 @@ func guard(reports io.Reader, tag, cgroups string) {
 			cgroup(folder).remove()
 		}
 	}
-	_ = os.RemoveAll(linkFolder(tag))
+	_ = os.RemoveAll(inputFolder(tag))
 }

@@ -2,11 +2,8 @@ package solvers
 
 import (
 	"crypto/rand"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,7 +38,7 @@ type Launcher struct {
 	environment []string
 
 	mutex sync.Mutex
-	guard *guardian // started with the first run that may fork
+	guard *guardian // started with the first run that may fork or needs a file
 }
 
 // NewLauncher returns a Launcher, which must be closed after its last run.
@@ -80,21 +77,30 @@ func (l *Launcher) guardian() (*guardian, error) {
 // Start begins a run. The process is running: call Advance at once, and Close
 // in the end.
 func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*Process, error) {
-	input, err := formula.Open()
-	if err != nil {
+	p := &Process{formula: formula, solver: s, options: options, exited: make(chan struct{})}
+	if err := l.start(p); err != nil {
+		p.removeInput()
 		return nil, err
 	}
+	return p, nil
+}
+
+func (l *Launcher) start(p *Process) error {
+	s, tag := p.solver, l.tag+"."+strconv.FormatInt(l.started.Add(1), 10)
+	input, path, err := l.openInput(p, tag)
+	if err != nil {
+		return err
+	}
 	defer input.Close()
-	p := &Process{formula: formula, solver: s, options: options, exited: make(chan struct{})}
-	p.answer.variables, p.answer.bare = formula.Variables, s.recipe.answerOnFD3
+	p.answer.variables, p.answer.bare = p.formula.Variables, s.recipe.answerOnFD3
 	answers, err := p.capture(&p.answer)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer answers.Close()
 	remarks, err := p.capture(&p.stderr)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer remarks.Close()
 
@@ -108,44 +114,37 @@ func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*
 	if s.recipe.answerOnFD3 {
 		attributes.Files = []uintptr{input.Fd(), remarks.Fd(), remarks.Fd(), answers.Fd()}
 	}
-	program, name, path := s.Path, s.Path, "/dev/fd/0"
+	program, name := s.Path, s.Path
 	if s.Path == "" {
 		program, name = self, childPrefix+s.Name
 		attributes.Env = slices.Insert(attributes.Env, 0, "GOMAXPROCS=1") // the first of a name counts
 	}
 	if s.mayFork {
-		if path, err = l.prepareFamily(p, attributes); err != nil {
-			return nil, err
+		if err := l.prepareFamily(p, tag, attributes); err != nil {
+			return err
 		}
 		if attributes.Sys.UseCgroupFD {
 			defer unix.Close(attributes.Sys.CgroupFD)
 		}
 	}
-	if err := p.spawn(program, append([]string{name}, s.arguments(path, options)...), attributes); err != nil {
+	if err := p.spawn(program, append([]string{name}, s.arguments(path, p.options)...), attributes); err != nil {
 		if p.family != nil {
 			p.family.release()
 		}
-		return nil, fmt.Errorf("starting %s: %w", name, err)
+		return fmt.Errorf("starting %s: %w", name, err)
 	}
 	if p.family != nil {
 		p.family.adopt(p.pid)
 	}
-	return p, nil
+	return nil
 }
 
-// prepareFamily arranges for a run's children to be found, and returns a path
-// to the formula that they can open too. It ends in .cnf, which some solvers need.
-func (l *Launcher) prepareFamily(p *Process, attributes *syscall.ProcAttr) (string, error) {
+// prepareFamily arranges for a run's children to be found.
+func (l *Launcher) prepareFamily(p *Process, tag string, attributes *syscall.ProcAttr) error {
 	guard, err := l.guardian()
 	if err != nil {
-		return "", err
+		return err
 	}
-	path := fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), p.formula.Descriptor())
-	link := filepath.Join(guard.folder, strconv.Itoa(p.formula.Descriptor())+".cnf")
-	if err := os.Symlink(path, link); err == nil || errors.Is(err, fs.ErrExist) {
-		path = link
-	}
-	tag := l.tag + "." + strconv.FormatInt(l.started.Add(1), 10)
 	attributes.Env = append(attributes.Env, tagVariable+"="+tag)
 	l.census.enrol(0, tag)
 	p.family = &family{census: l.census, guard: guard, tag: tag}
@@ -155,5 +154,5 @@ func (l *Launcher) prepareFamily(p *Process, attributes *syscall.ProcAttr) (stri
 			attributes.Sys.UseCgroupFD, attributes.Sys.CgroupFD = true, fd
 		}
 	}
-	return path, nil
+	return nil
 }

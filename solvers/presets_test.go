@@ -59,9 +59,11 @@ func checkAnswers(t *testing.T, s *Solver) {
 }
 
 func TestRealSolvers(t *testing.T) {
-	for _, name := range []string{"gophersat", "walk", "cadical", "minisat", "picosat", "cryptominisat5", "clasp", "z3"} {
+	for _, name := range []string{"gophersat", "walk", "cadical", "minisat", "picosat", "cryptominisat5", "clasp", "z3", "kissat"} {
 		t.Run(name, func(t *testing.T) {
-			if name != "gophersat" && name != "walk" {
+			if name == "kissat" {
+				testkit.Optional(t, name)
+			} else if name != "gophersat" && name != "walk" {
 				testkit.Need(t, name)
 			}
 			s := find(t, name)

@@ -64,6 +64,7 @@ type Process struct {
 	solver  *Solver
 	formula *cnf.Formula
 	options RunOptions
+	folder  string // holds its own copy of the formula, if it has one
 
 	pid       int
 	family    *family // nil for a solver that does not fork
@@ -237,6 +238,7 @@ func (p *Process) Close() {
 		_ = pipe.SetReadDeadline(time.Now().Add(2 * time.Second))
 	}
 	p.readers.Wait()
+	p.removeInput()
 }
 
 // verdict judges a run that has ended.

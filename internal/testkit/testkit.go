@@ -49,6 +49,17 @@ func Need(t testing.TB, programs ...string) {
 	}
 }
 
+// Optional skips the test unless the programs are installed, under .ci/run too.
+// It is for programs that Debian has no package of.
+func Optional(t testing.TB, programs ...string) {
+	t.Helper()
+	for _, program := range programs {
+		if _, err := exec.LookPath(program); err != nil {
+			t.Skipf("needs the program %s, which Debian does not package", program)
+		}
+	}
+}
+
 // Must ends the test on an error.
 func Must(t testing.TB, err error) {
 	t.Helper()

@@ -1,0 +1,78 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	"satfolio/internal/cnf"
+)
+
+// needsFile reports whether a run may do more with the formula's path than
+// open it. The path of an in-memory file cannot be resolved, as kissat does when
+// it writes a proof, and access(2) refuses it if this process has a capability.
+func (s *Solver) needsFile(options RunOptions) bool {
+	return options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}")
+}
+
+// openInput returns a run's standard input and the path that stands for {cnf}.
+// A run that needs a file gets a copy of its own, so that nothing it does to
+// that file reaches another solver or the checker.
+func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path string, err error) {
+	if !p.solver.needsFile(p.options) {
+		input, err = p.formula.Open()
+		return input, "/dev/fd/0", err
+	}
+	guard, err := l.guardian()
+	if err != nil {
+		return nil, "", err
+	}
+	// Without room for a copy, the in-memory file still serves most programs.
+	path = fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), p.formula.Descriptor())
+	if folder := filepath.Join(guard.folder, tag); ownFolder(guard.folder) && os.Mkdir(folder, 0o700) == nil {
+		p.folder = folder
+		file := filepath.Join(folder, tag+".cnf") // some solvers go by the ending
+		// No file mode binds root, so it keeps the sealed file unless a proof is involved.
+		sealed := os.Geteuid() == 0 && !p.solver.Proves()
+		if !sealed && copyFormula(p.formula, file) == nil || os.Symlink(path, file) == nil {
+			path = file
+		}
+	}
+	input, err = os.Open(path)
+	return input, path, err
+}
+
+// ownFolder makes a folder, again if a cleaner of /tmp has removed it, and
+// reports whether it is this user's.
+func ownFolder(path string) bool {
+	_ = os.Mkdir(path, 0o700)
+	var stat syscall.Stat_t
+	return syscall.Lstat(path, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFDIR && int(stat.Uid) == os.Geteuid()
+}
+
+// copyFormula leaves the whole formula at path, or nothing.
+func copyFormula(formula *cnf.Formula, path string) error {
+	source, err := formula.Open()
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o400)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(file, source)
+	if err = errors.Join(err, file.Close()); err != nil {
+		_ = os.Remove(path)
+	}
+	return err
+}
+
+func (p *Process) removeInput() {
+	if p.folder != "" {
+		_ = os.RemoveAll(p.folder)
+	}
+}
