@@ -3,6 +3,7 @@ package solvers
 import (
 	"crypto/rand"
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strconv"
@@ -93,12 +94,16 @@ func (l *Launcher) start(p *Process) error {
 	}
 	defer input.Close()
 	p.answer.variables, p.answer.bare = p.formula.Variables, s.recipe.answerOnFD3
-	answers, err := p.capture(&p.answer)
+	var stdout, stderr io.Writer = &p.answer, &p.stderr
+	if s.recipe.checker {
+		stdout, stderr = &p.stated[0], io.MultiWriter(&p.stated[1], stderr)
+	}
+	answers, err := p.capture(stdout)
 	if err != nil {
 		return err
 	}
 	defer answers.Close()
-	remarks, err := p.capture(&p.stderr)
+	remarks, err := p.capture(stderr)
 	if err != nil {
 		return err
 	}

@@ -16,15 +16,18 @@ type answerParser struct {
 	bare      bool // minisat's format: SAT or UNSAT, then literals with no v
 
 	verdict Status
-	gaveUp  bool
-	denied  bool // a checker's "s NOT VERIFIED"
+	gaveUp  bool // it said UNKNOWN, and no verdict after that
 	model   cnf.Model
 	negated cnf.Model
 	garbage error
+	// A model is closed by its 0, and final once a verdict follows: any v lines
+	// after that belong to another model.
+	closed, final bool
 
 	line    lineKind
 	word    []byte
-	lastRaw tail // what the solver said that was no answer
+	status  []string // the first words of the s line being read
+	lastRaw tail     // what the solver said that was no answer
 }
 
 type lineKind int
@@ -60,7 +63,7 @@ func (a *answerParser) Write(p []byte) (int, error) {
 				_, _ = a.lastRaw.Write(p[i : i+1])
 			}
 			if b == '\n' {
-				a.line = lineStart
+				a.endLine()
 			}
 		case len(a.word) < longestWord:
 			a.word = append(a.word, b)
@@ -70,6 +73,7 @@ func (a *answerParser) Write(p []byte) (int, error) {
 }
 
 func (a *answerParser) endWord() {
+	const keptWords = 8
 	word := a.word
 	if a.word = a.word[:0]; len(word) == 0 {
 		return
@@ -79,8 +83,9 @@ func (a *answerParser) endWord() {
 		a.line = valuesLine
 		a.value(word)
 	case a.line == statusLine, a.bare:
-		a.line = commentLine
-		a.status(string(word))
+		if a.line = statusLine; len(a.status) < keptWords {
+			a.status = append(a.status, string(word))
+		}
 	case string(word) == "s":
 		a.line = statusLine
 	case string(word) == "v":
@@ -93,28 +98,39 @@ func (a *answerParser) endWord() {
 	}
 }
 
-func (a *answerParser) status(word string) {
+func (a *answerParser) endLine() {
+	if a.endWord(); len(a.status) > 0 {
+		a.readStatus(a.status)
+	}
+	a.line, a.status = lineStart, a.status[:0]
+}
+
+// readStatus passes over s lines that are no verdict, such as a model count.
+// The short forms count only alone, as they also begin lines like "s UNSAT cores 0".
+func (a *answerParser) readStatus(words []string) {
 	var verdict Status
-	switch word {
-	case "SATISFIABLE", "SAT":
+	switch first, alone := words[0], len(words) == 1; {
+	case first == "SATISFIABLE", first == "SAT" && alone:
 		verdict = Satisfiable
-	case "UNSATISFIABLE", "UNSAT":
+	case first == "UNSATISFIABLE", first == "UNSAT" && alone:
 		verdict = Unsatisfiable
-	case "UNKNOWN", "INDETERMINATE", "INDET":
+	case first == "UNKNOWN", first == "INDETERMINATE", first == "INDET":
 		a.gaveUp = true
 		return
 	default:
-		a.denied = a.denied || word == "NOT"
-		a.garbage = fmt.Errorf("it printed the unknown status %q", word)
+		_, _ = fmt.Fprintln(&a.lastRaw, "s", strings.Join(words, " "))
 		return
 	}
 	if a.verdict != Suspended && a.verdict != verdict {
 		a.garbage = errors.New("it printed both SATISFIABLE and UNSATISFIABLE")
 	}
-	a.verdict = verdict
+	a.verdict, a.gaveUp, a.final = verdict, false, a.closed
 }
 
 func (a *answerParser) value(word []byte) {
+	if a.final {
+		return
+	}
 	digits, negative := bytes.CutPrefix(word, []byte("-"))
 	variable := 0
 	for _, b := range digits {
@@ -123,8 +139,8 @@ func (a *answerParser) value(word []byte) {
 			return
 		}
 	}
-	switch {
-	case variable == 0:
+	switch a.closed = variable == 0; {
+	case a.closed:
 	case negative && a.model.Value(variable), !negative && a.negated.Value(variable):
 		a.garbage = fmt.Errorf("its model makes variable %d both true and false", variable)
 	case negative:

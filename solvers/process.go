@@ -81,6 +81,7 @@ type Process struct {
 	printed atomic.Int64
 	answer  answerParser
 	stderr  tail
+	stated  [2]statements // by a checker, on standard output and error
 }
 
 // capture returns a pipe whose content goes to w. The reader ends when the
@@ -93,10 +94,10 @@ func (p *Process) capture(w io.Writer) (*os.File, error) {
 	p.pipes = append(p.pipes, reader)
 	p.readers.Go(func() {
 		defer reader.Close()
-		buffer := make([]byte, 4096)
+		buffer, plain := make([]byte, 4096), colourless{to: w}
 		for !p.flooded() {
 			n, err := reader.Read(buffer)
-			_, _ = w.Write(buffer[:n])
+			_, _ = plain.Write(buffer[:n])
 			if p.printed.Add(int64(n)); err != nil {
 				return
 			}
@@ -243,11 +244,8 @@ func (p *Process) Close() {
 
 // verdict judges a run that has ended.
 func (p *Process) verdict() (Status, error) {
-	p.answer.endWord()
-	lastWords := ""
-	if said := cmp.Or(p.stderr.lastLine(), p.answer.lastRaw.lastLine()); said != "" {
-		lastWords = fmt.Sprintf(", saying %.200q", said)
-	}
+	p.answer.endLine()
+	lastWords := saying(cmp.Or(p.stderr.lastLine(), p.answer.lastRaw.lastLine()))
 	// Shells report a child's signal as 128 plus its number.
 	killed := p.exit.Signaled() && p.exit.Signal() == syscall.SIGKILL || p.exit.ExitStatus() == 128+int(syscall.SIGKILL)
 	switch {
@@ -258,13 +256,15 @@ func (p *Process) verdict() (Status, error) {
 	case p.exit.Signaled():
 		return Failed, fmt.Errorf("it died of signal %d (%v)%s", p.exit.Signal(), p.exit.Signal(), lastWords)
 	case p.solver.recipe.checker:
-		return p.checkerVerdict(lastWords)
+		return p.checkerVerdict()
 	case p.answer.garbage != nil:
 		return Failed, p.answer.garbage
 	case p.answer.verdict == Satisfiable:
 		return p.checkModel()
 	case p.answer.verdict == Unsatisfiable && p.solver.Incomplete:
 		return Failed, errors.New("it claimed UNSATISFIABLE, which an incomplete solver cannot know")
+	case p.answer.verdict == Unsatisfiable && p.answer.gaveUp:
+		return Failed, errors.New("it printed UNSATISFIABLE and then UNKNOWN")
 	case p.answer.verdict == Unsatisfiable && (p.exit.ExitStatus() == 0 || p.exit.ExitStatus() == 20):
 		return Unsatisfiable, nil
 	case p.answer.verdict == Unsatisfiable:
@@ -273,6 +273,14 @@ func (p *Process) verdict() (Status, error) {
 		return GaveUp, errors.New("it gave up")
 	}
 	return Failed, fmt.Errorf("it ended with exit code %d and no answer%s", p.exit.ExitStatus(), lastWords)
+}
+
+// saying quotes a program's words at the end of an error message.
+func saying(words string) string {
+	if words == "" {
+		return ""
+	}
+	return fmt.Sprintf(", saying %.200q", words)
 }
 
 func (p *Process) checkModel() (Status, error) {
@@ -285,6 +293,8 @@ func (p *Process) checkModel() (Status, error) {
 		return Failed, fmt.Errorf("its model could not be checked: %w", err)
 	case p.answer.model == nil && p.answer.negated == nil:
 		return Failed, errors.New("it claimed SATISFIABLE but printed no model")
+	case p.answer.gaveUp: // it may have been cut short while printing, which is no lie
+		return Failed, errors.New("it printed SATISFIABLE and then UNKNOWN, with no valid model")
 	}
 	return Wrong, err
 }

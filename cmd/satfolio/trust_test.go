@@ -71,6 +71,41 @@ func TestALiarIsSetAsideAndItsAnswersWithdrawn(t *testing.T) {
 	}
 }
 
+func TestAnUndecidedCheckerNeitherVerifiesNorConvicts(t *testing.T) {
+	t.Parallel()
+	for body, words := range map[string]string{
+		`printf '\rs TIMEOUT\n'`:             "s TIMEOUT",
+		`echo c MEMOUT`:                      "c MEMOUT",
+		`echo usage: check CNF >&2; exit 2`:  "usage",
+		`echo s NOT VERIFIED; kill -ABRT $$`: "signal 6",
+	} {
+		s := newSite(t)
+		s.configure(`solvers = ["prover"]` + "\nproof = true" + s.solver("prover", `echo 0 >"$2"; `+denier, "{proof}"))
+		s.drop("a.cnf", easyUnsat)
+		p := s.once("--proof-checker=" + testkit.Script(t, s.path("check.sh"), body) + " {cnf} {proof}")
+		if r := s.expect("a.cnf", results.Unsat); r.Verified || !strings.Contains(strings.Join(r.Warnings, " "), words) || len(p.events("solver_distrusted", "")) > 0 {
+			t.Errorf("%s: %+v", body, r)
+		}
+	}
+}
+
+func TestKissatWithDratTrim(t *testing.T) {
+	t.Parallel()
+	testkit.Optional(t, "kissat", "drat-trim")
+	s := newSite(t)
+	s.configure(`solvers = ["kissat"]` + "\nproof = true")
+	formulas := map[string]generate.Formula{"false.cnf": {Clauses: [][]int{{}}}, "pigeons.cnf": generate.Pigeonhole(5)}
+	for name, f := range formulas {
+		s.drop(name, f)
+	}
+	s.once("--proof-checker=drat-trim {cnf} {proof}")
+	for name := range formulas {
+		if r := s.expect(name, results.Unsat); !r.Verified || r.Verification != results.ByProof {
+			t.Errorf("%+v", r)
+		}
+	}
+}
+
 func TestProofs(t *testing.T) {
 	t.Parallel()
 	testkit.Need(t, "cadical")
