@@ -25,6 +25,8 @@ type flight struct {
 	// missed is raised when the server has neither the job nor its outcome.
 	missed signal
 	over   chan struct{}
+	// concluded may be read once it is over, and is false if it was cut short.
+	concluded bool
 
 	// facts are what the watcher knows of the formula by itself.
 	facts  results.Result
@@ -57,6 +59,7 @@ func (f *flight) run() {
 	if report.Digest = f.digest; report.Result == nil {
 		report.Result, f.facts.WallSeconds = &f.facts, time.Since(began).Seconds()
 	}
+	f.concluded = report.Err == nil
 	f.task.Done(report)
 	if f.received != nil {
 		_ = f.received.Ack() // or else it comes again, and finds no job
@@ -69,15 +72,21 @@ func (f *flight) fly() (store.Entry, error) {
 	settings, terms := f.setup.Settings, f.setup.TermsFor(f.task)
 	f.order = order{File: f.task.Name, Terms: terms, Checks: engine.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
 	f.lane = lane{terms.Priority, slices.Compact(slices.Sorted(slices.Values(terms.Solvers))), settings.Proof, settings.Proof && len(settings.ProofChecker) > 0}
-	for {
+	recall := func(formula *cnf.Formula) bool {
+		f.known = engine.LookUp(f.Store, formula, f.Log)
+		return engine.Recall(f.known, settings, &f.facts)
+	}
+	for waited := false; ; {
 		var twin *flight
 		err := f.withFormula(func(formula *cnf.Formula) error {
-			// The twin is asked for first: one that has landed has stored its answer.
-			if twin = f.twin(); twin != nil {
+			if recall(formula) {
 				return nil
 			}
-			if f.known = engine.LookUp(f.Store, formula, f.Log); engine.Recall(f.known, settings, &f.facts) {
-				return nil
+			if !waited {
+				// A twin may have stored its answer and landed since the first look.
+				if twin = f.twin(); twin != nil || recall(formula) {
+					return nil
+				}
 			}
 			return f.post(formula)
 		})
@@ -95,6 +104,7 @@ func (f *flight) fly() (store.Entry, error) {
 		}
 		select {
 		case <-twin.over:
+			waited = twin.concluded // or else copies that time out would run one after another
 		case <-f.ctx.Done():
 		}
 	}

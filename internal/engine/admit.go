@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"reflect"
 	"slices"
 	"time"
 
@@ -75,7 +74,10 @@ func (e *Engine) activate(j *job) {
 	j.ctx, j.cancel = context.WithCancelCause(context.Background())
 	j.result.File = j.Name
 	if j.terms.Deadline > 0 {
-		j.expiry = time.AfterFunc(j.terms.Deadline, func() {
+		if !j.waited || j.due.IsZero() {
+			j.due = j.began.Add(j.terms.Deadline)
+		}
+		j.expiry = time.AfterFunc(time.Until(j.due), func() {
 			e.post(func() {
 				if j.progress != nil && j.phase != queued {
 					e.cancel(j, errDeadline)
@@ -143,29 +145,4 @@ func (e *Engine) wasRead(j *job, formula *cnf.Formula, err error, reserved int64
 		j.cancel(err)
 	}
 	e.report(j)
-}
-
-// lookUp asks the store for the answer, once no twin is about to supply it.
-func (e *Engine) lookUp(j *job) {
-	isTwin := func(other *job) bool {
-		return other != j && other.phase != shadowing && other.phase != studying && other.formula != nil && other.formula.Digest == j.formula.Digest && reflect.DeepEqual(other.terms, j.terms)
-	}
-	if j.ctx.Err() == nil && j.setup.Settings.Cache && slices.ContainsFunc(e.active, isTwin) {
-		j.phase = shadowing
-		return
-	}
-	j.phase = reading
-	go func() {
-		known := LookUp(e.knowledge, j.formula, e.log)
-		e.post(func() {
-			if j.known = known; Recall(known, j.setup.Settings, &j.result) {
-				j.version = known.Version
-				e.report(j)
-			} else if j.ctx.Err() != nil {
-				e.report(j)
-			} else {
-				e.startSolving(j)
-			}
-		})
-	}()
 }

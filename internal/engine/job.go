@@ -26,7 +26,7 @@ type phase int
 const (
 	queued    phase = iota
 	reading         // or looking its answer up
-	shadowing       // a twin with the same formula is in progress
+	shadowing       // it waits for a twin, outside the active jobs
 	solving
 	reporting
 	studying
@@ -43,6 +43,11 @@ type job struct {
 	place   *list.Element
 	// needs is the memory to wait for, after a read that ran out of it.
 	needs int64
+	// leader is the twin that it is shadowing, and waited is set once it has seen one to its end.
+	leader *job
+	waited bool
+	// due is its deadline, which goes on running while it waits.
+	due time.Time
 	*progress
 }
 
@@ -57,6 +62,12 @@ type progress struct {
 	formula *cnf.Formula
 	known   *store.Answer
 	result  results.Result
+
+	// leads is set from the start of solving until the report has been taken.
+	leads   bool
+	shadows []*job
+	// lookAgain is set if a twin may have stored its answer during the look-up.
+	lookAgain bool
 
 	roster []*solvers.Solver
 	seed   uint64
@@ -133,8 +144,8 @@ func (e *Engine) cancel(j *job, cause error) {
 	case reading:
 		j.cancel(cause)
 	case shadowing:
-		j.cancel(cause)
-		e.report(j)
+		e.requeue(j)
+		e.cancel(j, cause)
 	case solving:
 		j.cancel(cause)
 		e.settle(j)
@@ -307,12 +318,4 @@ func (e *Engine) release(j *job) {
 	j.phase = released
 	e.wakeTwins(j)
 	j.progress = nil
-}
-
-func (e *Engine) wakeTwins(j *job) {
-	for _, twin := range e.active {
-		if twin.phase == shadowing && j.formula != nil && twin.formula.Digest == j.formula.Digest {
-			e.lookUp(twin)
-		}
-	}
 }

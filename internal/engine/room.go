@@ -32,7 +32,7 @@ func (e *Engine) Room(priority float64) (room Room) {
 			}
 		}
 		for _, j := range peers {
-			if j.phase != shadowing && (j.search == nil || j.search.Spent()+j.blocked < chance*time.Duration(len(peers))/time.Duration(e.setup.Cores)) {
+			if j.search == nil || j.search.Spent()+j.blocked < chance*time.Duration(len(peers))/time.Duration(e.setup.Cores) {
 				fresh++
 			}
 		}

@@ -2,7 +2,7 @@
 // does not, each beside its peer in the same run. It needs cadical and
 // nats-server on PATH.
 //
-//	go run ./internal/tools/measure burst|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]
+//	go run ./internal/tools/measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]
 package main
 
 import (
@@ -31,10 +31,10 @@ import (
 
 func main() {
 	measures := map[string]func(binary string){
-		"burst": burst, "latency": latency, "idle": idle, "overtake": overtake, "parse": parse, "throughput": throughput, "folder": folder, "scale": scale,
+		"burst": burst, "copies": copies, "latency": latency, "idle": idle, "overtake": overtake, "parse": parse, "throughput": throughput, "folder": folder, "scale": scale,
 	}
 	if len(os.Args) < 2 || measures[os.Args[1]] == nil {
-		log.Fatal("usage: measure burst|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]")
+		log.Fatal("usage: measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]")
 	}
 	scratch, binary := rig.Build()
 	defer os.RemoveAll(scratch)
@@ -87,6 +87,21 @@ func burst(binary string) {
 		}
 	}
 	fmt.Printf("%d of %d trivial files in %.1f s; xargs %.1f s; ratio %.2f\n", answered, files, ours, peer, ours/peer)
+}
+
+func copies(binary string) {
+	const files, rounds = 1200, 3
+	run := func(formula func(int) generate.Formula) float64 {
+		site := rig.NewSite(binary)
+		fill(site, files, formula)
+		return once(site, "--cores=2")
+	}
+	var same, different []float64
+	for range rounds {
+		same = append(same, run(func(int) generate.Formula { return generate.Trivial(0) }))
+		different = append(different, run(generate.Trivial))
+	}
+	fmt.Printf("%d copies of one formula in %.2f s; as many different ones in %.2f s; ratio %.2f\n", files, median(same), median(different), median(same)/median(different))
 }
 
 func latency(binary string) {
