@@ -18,6 +18,7 @@ import (
 	"satfolio/internal/engine"
 	"satfolio/internal/inbox"
 	"satfolio/internal/results"
+	"satfolio/internal/spelling"
 	"satfolio/internal/store"
 	"satfolio/learner"
 )
@@ -30,6 +31,7 @@ const suspectStrikes, fatalStrikes = 2, 100
 type attempt struct {
 	*daemon
 	name  string
+	place results.Place
 	stamp inbox.Stamp
 	since time.Time
 	key   uint64 // names the job in the lock file
@@ -44,7 +46,7 @@ func (d *daemon) try(in *input) {
 	}
 	key := fnv.New64a()
 	_, _ = fmt.Fprint(key, in.name, in.stamp)
-	a := &attempt{daemon: d, name: in.name, stamp: in.stamp, since: in.since, key: key.Sum64()}
+	a := &attempt{daemon: d, name: in.name, place: d.placeOf(in.name), stamp: in.stamp, since: in.since, key: key.Sum64()}
 	if r, recorded := d.records[in.name]; recorded && !d.isDue(in.name, r) && r.status.Value() != results.Error {
 		a.previous = &r
 	}
@@ -54,14 +56,14 @@ func (d *daemon) try(in *input) {
 		submit = d.remote.Submit
 	}
 	in.cancel = submit(engine.Task{
-		Name: in.name, Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
+		Name: spelling.Of(in.name), Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
 		Done:    func(report engine.Report) { a.done(in, report) },
 		Studied: d.studied,
 	})
 }
 
 func (d *daemon) studied(o learner.Observation) {
-	d.publisher.publish(store.Entry{Observation: &o}, func(bool) {})
+	d.publisher.publish(store.Entry{Observation: &o}, results.Place{}, func(bool, error) {})
 }
 
 func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
@@ -79,8 +81,8 @@ func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, 
 	if a.previous != nil && a.hasSameContent(ctx, file) {
 		return nil, errUnchanged
 	}
-	if err := a.out.Retract(a.name); err != nil {
-		a.log.Debug("retract_failed").Err(err).Msgf("the old result of %s stays for now: %v", a.name, err)
+	if err := a.place.Retract(); err != nil {
+		a.log.Debug("retract_failed").Err(err).Msgf("the old result of %s stays for now: %v", spelling.Of(a.name), err)
 	}
 	if a.lock.Enter(a.key); a.remote != nil {
 		defer a.lock.Leave(a.key) // on a worker it cannot crash this process
@@ -140,11 +142,12 @@ func (a *attempt) done(in *input, report engine.Report) {
 		result.Status, result.Error = results.Error, cause.Error()
 		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, cluster.ErrKillsWorkers)
 	}
+	held.Proof = result.Parts().Proof
 	entry.File = &store.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
 	if entry.Result == nil {
 		entry.File.Terms = a.previous.terms.Value()
 	}
-	a.publisher.publish(entry, func(published bool) {
+	a.publisher.publish(entry, a.place, func(published bool, obstacle error) {
 		// Logged here, before the job's place is free for the next to start.
 		if a.tally.open.Add(-1); published {
 			if a.lock.Acquit(a.key); entry.Result != nil {
@@ -152,7 +155,11 @@ func (a *attempt) done(in *input, report engine.Report) {
 			}
 			a.clearAway(result)
 		}
-		a.mailbox.post(func() { a.finished(in, entry, published) })
+		if obstacle != nil {
+			a.mailbox.post(func() { a.block(in, result, obstacle) })
+		} else {
+			a.mailbox.post(func() { a.finished(in, entry, published) })
+		}
 	})
 }
 
@@ -164,11 +171,11 @@ func (a *attempt) clearAway(result *results.Result) {
 	}
 	var err error
 	if path := filepath.Join(a.inbox.Root, a.name); settings.Answered == "move" {
-		err = results.Move(path, filepath.Join(settings.AnsweredFolder, a.name))
+		err = results.Move(path, results.FreeName(filepath.Join(settings.AnsweredFolder, a.name)))
 	} else {
 		err = os.Remove(path)
 	}
 	if err != nil {
-		a.log.Warn("input_kept").Str("file", a.name).Err(err).Msgf("could not %s %s: %v", settings.Answered, a.name, err)
+		a.log.Warn("input_kept").Str("file", result.File).Err(err).Msgf("could not %s %s: %v", settings.Answered, result.File, err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"satfolio/internal/inbox"
 	"satfolio/internal/results"
+	"satfolio/internal/spelling"
 	"satfolio/internal/store"
 )
 
@@ -41,6 +42,7 @@ type input struct {
 
 func (d *daemon) changed(changes []inbox.Change) {
 	for _, c := range changes {
+		delete(d.blocked, c.Name)
 		r, recorded := d.records[c.Name]
 		switch in := d.inputs[c.Name]; {
 		case in != nil:
@@ -130,7 +132,8 @@ func (d *daemon) wait(in *input, cause error) {
 	}
 	if !in.noticed && (wait > time.Second || in.pause == longestPause) {
 		in.noticed = true
-		d.log.Info("file_waiting").Str("file", in.name).Str("reason", cause.Error()).Msgf("waiting for %s: %v", in.name, cause)
+		name := spelling.Of(in.name)
+		d.log.Info("file_waiting").Str("file", name).Str("reason", cause.Error()).Msgf("waiting for %s: %v", name, cause)
 	}
 	d.retryIn(in, wait)
 }

@@ -1,6 +1,10 @@
 package daemon
 
 import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
 	"slices"
 	"time"
 
@@ -33,11 +37,16 @@ type publisher struct {
 }
 
 type parcel struct {
-	entry           store.Entry
-	tried           chan struct{}
-	done            func(published bool)
-	stored, written bool
+	entry                    store.Entry
+	tried                    chan struct{}
+	place                    results.Place
+	done                     func(published bool, obstacle error)
+	cleared, stored, written bool
+	// obstacle ends the tries: it is in the way of this result alone.
+	obstacle error
 }
+
+func (item *parcel) awaitsDisk() bool { return !item.written && item.obstacle == nil }
 
 func startPublisher(s *service, out results.Folder, impatient bool, flooded func() bool) *publisher {
 	p := &publisher{service: s, out: out, impatient: impatient, flooded: flooded,
@@ -48,8 +57,8 @@ func startPublisher(s *service, out results.Folder, impatient bool, flooded func
 
 // publish returns after the first try. If that fails there are more, and done
 // is called after the last.
-func (p *publisher) publish(entry store.Entry, done func(published bool)) {
-	item := &parcel{entry: entry, done: done, tried: make(chan struct{}), written: entry.Result == nil}
+func (p *publisher) publish(entry store.Entry, place results.Place, done func(published bool, obstacle error)) {
+	item := &parcel{entry: entry, place: place, done: done, tried: make(chan struct{}), cleared: entry.Result == nil, written: entry.Result == nil}
 	p.incoming <- item
 	<-item.tried
 }
@@ -103,21 +112,49 @@ func (p *publisher) run() {
 
 // deliver returns the parcels that need another try.
 func (p *publisher) deliver(batch []*parcel, lastTry bool) []*parcel {
+	uncleared := p.clear(batch)
 	p.store(batch)
-	p.write(batch)
+	p.write(batch, uncleared)
 	return slices.DeleteFunc(slices.Clone(batch), func(item *parcel) bool {
-		over := item.stored && item.written || lastTry
+		over := item.stored && !item.awaitsDisk() || lastTry
 		if over {
-			item.done(item.written)
+			if item.obstacle != nil && item.entry.Result.ProofFile != "" {
+				_ = os.Remove(item.entry.Result.ProofFile)
+			}
+			item.done(item.written, item.obstacle)
 		}
 		return over
 	})
 }
 
+// clear removes older results before the store hears of the new ones, so that
+// they cannot pass for these after a crash.
+func (p *publisher) clear(batch []*parcel) (failure error) {
+	for _, item := range batch {
+		if !item.cleared {
+			err := item.place.Retract()
+			if item.cleared = err == nil; item.cleared {
+				item.lookForObstacle()
+			} else if folderFault := item.place.Obstacle(results.Parts{}); errors.Is(folderFault, fs.ErrPermission) {
+				item.cleared, item.obstacle, item.entry.File = true, folderFault, nil
+			} else {
+				failure = cmp.Or(failure, err)
+			}
+		}
+	}
+	return failure
+}
+
+func (item *parcel) lookForObstacle() {
+	if item.obstacle = item.place.Obstacle(item.entry.Result.Parts()); item.obstacle != nil {
+		item.entry.File = nil
+	}
+}
+
 func (p *publisher) store(batch []*parcel) {
 	var entries []store.Entry
 	for _, item := range batch {
-		if !item.stored {
+		if item.cleared && !item.stored {
 			entries = append(entries, item.entry)
 		}
 	}
@@ -127,26 +164,33 @@ func (p *publisher) store(batch []*parcel) {
 	err := p.service.store.Commit(entries)
 	if err == nil {
 		for _, item := range batch {
-			item.stored = true
+			item.stored = item.cleared
 		}
 		err = p.service.catchUp()
 	}
 	p.service.log.Trouble("write to the store", err)
 }
 
-func (p *publisher) write(batch []*parcel) {
-	waiting := slices.DeleteFunc(slices.Clone(batch), func(item *parcel) bool { return item.written })
+func (p *publisher) write(batch []*parcel, first error) {
+	waiting := slices.DeleteFunc(slices.Clone(batch), func(item *parcel) bool { return !item.cleared || !item.awaitsDisk() })
 	all := make([]*results.Result, len(waiting))
 	for i, item := range waiting {
 		all[i] = item.entry.Result
 	}
-	var first error
 	for i, err := range p.out.Publish(all) {
-		if waiting[i].written = err == nil; first == nil {
-			first = err
+		item := waiting[i]
+		// Another result of this batch may have taken the place.
+		if item.written = err == nil; !item.written {
+			item.place.Written = item.entry.Result.Parts()
+			if item.place.Retract() == nil {
+				item.lookForObstacle()
+			}
+		}
+		if item.awaitsDisk() {
+			first = cmp.Or(first, err)
 		}
 	}
-	if first != nil || len(waiting) > 0 && !p.impatient && !slices.ContainsFunc(p.held, func(item *parcel) bool { return !item.written }) {
+	if first != nil || len(waiting) > 0 && !p.impatient && !slices.ContainsFunc(p.held, (*parcel).awaitsDisk) {
 		p.service.log.Trouble("write results to "+string(p.out), first)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"satfolio/internal/engine"
 	"satfolio/internal/inbox"
 	"satfolio/internal/results"
+	"satfolio/internal/spelling"
 	"satfolio/internal/store"
 )
 
@@ -19,10 +20,17 @@ type record struct {
 	stamp  inbox.Stamp
 	status unique.Handle[results.Status]
 	terms  unique.Handle[string]
+	// doubtful is set if an earlier version may have misread the input.
+	doubtful bool
 }
 
 func recordOf(f store.File) record {
-	return record{inbox.Stamp(f.Stamp), unique.Make(f.Status), unique.Make(f.Terms)}
+	return record{stamp: inbox.Stamp(f.Stamp), status: unique.Make(f.Status), terms: unique.Make(f.Terms)}
+}
+
+func (r record) heldTerms() (t terms, ok bool) {
+	ok = json.Unmarshal([]byte(r.terms.Value()), &t) == nil
+	return t, ok
 }
 
 // terms are what a result depended on, and so what could make it worth another try.
@@ -40,6 +48,10 @@ type terms struct {
 	Word []string `json:"word,omitempty"`
 	// Crashes marks a file that is not tried again because it kills the daemon, or workers.
 	Crashes bool `json:"crashes,omitempty"`
+	// Proof is set if the result has a proof file.
+	Proof bool `json:"proof,omitempty"`
+	// Reader is readerRevision in every record that is written.
+	Reader int `json:"reader,omitempty"`
 }
 
 func currentTerms(setup *engine.Setup, file string) terms {
@@ -61,10 +73,11 @@ func termsOf(report engine.Report) terms {
 	case r.Status.Answered():
 		return terms{}
 	}
-	return currentTerms(report.Setup, report.Result.File)
+	return currentTerms(report.Setup, spelling.Path(report.Result.File))
 }
 
 func (t terms) String() string {
+	t.Reader = readerRevision
 	text, _ := json.Marshal(t)
 	return string(text)
 }
@@ -76,10 +89,10 @@ func raised[T ~int64](then, now T) bool { return then != 0 && (now == 0 || now >
 func (d *daemon) isDue(file string, r record) bool {
 	status := r.status.Value()
 	if status == results.Sat || status == results.Unsat && len(d.distrusted) == 0 {
-		return false
+		return r.doubtful
 	}
-	var then terms
-	if json.Unmarshal([]byte(r.terms.Value()), &then) != nil {
+	then, ok := r.heldTerms()
+	if !ok || r.doubtful {
 		return true
 	}
 	switch now := currentTerms(d.current(), file); status {
@@ -101,17 +114,26 @@ func (d *daemon) loadRecords(found []inbox.Change) (err error) {
 		return err
 	}
 	allSeen := len(d.log.Troubles()) == 0
-	return d.store.Files(string(d.out), func(f store.File) {
+	var unmarked []store.File
+	err = d.store.Files(string(d.out), func(f store.File) {
 		at, present := slices.BinarySearchFunc(found, f.Name, inbox.ByName)
 		switch {
 		case present:
-			d.records[found[at].Name] = recordOf(f) // sharing the name's memory
+			f.Name = found[at].Name // sharing the name's memory
 		case allSeen:
 			d.forgotten = append(d.forgotten, f.Name)
-		default:
-			d.records[f.Name] = recordOf(f)
+			return
 		}
+		r := recordOf(f)
+		if then, _ := r.heldTerms(); then.Reader < readerRevision {
+			unmarked = append(unmarked, f)
+		}
+		d.records[f.Name] = r
 	})
+	if err == nil {
+		d.review(unmarked)
+	}
+	return err
 }
 
 // retryWhatIsDue follows a change of settings or of trust.

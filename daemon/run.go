@@ -37,6 +37,7 @@ type daemon struct {
 	inbox       *inbox.Inbox
 	out         results.Folder
 	outIdentity uint64
+	outIsShared bool // the watched folder is the output folder, or lies in it
 	publisher   *publisher
 	remote      *remote // nil on one machine
 	mailbox     mailbox
@@ -44,6 +45,7 @@ type daemon struct {
 
 	records     map[string]record
 	inputs      map[string]*input
+	blocked     map[string]blockage
 	distrusted  []store.Distrust
 	forgotten   []string
 	tally       tally
@@ -95,7 +97,7 @@ func run(ctx context.Context, settings *configs.Settings, options Options) (*con
 	if err := db.Verify(); err != nil {
 		return nil, err
 	}
-	d := &daemon{options: options, records: map[string]record{}, inputs: map[string]*input{}, mailbox: mailbox{ready: make(chan struct{}, 1)}}
+	d := &daemon{options: options, records: map[string]record{}, inputs: map[string]*input{}, blocked: map[string]blockage{}, mailbox: mailbox{ready: make(chan struct{}, 1)}}
 	if d.lock, err = db.Lock(); err != nil {
 		return nil, err
 	}
@@ -140,6 +142,7 @@ func (d *daemon) openFolders(settings *configs.Settings, log *journal.Log) error
 	d.inbox = inbox.New(inbox.Options{Root: folders[0], Exclude: folders[1:], FollowSymlinks: settings.FollowSymlinks}, log)
 	d.out = results.Folder(folders[1])
 	d.outIdentity = d.out.Identity()
+	d.outIsShared = strings.HasPrefix(folders[0]+"/", folders[1]+"/")
 	engine.RemoveStaleProofs(settings.State)
 	return nil
 }
@@ -192,7 +195,7 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	d.share(d.live())
 	d.engine.Announce("exit")
 	d.tally.summarise(d.log, time.Since(began), d.alreadyDone, settings.Out)
-	if troubles := d.log.Troubles(); settings.Once && ctx.Err() == nil && d.failure == nil && len(troubles) > 0 {
+	if troubles := d.troubles(); settings.Once && ctx.Err() == nil && d.failure == nil && len(troubles) > 0 {
 		return fmt.Errorf("%s; mend that and run the same command again", strings.Join(troubles, "; "))
 	}
 	return d.failure

@@ -23,6 +23,7 @@ func (d *daemon) tick() {
 		d.log.Warn("results_displaced").Msgf("the folder %s is a new one; writing again the results that it lacks", d.out)
 		d.retryWhere(func(name string, _ record) bool { return !d.out.Has(name) })
 	}
+	d.retryUnblocked()
 	if setup := d.current(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {
 		d.log.Trouble("use a solver that has changed", d.adopt(setup.Settings, solverChanged))
 	}

@@ -222,7 +222,7 @@ func (d *Dispatcher) Snapshot() (workers []WorkerState, running []engine.Active)
 	defer d.mutex.Unlock()
 	open := map[string]bool{}
 	for f := range d.aloft {
-		open[f.file] = true
+		open[f.task.Name] = true
 	}
 	workers, running = []WorkerState{}, []engine.Active{}
 	for _, p := range d.workers {

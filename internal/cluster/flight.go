@@ -40,7 +40,6 @@ type flight struct {
 	// These are written under the dispatcher's mutex.
 	// id follows from what is asked, so a watcher's next start finds the job again.
 	id, twinKey string
-	file        string // as workers spell it
 	size        int64
 	posted      time.Time // zero while it is not expected on the server
 	counted     bool      // out of unsent
@@ -190,7 +189,7 @@ func (f *flight) enrol(size int64) (adopted bool) {
 	if f.id != "" {
 		return false
 	}
-	f.id, f.file, f.size = hashOf(f.task.Name, f.digest, f.order.Terms, f.order.Checks, f.lane.Checker), string([]rune(f.task.Name)), size
+	f.id, f.size = hashOf(f.task.Name, f.digest, f.order.Terms, f.order.Checks, f.lane.Checker), size
 	f.byID[f.id], f.bytes = f, f.bytes+size
 	if _, open := f.lanes[f.lane.name()]; !open {
 		f.lanes[f.lane.name()] = f.lane

@@ -27,6 +27,7 @@ var ErrStopped = errors.New("stopped")
 
 // Task is a formula to solve.
 type Task struct {
+	// Name is a path as package spelling writes it.
 	Name string
 	// Terms, if nil, are those that the settings give to Name.
 	Terms *configs.Terms

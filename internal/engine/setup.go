@@ -10,6 +10,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/cnf"
 	"satfolio/internal/machine"
+	"satfolio/internal/spelling"
 	"satfolio/learner"
 	"satfolio/solvers"
 )
@@ -161,5 +162,5 @@ func (s *Setup) TermsFor(task Task) configs.Terms {
 	if task.Terms != nil {
 		return *task.Terms
 	}
-	return s.Settings.TermsFor(task.Name)
+	return s.Settings.TermsFor(spelling.Path(task.Name))
 }

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/internal/results"
+	"satfolio/internal/spelling"
 )
 
 // examine notes one entry of a known folder, found at a path relative to a
@@ -73,7 +74,7 @@ func (in *Inbox) note(parent, base string, stamp Stamp, whySkipped string) {
 	case whySkipped != "":
 		if stamp = skipped; old != skipped {
 			in.forget(parent, base)
-			name := path.Join(parent, base)
+			name := spelling.Of(path.Join(parent, base))
 			in.log.Warn("file_skipped").Str("file", name).Str("reason", whySkipped).Msgf("skipped %s: %s", name, whySkipped)
 		}
 	case stamp != old:

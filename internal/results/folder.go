@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/internal/cnf"
+	"satfolio/internal/spelling"
 	"satfolio/learner"
 )
 
@@ -43,7 +44,10 @@ func InputOf(name string) (input string, isResult bool) {
 	return "", false
 }
 
-func (f Folder) path(file, suffix string) string { return filepath.Join(string(f), file) + suffix }
+// path takes an input's name, as it is or as a Result spells it.
+func (f Folder) path(file, suffix string) string {
+	return filepath.Join(string(f), spelling.Path(file)) + suffix
+}
 
 // Identity changes when the folder is replaced, and is 0 while it is missing.
 // A new folder may get the old one's inode, but not its time of birth.
@@ -59,25 +63,6 @@ func (f Folder) Identity() uint64 {
 func (f Folder) Has(file string) bool {
 	info, err := os.Lstat(f.path(file, jsonSuffix))
 	return err == nil && info.Mode().IsRegular()
-}
-
-// Retract removes a result that no longer describes its input.
-func (f Folder) Retract(file string) error {
-	removed := false
-	for _, suffix := range suffixes {
-		path := f.path(file, suffix)
-		if _, err := os.Lstat(path); err != nil {
-			continue
-		}
-		if err := os.Remove(path); err != nil {
-			return err
-		}
-		removed = true
-	}
-	if removed {
-		return syncPaths([]string{filepath.Dir(f.path(file, ""))})
-	}
-	return nil
 }
 
 // Marshal returns the content of a result's JSON file.
@@ -100,6 +85,7 @@ type staged struct{ temporary, final string }
 
 // Publish writes results so that each file appears whole, even after a power
 // cut. It returns an error, or nil, for each. A batch shares its disk flushes.
+// Each result's Place must have been retracted, and have no obstacle.
 func (f Folder) Publish(batch []*Result) []error {
 	failures := make([]error, len(batch))
 	files := make([][]staged, len(batch))
@@ -144,13 +130,6 @@ func (f Folder) stage(r *Result) (files []staged, err error) {
 		}
 	}
 	err = os.MkdirAll(filepath.Dir(f.path(r.File, "")), 0o777)
-	// An older result's files must not pass for this one's.
-	if r.ProofFile == "" {
-		_ = syscall.Unlink(f.path(r.File, proofSuffix))
-	}
-	if !r.Status.Answered() {
-		_ = syscall.Unlink(f.path(r.File, solutionSuffix))
-	}
 	if r.ProofFile != "" {
 		r.Proof = r.File + proofSuffix
 		add(proofSuffix, r.createProof)
@@ -202,6 +181,18 @@ func linkOrCopy(from, to string) error {
 	}
 	defer source.Close()
 	return create(to, func(w io.Writer) error { _, err := io.Copy(w, source); return err })
+}
+
+// FreeName returns the path or, if that is taken, one with -2, -3 and so on before its suffixes.
+func FreeName(path string) string {
+	folder, base := filepath.Split(path)
+	stem, _, _ := strings.Cut(base, ".")
+	for number := 2; ; number++ {
+		if _, err := os.Lstat(path); err != nil {
+			return path
+		}
+		path = fmt.Sprintf("%s%s-%d%s", folder, stem, number, base[len(stem):])
+	}
 }
 
 // Move renames a file, or copies it durably if that crosses file systems.

@@ -1,0 +1,59 @@
+package daemon
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"satfolio/internal/inbox"
+	"satfolio/internal/results"
+	"satfolio/internal/spelling"
+)
+
+// blockage is an input whose result has no place. It is not recorded as done,
+// and waits without holding anything else up.
+type blockage struct {
+	stamp inbox.Stamp
+	parts results.Parts
+}
+
+func (d *daemon) placeOf(name string) results.Place {
+	place := results.Place{Folder: d.out, File: name, Shared: d.outIsShared}
+	if r, recorded := d.records[name]; recorded && place.Shared {
+		then, _ := r.heldTerms()
+		place.Written = results.Parts{Solution: r.status.Value().Answered(), Proof: then.Proof}
+	}
+	return place
+}
+
+func (d *daemon) block(in *input, result *results.Result, obstacle error) {
+	d.log.Error("result_blocked").Str("file", result.File).Str("status", string(result.Status)).Str("reason", obstacle.Error()).
+		Msgf("cannot write the result of %s (%s): %v", result.File, result.Status, obstacle)
+	delete(d.inputs, in.name)
+	d.forget(in.name)
+	switch in.stamp {
+	case inbox.Gone:
+	case in.attempt:
+		d.blocked[in.name] = blockage{in.stamp, result.Parts()}
+	default:
+		d.take(in.name, in.stamp)
+	}
+}
+
+func (d *daemon) retryUnblocked() {
+	for name, b := range d.blocked {
+		if d.placeOf(name).Obstacle(b.parts) == nil {
+			delete(d.blocked, name)
+			d.take(name, b.stamp)
+		}
+	}
+}
+
+// troubles lists what keeps a run with the setting once from being complete.
+func (d *daemon) troubles() []string {
+	all := d.log.Troubles()
+	if names := slices.Sorted(maps.Keys(d.blocked)); len(names) > 0 {
+		all = append(all, fmt.Sprintf("cannot write the results of %d of the files, the first being %s (the log says why)", len(names), spelling.Of(names[0])))
+	}
+	return all
+}
