@@ -24,16 +24,31 @@ type Request struct {
 	Input io.Reader
 	// Answer gets the s and v lines, and Log the log.
 	Answer, Log io.Writer
-	// ProofFile is where a proof goes, if the settings ask for one.
+	// ProofFile is where a proof goes, if the settings ask for one. It may be a
+	// pipe, a device or a link, but not the input.
 	ProofFile string
+	// TextProof asks for text DRAT, whatever the solver wrote.
+	TextProof bool
+	// NoModel leaves out the v lines.
+	NoModel bool
 }
 
 // Solve answers one formula as a competition solver would, and returns such a
-// solver's exit code: 10, 20, or 0 for unknown.
+// solver's exit code: 10, 20, or 0 for unknown, as when the context ends first.
 func Solve(ctx context.Context, settings *configs.Settings, request Request) (int, error) {
 	log := journal.New(request.Log, settings.LogFormat, settings.LogLevel)
 	own := *settings
 	settings, own.IdleLearning, own.NATS = &own, 0, "" // the caller is waiting, and for this machine
+	var target *proofTarget
+	if settings.Proof {
+		var err error
+		if target, err = openProofTarget(ctx, request); ctx.Err() != nil && err != nil {
+			return 0, request.unknown(whyStopped(ctx))
+		} else if err != nil {
+			return 0, err
+		}
+		defer target.close()
+	}
 	setup, err := engine.NewSetup(settings)
 	if err != nil {
 		return 0, err
@@ -68,7 +83,8 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	})
 	defer context.AfterFunc(ctx, func() { cancel(engine.ErrStopped) })()
 	report := <-reports
-	code, err := deliver(report, request)
+	code, err := deliver(ctx, report, request, target)
+	target.close() // its reader need not wait for the learning
 	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
 		new(tally).finished(log, result)
 		for settings.Feedback != string(learner.Partial) && ctx.Err() == nil && s.engine.Busy() {
@@ -85,7 +101,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	return code, err
 }
 
-func deliver(report engine.Report, request Request) (int, error) {
+func deliver(ctx context.Context, report engine.Report, request Request, target *proofTarget) (int, error) {
 	result := report.Result
 	switch {
 	case report.Err != nil && !errors.Is(report.Err, engine.ErrStopped):
@@ -95,20 +111,38 @@ func deliver(report engine.Report, request Request) (int, error) {
 	case result.Status == results.Error:
 		return 0, fmt.Errorf("%s: %s", request.Name, result.Error)
 	case !result.Status.Answered():
-		_, err := fmt.Fprintf(request.Answer, "c %s\ns UNKNOWN\n", journal.Printable(cmp.Or(result.Error, "interrupted")))
-		return 0, err
+		return 0, request.unknown(cmp.Or(result.Error, whyStopped(ctx)))
 	}
 	if result.ProofFile != "" {
-		if err := results.Move(result.ProofFile, request.ProofFile); err != nil {
+		defer os.Remove(result.ProofFile)
+		if err := target.write(ctx, result); err != nil && ctx.Err() != nil {
+			return 0, request.unknown(whyStopped(ctx))
+		} else if err != nil {
 			return 0, fmt.Errorf("keeping the proof: %w", err)
 		}
 		result.Proof = request.ProofFile
 	}
-	code := 20
-	if result.Status == results.Sat {
-		code = 10
+	switch {
+	case result.Status != results.Sat:
+		return 20, result.WriteSolution(request.Answer)
+	case request.NoModel:
+		_, err := io.WriteString(request.Answer, "s SATISFIABLE\n")
+		return 10, err
 	}
-	return code, result.WriteSolution(request.Answer)
+	return 10, result.WriteSolution(request.Answer)
+}
+
+func (r Request) unknown(why string) error {
+	_, err := fmt.Fprintf(r.Answer, "c %s\ns UNKNOWN\n", journal.Printable(why))
+	return err
+}
+
+// whyStopped passes on a cause that says that time is up.
+func whyStopped(ctx context.Context) string {
+	if cause := context.Cause(ctx); errors.Is(cause, context.DeadlineExceeded) {
+		return cause.Error()
+	}
+	return "interrupted"
 }
 
 // interruptible lets a signal end a read from a pipe or a terminal.
