@@ -13,6 +13,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/bench"
+	"satfolio/internal/inbox"
 	"satfolio/internal/plot"
 )
 
@@ -36,6 +37,12 @@ It can take the limit, times the number of files, times the number of solvers pl
 			}
 			if options.Orders < 1 {
 				return errors.New("--orders must be at least 1")
+			}
+			if err := spare(plotFile, args[0], inbox.IsFormula); err != nil {
+				return err
+			}
+			if err := spareStored(plotFile, options.Settings); err != nil {
+				return err
 			}
 			options.Folder, options.Progress = args[0], command.ErrOrStderr()
 			outcome, err := bench.Run(command.Context(), options)

@@ -40,11 +40,11 @@ func exportCommand() *cobra.Command {
 			case format != "aslib" && write == nil:
 				return fmt.Errorf("--format is %q; there are csv, runs, aslib and learned", format)
 			}
-			return view(command, func(source insight.Source, _ *configs.Settings) error {
+			return view(command, func(source insight.Source, settings *configs.Settings) error {
 				if write == nil {
 					return export.ASlib(output, source.Store)
 				}
-				return writeTo(command, output, func(w io.Writer) error { return write(w, source.Store) })
+				return writeTo(command, settings, output, func(w io.Writer) error { return write(w, source.Store) })
 			})
 		},
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -56,6 +57,9 @@ for the scenario, with the default policy and the virtual best solver beside it.
 			case traceFile != "" && (policy == "" || seeds > 1):
 				return errors.New("--trace records one pass: give --policy, and only one seed")
 			}
+			if err := spare(traceFile, args[0], isScenarioFile); err != nil {
+				return err
+			}
 			scenario, err := aslib.Load(args[0])
 			if err != nil {
 				return err
@@ -82,6 +86,10 @@ for the scenario, with the default policy and the virtual best solver beside it.
 	command.Flags().StringVar(&traceFile, "trace", "", "write a JSON line for each instance to this `FILE`")
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return command
+}
+
+func isScenarioFile(name string) bool {
+	return name == "description.txt" || filepath.Ext(name) == ".arff"
 }
 
 // replayRows returns one row and its traces or, without a policy, the table.

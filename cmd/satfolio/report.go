@@ -28,8 +28,8 @@ Without FILE it goes to standard output or, if that is a terminal, to satfolio-r
 			} else if output == "" && journal.IsTerminal(command.OutOrStdout()) {
 				output = "satfolio-report.html"
 			}
-			return view(command, func(source insight.Source, _ *configs.Settings) error {
-				return writeTo(command, output, func(w io.Writer) error { return web.Report(w, source) })
+			return view(command, func(source insight.Source, settings *configs.Settings) error {
+				return writeTo(command, settings, output, func(w io.Writer) error { return web.Report(w, source) })
 			})
 		},
 	}
@@ -40,9 +40,12 @@ Without FILE it goes to standard output or, if that is a terminal, to satfolio-r
 
 // writeTo writes to a file or, for "" and "-", to standard output. A failure
 // leaves an older file as it was.
-func writeTo(command *cobra.Command, path string, write func(io.Writer) error) error {
+func writeTo(command *cobra.Command, settings *configs.Settings, path string, write func(io.Writer) error) error {
 	if path == "" || path == "-" {
 		return write(command.OutOrStdout())
+	}
+	if err := spareStored(path, settings); err != nil {
+		return err
 	}
 	var content bytes.Buffer
 	if err := write(&content); err != nil {
