@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -23,18 +24,22 @@ func execute(args []string) int {
 	defer stop()
 	code := 0
 	root := &cobra.Command{
-		Use:   "satfolio",
+		Use:   "satfolio [FILE|- [PROOF]]",
 		Short: "Solve SAT formulas with a portfolio of solvers, on a schedule learned as it goes",
+		Long: `Solve SAT formulas with a portfolio of solvers, on a schedule learned as it goes.
+Without a command it solves FILE or standard input as kissat or cadical would, with no time
+limit unless one is set. It then takes all flags of "satfolio solve".`,
 		Example: `  satfolio run --watch formulas --once    solve a folder, into ./results
   satfolio run --watch inbox              keep solving what is dropped in
-  satfolio solve problem.cnf              solve one formula, like any solver
+  satfolio problem.cnf                    solve one formula, like any solver
   satfolio solvers                        see which solvers were found
   satfolio status                         see what is running
   satfolio schedule                       see what it has learned`,
-		SilenceUsage: true, SilenceErrors: true, Version: version(),
+		SilenceUsage: true, SilenceErrors: true, Version: version(), SuggestionsMinimumDistance: 2,
 	}
+	standIn(root, &code)
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
-		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
+		return cmp.Or(mistyped(command, command.Flags().Args()), fmt.Errorf("%w; see `%s --help`", err, command.CommandPath()))
 	})
 	root.AddCommand(runCommand(), workerCommand(), solveCommand(&code), solversCommand(), statusCommand(), scheduleCommand(), reportCommand(),
 		exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())

@@ -17,7 +17,7 @@ func manCommand() *cobra.Command {
 			verbatim := func(text string) string {
 				return ".PP\n.nf\n\\&" + strings.NewReplacer(`\`, `\e`, "-", `\-`, "\n", "\n\\&", "↻", `\[u21BB]`).Replace(strings.TrimRight(text, "\n")) + "\n.fi\n"
 			}
-			page := fmt.Sprintf(".TH SATFOLIO 1 \"\" \"satfolio %s\"\n.SH NAME\nsatfolio \\- %s\n.SH SYNOPSIS\n%s.SH COMMANDS\n", version(), root.Short, verbatim(root.Example))
+			page := fmt.Sprintf(".TH SATFOLIO 1 \"\" \"satfolio %s\"\n.SH NAME\nsatfolio \\- %s\n.SH SYNOPSIS\n%s.SH COMMANDS\n", version(), root.Short, verbatim(root.Example)+verbatim(root.Long))
 			for _, sub := range root.Commands() {
 				if sub.Example != "" {
 					page += fmt.Sprintf(".SS \"%s\"\n%s.\n%s%s%s", sub.UseLine(), sub.Short, verbatim(sub.Long), verbatim(sub.Example), verbatim(sub.Flags().FlagUsagesWrapped(100)))
