@@ -16,6 +16,8 @@ const (
 	// childPrefix begins argv[0] of a child that runs code of this package.
 	childPrefix = "satfolio-child:"
 	guardRole   = "guard"
+	// proofFlag begins the last argument of a gophersat that writes a proof.
+	proofFlag = "--proof="
 )
 
 // Taking over in init lets every binary that imports the package, tests
@@ -30,14 +32,21 @@ func init() {
 		guard(os.Stdin, os.Args[1], os.Args[2])
 		os.Exit(0)
 	}
-	var seed uint64
-	if len(os.Args) > 1 {
-		seed, _ = strconv.ParseUint(os.Args[1], 10, 64)
-	}
 	debug.SetGCPercent(200)
-	code, err := builtin.Run(role, seed, os.Stdin, os.Stdout)
+	code, err := runBuiltin(role, os.Args[1:])
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 	}
 	os.Exit(code)
+}
+
+func runBuiltin(name string, args []string) (code int, err error) {
+	var seed uint64
+	for _, arg := range args {
+		if path, found := strings.CutPrefix(arg, proofFlag); found {
+			return builtin.Prove(seed, os.Stdin, os.Stdout, path)
+		}
+		seed, _ = strconv.ParseUint(arg, 10, 64)
+	}
+	return builtin.Run(name, seed, os.Stdin, os.Stdout)
 }

@@ -15,7 +15,7 @@ import (
 // open it. The path of an in-memory file cannot be resolved, as kissat does when
 // it writes a proof, and access(2) refuses it if this process has a capability.
 func (s *Solver) needsFile(options RunOptions) bool {
-	return options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}")
+	return s.Path != "" && options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}")
 }
 
 // openInput returns a run's standard input and the path that stands for {cnf}.

@@ -57,7 +57,7 @@ var presets = []recipe{
 		seedArgs: []string{"--seed={seed}", "--sign-def=rnd"},
 		install:  "apt-get install clasp",
 	},
-	{name: "gophersat", repute: inGo, seedArgs: []string{"{seed}"}, revision: "1"},
+	{name: "gophersat", repute: inGo, seedArgs: []string{"{seed}"}, proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
 	{
 		// Its default time-out of 30 s runs on while it is suspended, and it opens only files named *.cnf.
 		name: "gini", program: "gini", repute: inGo, args: []string{"-satcomp", "-model", "-timeout", "87600h"},

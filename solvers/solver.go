@@ -93,6 +93,15 @@ func Find(names []string, own []Custom) ([]*Solver, error) {
 			return nil, fmt.Errorf("solver %s was not found: %s", r.name, a.Advice)
 		}
 	}
+	// A built-in solver's proofs delete no clauses, which burdens a checker, so it
+	// writes them only where no other solver can.
+	if slices.ContainsFunc(found, func(s *Solver) bool { return s.Path != "" && s.Proves() }) {
+		for _, s := range found {
+			if s.Path == "" {
+				s.recipe.proofArgs = nil
+			}
+		}
+	}
 	return found, nil
 }
 

@@ -114,7 +114,7 @@ func TestProofs(t *testing.T) {
 		return "--proof-checker=" + testkit.Script(t, s.path("check.sh"), body) + " {cnf} {proof}"
 	}
 	s.configure(`solvers = ["gophersat", "cadical", "forger"]` + "\nproof = true" + s.solver("forger", `echo forged >"$2"; `+denier, "{proof}"))
-	s.fails("no solver in use can write a DRAT proof", "run", "--solvers=gophersat")
+	s.fails("no solver in use can write a DRAT proof", "run", "--solvers=walk")
 
 	s.drop("plain.cnf", generate.Pigeonhole(5))
 	s.drop("sat.cnf", easySat)

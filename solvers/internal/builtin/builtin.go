@@ -35,8 +35,12 @@ func Run(name string, seed uint64, in io.Reader, out io.Writer) (int, error) {
 		return 1, err
 	}
 	result, values := solve(p, seed)
+	return p.answer(out, result, values)
+}
+
+func (p *problem) answer(out io.Writer, result verdict, values []bool) (int, error) {
 	if result == unknown {
-		_, err = io.WriteString(out, "s UNKNOWN\n")
+		_, err := io.WriteString(out, "s UNKNOWN\n")
 		return int(result), err
 	}
 	return int(result), cnf.WriteAnswer(out, result == satisfiable, p.model(values), cnf.Numbering{Variables: p.originalVariables})

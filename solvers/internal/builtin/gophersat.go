@@ -16,13 +16,19 @@ func gophersat(p *problem, seed uint64) (verdict, []bool) {
 	if p.refuted {
 		return unsatisfiable, nil
 	}
-	clauses, image, variables := permuted(p, seed)
+	clauses, image, variables := permuted(p, seed, longestClause)
+	return solvePermuted(clauses, image, variables, nil)
+}
+
+// solvePermuted sends each learned clause to lemmas, unless that is nil.
+func solvePermuted(clauses [][]int, image []int, variables int, lemmas chan string) (verdict, []bool) {
 	s := solver.New(solver.ParseSliceNb(clauses, variables))
+	s.Certified, s.CertChan = lemmas != nil, lemmas
 	switch s.Solve() {
 	case solver.Unsat:
 		return unsatisfiable, nil
 	case solver.Sat:
-		model, values := s.Model(), make([]bool, p.variables)
+		model, values := s.Model(), make([]bool, len(image))
 		for v, number := range image {
 			values[v] = model[max(number, -number)-1] == (number > 0)
 		}
@@ -33,7 +39,7 @@ func gophersat(p *problem, seed uint64) (verdict, []bool) {
 
 // permuted returns the clauses as DIMACS numbers, the number that stands for
 // each variable, and how many variables the clauses use.
-func permuted(p *problem, seed uint64) (clauses [][]int, image []int, variables int) {
+func permuted(p *problem, seed uint64, longest int) (clauses [][]int, image []int, variables int) {
 	random := rand.New(rand.NewPCG(seed, 0))
 	image = make([]int, p.variables)
 	for v := range image {
@@ -50,7 +56,7 @@ func permuted(p *problem, seed uint64) (clauses [][]int, image []int, variables 
 	for c := range uint32(p.clauses.count()) {
 		start := len(numbers)
 		for _, l := range p.clauses.at(c) {
-			if len(numbers)-start == longestClause {
+			if len(numbers)-start == longest {
 				variables++
 				numbers = append(numbers, variables, -variables)
 				clauses = append(clauses, numbers[start:len(numbers)-1])
