@@ -17,8 +17,8 @@ import (
 
 // oversized is larger than a message, and so is its model.
 func oversized() generate.Formula {
-	f := generate.Formula{Variables: 1_200_000}
-	for v := 1; v <= f.Variables; v += 8 {
+	f := generate.Formula{Variables: 1_100_000}
+	for v := 1; v <= f.Variables; v += 3 {
 		f.Clauses = append(f.Clauses, []int{v})
 	}
 	return f
