@@ -51,10 +51,10 @@ type archive struct {
 	end    error
 }
 
-func openArchive(r io.Reader, p packing) (a *archive, err error) {
+func openArchive(r io.Reader, p packing, window int) (a *archive, err error) {
 	a = &archive{padder: &padder{in: r, packing: p}}
 	a.packed = bufio.NewReader(a.padder)
-	a.text, err = p.open(a.packed)
+	a.text, err = p.open(a.packed, window)
 	return a, err
 }
 

@@ -41,13 +41,14 @@ type parser struct {
 }
 
 func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
-	text, packing, err := unpack(raw)
+	options = options.withDefaults()
+	text, packing, err := unpack(raw, options.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
 	buffer := chunks.Get().(*[2 * chunkSize]byte)
 	defer chunks.Put(buffer)
-	p := &parser{Options: options.withDefaults(), line: 1, lineEnd: '\n', out: buffer[chunkSize:chunkSize]}
+	p := &parser{Options: options, line: 1, lineEnd: '\n', out: buffer[chunkSize:chunkSize]}
 	chunk := buffer[:chunkSize]
 	var total int64
 	var last byte

@@ -18,9 +18,9 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// maxWindow bounds the memory that an archive may demand for unpacking. The
-// highest presets of xz and zstd need 64 and 128 MiB.
-const maxWindow = 1 << 30
+// An archive may demand a window of memory for unpacking. The highest presets of
+// xz and zstd need 64 and 128 MiB; more is given only where the text may be as large.
+const usualWindow, maxWindow = 1 << 27, 1 << 30
 
 // source hashes the input, and remembers a failure to read it so that a bad
 // disk is not reported as a damaged archive.
@@ -41,7 +41,7 @@ func (s *source) Read(p []byte) (int, error) {
 
 type packing struct {
 	name, magic string
-	open        func(io.Reader) (io.Reader, error)
+	open        func(packed io.Reader, window int) (io.Reader, error)
 	// After its last stream, the decompressor reads lookahead zeros and returns noStream.
 	lookahead int
 	noStream  error
@@ -59,18 +59,18 @@ var packings = []packing{
 	{name: "zstd", magic: "\x50\x2a\x4d\x18", open: openZstd, lookahead: 4, noStream: zstd.ErrMagicMismatch},
 }
 
-func openGzip(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }
+func openGzip(r io.Reader, _ int) (io.Reader, error) { return gzip.NewReader(r) }
 
-func openBzip2(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }
+func openBzip2(r io.Reader, _ int) (io.Reader, error) { return bzip2.NewReader(r), nil }
 
-func openLZMA(r io.Reader) (io.Reader, error) {
-	return lzma.ReaderConfig{DictCap: maxWindow}.NewReader(r)
+func openLZMA(r io.Reader, window int) (io.Reader, error) {
+	return lzma.ReaderConfig{DictCap: window}.NewReader(r)
 }
 
 // xzReaders keeps dictionaries, which cost more to allocate than a small file to unpack.
 var xzReaders sync.Pool
 
-func openXZ(r io.Reader) (io.Reader, error) {
+func openXZ(r io.Reader, _ int) (io.Reader, error) {
 	if reader, kept := xzReaders.Get().(*xz.Reader); kept {
 		return &pooledXZ{reader}, reader.Reset(r)
 	}
@@ -92,21 +92,21 @@ func (x *pooledXZ) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func openZstd(r io.Reader) (io.Reader, error) {
+func openZstd(r io.Reader, window int) (io.Reader, error) {
 	// A decoder without concurrency starts no goroutine, so it needs no Close.
-	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
 }
 
 // unpack returns the input as ASCII-compatible text, and the name of its
 // packing if it had one. Content decides, never the file's name.
-func unpack(r io.Reader) (text io.Reader, packing string, err error) {
+func unpack(r io.Reader, maxBytes int64) (text io.Reader, packing string, err error) {
 	in := bufio.NewReader(r)
 	head, _ := in.Peek(8)
 	for _, p := range packings {
 		if !bytes.HasPrefix(head, []byte(p.magic)) {
 			continue
 		}
-		unpacked, err := openArchive(in, p)
+		unpacked, err := openArchive(in, p, int(min(max(maxBytes, usualWindow), maxWindow)))
 		if err != nil {
 			return nil, p.name, damaged(1, p.name, err)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"testing"
 	"testing/iotest"
 
@@ -81,5 +82,13 @@ func TestNothingElseAfterAnArchiveIsDropped(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestAWindowLargerThanTheTextMayBeIsRefused(t *testing.T) {
+	packed := archives(t)["lzma"]
+	copy(packed[1:], "\x00\x00\x00\x30") // 768 MiB
+	if _, err := Read(bytes.NewReader(packed), Options{MaxBytes: 1 << 20}); err == nil || !strings.Contains(err.Error(), "dictionary size") {
+		t.Errorf("got %v", err)
 	}
 }
