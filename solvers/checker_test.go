@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func checker(t *testing.T, command ...string) *Solver {

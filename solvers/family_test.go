@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 // ownCgroup makes one below this process's, as systemd's delegation would.

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func TestEachRunHasARealFileOfItsOwn(t *testing.T) {

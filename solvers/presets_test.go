@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func find(t *testing.T, name string, own ...Custom) *Solver {

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func script(t *testing.T, body string, args ...string) *Solver {

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"satfolio/configs"
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 // call runs any program in the site.

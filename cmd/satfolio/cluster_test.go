@@ -9,10 +9,10 @@ import (
 	"syscall"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/insight"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 // oversized is larger than a message, and so is its model.

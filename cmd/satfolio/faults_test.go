@@ -14,10 +14,10 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/store"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 	"satfolio/learner"
 )
 

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"satfolio/internal/cnf"
-	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func table(t *testing.T, path string) (rows [][]string) {

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func (s *site) content(parts ...string) string {

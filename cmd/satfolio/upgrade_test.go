@@ -7,10 +7,10 @@ import (
 	"path/filepath"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/store"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 // plantReleased leaves a result and its record as the first release wrote them.

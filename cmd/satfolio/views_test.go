@@ -12,10 +12,10 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/insight"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 const hostile = `=<img src=x onerror="document.title='owned'"><!--<script>&amp;"` + "\x1b[31m\n.cnf"

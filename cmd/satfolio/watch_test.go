@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func TestFilesAreFoundByEventsAlone(t *testing.T) {

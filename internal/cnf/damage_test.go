@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/generate"
+	"satfolio/internal/testkit/generate"
 )
 
 // naiveRead takes every number outside headers and comments, and ends a clause

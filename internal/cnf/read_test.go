@@ -13,7 +13,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"satfolio/internal/generate"
+	"satfolio/internal/testkit/generate"
 )
 
 func clausesOf(t testing.TB, f *Formula) [][]int {

@@ -12,8 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"satfolio/internal/cnf"
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func TestMain(m *testing.M) {

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 // follows reports whether denying the lemma leads to a conflict by unit propagation.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"testing"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 // The formula is at the threshold, so that neither search ends early.

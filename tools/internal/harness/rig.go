@@ -1,5 +1,5 @@
-// Package rig drives a real satfolio from outside, for the tools beside it.
-package rig
+// Package harness drives a real satfolio from outside, for the tools beside it.
+package harness
 
 import (
 	"bytes"

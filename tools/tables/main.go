@@ -1,6 +1,6 @@
 // Command tables prints the tables of docs/learner.md, and draws its learning curve.
 //
-//	go run ./internal/tools/tables SCENARIO_DIR...
+//	go run ./tools/tables SCENARIO_DIR...
 package main
 
 import (
@@ -11,8 +11,8 @@ import (
 	"satfolio/internal/aslib"
 	"satfolio/internal/plot"
 	"satfolio/internal/replay"
-	"satfolio/internal/tools/rig"
 	"satfolio/learner"
+	"satfolio/tools/internal/harness"
 )
 
 const seeds, curveSteps = 10, 5
@@ -20,7 +20,7 @@ const seeds, curveSteps = 10, 5
 func main() {
 	var scenarios []*aslib.Scenario
 	for _, folder := range os.Args[1:] {
-		scenarios = append(scenarios, rig.Get(aslib.Load(folder)))
+		scenarios = append(scenarios, harness.Get(aslib.Load(folder)))
 	}
 	chart := plot.Chart{Title: "Mean over the scenarios", X: "percent of the pass, in fifths", Y: "PAR10 over the top solver's on the same instances"}
 	var top [][][]replay.Line
@@ -42,7 +42,7 @@ func main() {
 		par10, secondHalf, solved = par10+"\n| "+row.label+" |", secondHalf+"\n| "+row.label+" |", solved+"\n| "+row.label+" |"
 		line := plot.Line{Name: row.label, Points: make([][2]float64, curveSteps), Bold: row.label == "greedy, own runs"}
 		for i, scenario := range scenarios {
-			traces := rig.Get(replay.Passes(context.Background(), scenario, replay.Options{Policy: row.policy, Options: row.options, IdleRatio: 1}, seeds))
+			traces := harness.Get(replay.Passes(context.Background(), scenario, replay.Options{Policy: row.policy, Options: row.options, IdleRatio: 1}, seeds))
 			if len(top) == i {
 				top = append(top, traces)
 			}
@@ -62,5 +62,5 @@ func main() {
 		}
 	}
 	fmt.Printf("PAR10%s\n\nsecond half%s\n\nsolved (mean time)%s\n", par10, secondHalf, solved)
-	rig.Must(os.WriteFile("docs/learning-curve.svg", chart.SVG(), 0o644))
+	harness.Must(os.WriteFile("docs/learning-curve.svg", chart.SVG(), 0o644))
 }

@@ -16,10 +16,10 @@ import (
 	"strings"
 	"time"
 
-	"satfolio/internal/generate"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
-	"satfolio/internal/tools/rig"
+	"satfolio/internal/testkit/generate"
+	"satfolio/tools/internal/harness"
 )
 
 const wave = 500
@@ -58,13 +58,13 @@ func makeJob(random *rand.Rand, number int) (text []byte, j job) {
 	return j.formula.DIMACS(), j
 }
 
-func check(site rig.Site, name string, j job) {
+func check(site harness.Site, name string, j job) {
 	r := site.Await(name)
 	if !slices.Contains(j.allowed, r.Status) {
 		log.Fatalf("%s should be %v: %+v", name, j.allowed, r)
 	}
 	if r.Status == results.Sat {
-		words := strings.Fields(string(rig.Get(os.ReadFile(site.Path("results", name+".sol")))))
+		words := strings.Fields(string(harness.Get(os.ReadFile(site.Path("results", name+".sol")))))
 		if !j.formula.SatisfiedBy(func(v int) bool { return slices.Contains(words, strconv.Itoa(v)) }) {
 			log.Fatalf("%s has a wrong model", name)
 		}
@@ -83,15 +83,15 @@ func settings() string {
 func main() {
 	jobs, seed := flag.Int("jobs", 50_000, "how many"), flag.Uint64("seed", 1, "of the jobs and the kills")
 	flag.Parse()
-	folder, binary := rig.Build()
-	site, random := rig.NewSite(binary), rand.New(rand.NewPCG(*seed, 0))
+	folder, binary := harness.Build()
+	site, random := harness.NewSite(binary), rand.New(rand.NewPCG(*seed, 0))
 	log.Println("working in", folder, "which is kept if the soak fails")
-	rig.Must(os.Setenv("SOAK_SITE", site.Folder))
-	rig.Must(os.WriteFile(site.Path("satfolio.toml"), []byte(settings()), 0o666))
-	rig.Must(os.Mkdir(site.Path("inbox", "rough"), 0o777))
+	harness.Must(os.Setenv("SOAK_SITE", site.Folder))
+	harness.Must(os.WriteFile(site.Path("satfolio.toml"), []byte(settings()), 0o666))
+	harness.Must(os.Mkdir(site.Path("inbox", "rough"), 0o777))
 
 	began, kills, daemon := time.Now(), 0, site.Start("run").Ready()
-	var samples []rig.Usage
+	var samples []harness.Usage
 	for done := 0; done < *jobs; done += wave {
 		pending := map[string]job{}
 		for number := done; number < done+wave; number++ {
@@ -102,7 +102,7 @@ func main() {
 		}
 		if done < *jobs/2 {
 			time.Sleep(time.Duration(random.IntN(1000)) * time.Millisecond)
-			rig.Must(daemon.Process.Kill())
+			harness.Must(daemon.Process.Kill())
 			_ = daemon.Wait()
 			awaitNoStrays(site)
 			kills, daemon = kills+1, site.Start("run").Ready()
@@ -111,7 +111,7 @@ func main() {
 			check(site, name, j)
 		}
 		for name := range pending {
-			rig.Must(os.Remove(site.Path("inbox", name)))
+			harness.Must(os.Remove(site.Path("inbox", name)))
 		}
 		if done >= *jobs/2 {
 			samples = append(samples, daemon.Usage())
@@ -126,10 +126,10 @@ func main() {
 		compare(samples[len(samples)/4:len(samples)/2], samples[len(samples)*3/4:])
 	}
 	log.Printf("%d jobs and %d kills in %v: none lost, none wrong, no stray process", *jobs, kills, time.Since(began).Round(time.Second))
-	rig.Must(os.RemoveAll(folder))
+	harness.Must(os.RemoveAll(folder))
 }
 
-func awaitNoStrays(site rig.Site) {
+func awaitNoStrays(site harness.Site) {
 	for deadline := time.Now().Add(2 * time.Second); ; time.Sleep(10 * time.Millisecond) {
 		strays := testkit.Processes(func(_ testkit.Process, environment []byte) bool {
 			return bytes.Contains(environment, []byte("SOAK_SITE="+site.Folder))
@@ -143,13 +143,13 @@ func awaitNoStrays(site rig.Site) {
 	}
 }
 
-func compare(earlier, later []rig.Usage) {
-	for name, read := range map[string]func(rig.Usage) float64{
-		"MB":          func(u rig.Usage) float64 { return u.MB },
-		"descriptors": func(u rig.Usage) float64 { return float64(u.Descriptors) },
-		"threads":     func(u rig.Usage) float64 { return float64(u.Threads) },
+func compare(earlier, later []harness.Usage) {
+	for name, read := range map[string]func(harness.Usage) float64{
+		"MB":          func(u harness.Usage) float64 { return u.MB },
+		"descriptors": func(u harness.Usage) float64 { return float64(u.Descriptors) },
+		"threads":     func(u harness.Usage) float64 { return float64(u.Threads) },
 	} {
-		median := func(samples []rig.Usage) float64 {
+		median := func(samples []harness.Usage) float64 {
 			var values []float64
 			for _, u := range samples {
 				values = append(values, read(u))

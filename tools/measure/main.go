@@ -2,7 +2,7 @@
 // does not, each beside its peer in the same run. It needs cadical and
 // nats-server on PATH.
 //
-//	go run ./internal/tools/measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]
+//	go run ./tools/measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]
 package main
 
 import (
@@ -23,10 +23,10 @@ import (
 	"github.com/fsnotify/fsnotify"
 
 	"satfolio/internal/cnf"
-	"satfolio/internal/generate"
 	"satfolio/internal/inbox"
 	"satfolio/internal/results"
-	"satfolio/internal/tools/rig"
+	"satfolio/internal/testkit/generate"
+	"satfolio/tools/internal/harness"
 )
 
 func main() {
@@ -36,7 +36,7 @@ func main() {
 	if len(os.Args) < 2 || measures[os.Args[1]] == nil {
 		log.Fatal("usage: measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]")
 	}
-	scratch, binary := rig.Build()
+	scratch, binary := harness.Build()
 	defer os.RemoveAll(scratch)
 	measures[os.Args[1]](binary)
 }
@@ -63,22 +63,22 @@ func shell(folder, line string) float64 {
 	return timed(func() { _ = command.Run() })
 }
 
-func once(site rig.Site, flags ...string) float64 {
+func once(site harness.Site, flags ...string) float64 {
 	return timed(func() {
-		rig.Must(site.Start(append([]string{"run", "--once", "--idle-learning=0"}, flags...)...).Wait())
+		harness.Must(site.Start(append([]string{"run", "--once", "--idle-learning=0"}, flags...)...).Wait())
 	})
 }
 
-func fill(site rig.Site, files int, formula func(int) generate.Formula) {
+func fill(site harness.Site, files int, formula func(int) generate.Formula) {
 	for i := range files {
-		rig.Must(os.WriteFile(site.Path("inbox", fmt.Sprint(i, ".cnf")), formula(i).DIMACS(), 0o666))
+		harness.Must(os.WriteFile(site.Path("inbox", fmt.Sprint(i, ".cnf")), formula(i).DIMACS(), 0o666))
 	}
 	syscall.Sync()
 }
 
 func burst(binary string) {
 	const files = 20_000
-	site := rig.NewSite(binary)
+	site := harness.NewSite(binary)
 	fill(site, files, generate.Trivial)
 	peer, ours, answered := shell(site.Path("inbox"), "ls | xargs -P2 -n1 cadical -q"), once(site, "--cores=2"), 0
 	for i := range files {
@@ -92,7 +92,7 @@ func burst(binary string) {
 func copies(binary string) {
 	const files, rounds = 1200, 3
 	run := func(formula func(int) generate.Formula) float64 {
-		site := rig.NewSite(binary)
+		site := harness.NewSite(binary)
 		fill(site, files, formula)
 		return once(site, "--cores=2")
 	}
@@ -105,20 +105,20 @@ func copies(binary string) {
 }
 
 func latency(binary string) {
-	site := rig.NewSite(binary)
+	site := harness.NewSite(binary)
 	defer site.Start("run", "--idle-learning=0").Ready().Stop()
-	watcher := rig.Get(fsnotify.NewWatcher())
+	watcher := harness.Get(fsnotify.NewWatcher())
 	defer watcher.Close()
-	rig.Must(watcher.Add(site.Path("results")))
+	harness.Must(watcher.Add(site.Path("results")))
 	var ours, peer []float64
 	for i := range 200 {
 		name := fmt.Sprint(i, ".cnf")
-		rig.Must(os.WriteFile(site.Path(name), generate.Trivial(i).DIMACS(), 0o666))
+		harness.Must(os.WriteFile(site.Path(name), generate.Trivial(i).DIMACS(), 0o666))
 		time.Sleep(20 * time.Millisecond)
 		peer = append(peer, timed(func() { _ = exec.Command("cadical", "-q", site.Path(name)).Run() }))
 		time.Sleep(20 * time.Millisecond)
 		ours = append(ours, timed(func() {
-			rig.Must(os.Rename(site.Path(name), site.Path("inbox", name)))
+			harness.Must(os.Rename(site.Path(name), site.Path("inbox", name)))
 			for (<-watcher.Events).Name != site.Path("results", name+".json") {
 			}
 		}))
@@ -128,7 +128,7 @@ func latency(binary string) {
 
 func idle(binary string) {
 	const files, seconds = 100_000, 120
-	site := rig.NewSite(binary)
+	site := harness.NewSite(binary)
 	fill(site, files, func(i int) generate.Formula { return generate.Trivial(i % 2000) })
 	once(site)
 	daemon := site.Start("run").Ready()
@@ -146,7 +146,7 @@ func idle(binary string) {
 // served is short, as they would wait three times as long as it.
 func overtake(binary string) {
 	for _, flags := range [][]string{{"--timeout=600s"}, {"--timeout=3s"}, {"--timeout=3s", "--max-active=2"}} {
-		site := rig.NewSite(binary)
+		site := harness.NewSite(binary)
 		daemon := site.Start(append([]string{"run", "--cores=2"}, flags...)...).Ready()
 		for i := range 6 {
 			site.Drop(fmt.Sprint("hard", i, ".cnf"), generate.Pigeonhole(14+i).DIMACS())
@@ -168,27 +168,27 @@ func overtake(binary string) {
 func parse(binary string) {
 	for _, megabytes := range []int{100, 1000} {
 		path, random := filepath.Join(filepath.Dir(binary), "large.cnf"), rand.New(rand.NewPCG(1, 1))
-		file, variables, clauses := rig.Get(os.Create(path)), 10_000*megabytes, 43_000*megabytes
+		file, variables, clauses := harness.Get(os.Create(path)), 10_000*megabytes, 43_000*megabytes
 		out := bufio.NewWriter(file)
 		_, _ = fmt.Fprintf(out, "p cnf %d %d\n", variables, clauses)
 		literal := func() int { return (1 + random.IntN(variables)) * (1 - 2*random.IntN(2)) }
 		for range clauses {
 			_, _ = fmt.Fprintln(out, literal(), literal(), literal(), 0)
 		}
-		rig.Must(out.Flush())
-		size := float64(rig.Get(file.Stat()).Size())
+		harness.Must(out.Flush())
+		size := float64(harness.Get(file.Stat()).Size())
 		var ours, peer []float64
 		var held int64
 		for range 3 {
 			peer = append(peer, shell(".", "wc -w "+path))
 			ours = append(ours, timed(func() {
-				formula := rig.Get(cnf.Read(io.NewSectionReader(file, 0, 1<<62), cnf.Options{}))
+				formula := harness.Get(cnf.Read(io.NewSectionReader(file, 0, 1<<62), cnf.Options{}))
 				held = formula.Size()
 				formula.Close()
 			}))
 		}
 		var usage syscall.Rusage
-		rig.Must(syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+		harness.Must(syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
 		fmt.Printf("%.0f MB in %.2f s; wc -w %.2f s; ratio %.2f; the clean copy and this process's peak are %.2f times the file\n",
 			size/1e6, median(ours), median(peer), median(ours)/median(peer), float64(held+usage.Maxrss<<10)/size)
 		file.Close()
@@ -199,22 +199,22 @@ func parse(binary string) {
 // gets clean, unpacked copies, as it rejects some of the originals.
 func folder(binary string) {
 	var files []string
-	rig.Must(filepath.WalkDir(folderArgument(), func(path string, _ fs.DirEntry, err error) error {
+	harness.Must(filepath.WalkDir(folderArgument(), func(path string, _ fs.DirEntry, err error) error {
 		if inbox.IsFormula(path) {
 			files = append(files, path)
 		}
 		return err
 	}))
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(files), func(i, j int) { files[i], files[j] = files[j], files[i] })
-	sites := []rig.Site{rig.NewSite(binary), rig.NewSite(binary)}
+	sites := []harness.Site{harness.NewSite(binary), harness.NewSite(binary)}
 	for _, name := range []string{"half0", "half1", "clean"} {
-		rig.Must(os.Mkdir(sites[0].Path(name), 0o777))
+		harness.Must(os.Mkdir(sites[0].Path(name), 0o777))
 	}
 	for i, path := range files {
-		text, name := rig.Get(os.ReadFile(path)), fmt.Sprintf("%05d.cnf", i)
-		rig.Must(os.WriteFile(sites[0].Path(fmt.Sprint("half", 2*i/len(files)), name), text, 0o666))
-		formula := rig.Get(cnf.Read(strings.NewReader(string(text)), cnf.Options{}))
-		rig.Must(os.WriteFile(sites[0].Path("clean", name), rig.Get(io.ReadAll(rig.Get(formula.Open()))), 0o666))
+		text, name := harness.Get(os.ReadFile(path)), fmt.Sprintf("%05d.cnf", i)
+		harness.Must(os.WriteFile(sites[0].Path(fmt.Sprint("half", 2*i/len(files)), name), text, 0o666))
+		formula := harness.Get(cnf.Read(strings.NewReader(string(text)), cnf.Options{}))
+		harness.Must(os.WriteFile(sites[0].Path("clean", name), harness.Get(io.ReadAll(harness.Get(formula.Open()))), 0o666))
 		formula.Close()
 	}
 	peer := shell(sites[0].Path("clean"), "ls | xargs -P2 -n1 cadical -q -t 5")

@@ -10,7 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"satfolio/internal/generate"
+	"satfolio/internal/testkit/generate"
 )
 
 func main() {

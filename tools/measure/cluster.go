@@ -15,24 +15,24 @@ import (
 	"satfolio/internal/cluster"
 	"satfolio/internal/cnf"
 	"satfolio/internal/engine"
-	"satfolio/internal/generate"
 	"satfolio/internal/journal"
 	"satfolio/internal/results"
 	"satfolio/internal/store"
-	"satfolio/internal/tools/rig"
+	"satfolio/internal/testkit/generate"
 	"satfolio/learner"
+	"satfolio/tools/internal/harness"
 )
 
 const serverURL = "nats://127.0.0.1:24333"
 
 // startServer runs the nats-server on PATH, and returns a function that ends it and gives its CPU time.
-func startServer(site rig.Site) (stop func() time.Duration) {
+func startServer(site harness.Site) (stop func() time.Duration) {
 	server := exec.Command("nats-server", "-js", "-a", "127.0.0.1", "-p", "24333", "-sd", site.Path("nats"))
 	server.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	rig.Must(server.Start())
+	harness.Must(server.Start())
 	time.Sleep(time.Second)
 	return func() time.Duration {
-		rig.Must(server.Process.Kill())
+		harness.Must(server.Process.Kill())
 		_ = server.Wait()
 		return cpuOf(server)
 	}
@@ -45,13 +45,13 @@ func cpuOf(ended *exec.Cmd) time.Duration {
 // scale times a folder with one worker and with two, each time from no history.
 func scale(binary string) {
 	const rounds = 3
-	watch := rig.Get(filepath.Abs(folderArgument()))
+	watch := harness.Get(filepath.Abs(folderArgument()))
 	var total [3]float64
 	for round := range rounds {
 		for workers := 1; workers <= 2; workers++ {
-			site := rig.NewSite(binary)
+			site := harness.NewSite(binary)
 			stopServer := startServer(site)
-			var started []rig.Daemon
+			var started []harness.Daemon
 			for range workers {
 				started = append(started, site.Start("worker", "--nats", serverURL, "--cores=1", "--idle-learning=0", fmt.Sprint("--seed=", round)).Ready())
 			}
@@ -74,7 +74,7 @@ type instantEngine struct{}
 
 func (instantEngine) Submit(task engine.Task) func(error) {
 	go func() {
-		formula := rig.Get(task.Read(context.Background(), cnf.Options{}))
+		formula := harness.Get(task.Read(context.Background(), cnf.Options{}))
 		defer formula.Close()
 		slices := learner.Schedule{{Solver: "simulated", Seconds: 0.001, Restart: true}}
 		task.Started(formula, slices)
@@ -96,10 +96,10 @@ func (instantEngine) SetDistrusted([]store.Distrust)            {}
 func simulateWorkers(ctx context.Context, workers int) (wait func()) {
 	var running sync.WaitGroup
 	for i := range workers {
-		settings := rig.Get(configs.LoadFlags(nil))
+		settings := harness.Get(configs.LoadFlags(nil))
 		settings.NATS, settings.Name, settings.Solvers, settings.Cores = serverURL, fmt.Sprint("simulated-", i), []string{"gophersat"}, 1
-		setup := rig.Get(engine.NewSetup(settings))
-		worker := rig.Get(cluster.NewWorker(cluster.Host{
+		setup := harness.Get(engine.NewSetup(settings))
+		worker := harness.Get(cluster.NewWorker(cluster.Host{
 			Log: journal.New(io.Discard, "json", "error"), Setup: func() *engine.Setup { return setup }, Finished: func(*results.Result) {},
 		}))
 		worker.Engine = instantEngine{}
@@ -111,7 +111,7 @@ func simulateWorkers(ctx context.Context, workers int) (wait func()) {
 // throughput runs a real watcher and server against workers that need no time to solve.
 func throughput(binary string) {
 	for _, load := range []struct{ files, clauses, workers int }{{10_000, 50, 4}, {10_000, 50, 100}, {500, 55_000, 4}} {
-		site := rig.NewSite(binary)
+		site := harness.NewSite(binary)
 		fill(site, load.files, func(i int) generate.Formula {
 			f := generate.Random(uint64(i), 3, load.clauses/4, load.clauses)
 			for _, clause := range f.Clauses {
@@ -123,7 +123,7 @@ func throughput(binary string) {
 		ctx, cancel := context.WithCancel(context.Background())
 		wait := simulateWorkers(ctx, load.workers)
 		watcher := site.Start("run", "--once", "--nats", serverURL)
-		seconds := timed(func() { rig.Must(watcher.Wait()) })
+		seconds := timed(func() { harness.Must(watcher.Wait()) })
 		cancel()
 		wait()
 		server, answered := stopServer(), 0
@@ -134,6 +134,6 @@ func throughput(binary string) {
 		}
 		each := func(cpu time.Duration) float64 { return 1000 * cpu.Seconds() / float64(load.files) }
 		fmt.Printf("%d of %d files of %d bytes, %d workers: %.0f jobs a second; CPU a job: watcher %.2f ms, server %.2f ms\n", answered, load.files,
-			rig.Get(os.Stat(site.Path("inbox", "0.cnf"))).Size(), load.workers, float64(load.files)/seconds, each(cpuOf(watcher.Cmd)), each(server))
+			harness.Get(os.Stat(site.Path("inbox", "0.cnf"))).Size(), load.workers, float64(load.files)/seconds, each(cpuOf(watcher.Cmd)), each(server))
 	}
 }
