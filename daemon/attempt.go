@@ -14,12 +14,12 @@ import (
 	"time"
 
 	"satfolio/internal/cluster"
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
-	"satfolio/internal/inbox"
+	"satfolio/internal/folder/inbox"
+	"satfolio/internal/folder/spelling"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
-	"satfolio/internal/spelling"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
 	"satfolio/learner"
 )
 
@@ -55,15 +55,15 @@ func (d *daemon) try(in *input) {
 	if d.remote != nil {
 		submit = d.remote.Submit
 	}
-	in.cancel = submit(engine.Task{
+	in.cancel = submit(scheduler.Task{
 		Name: spelling.Of(in.name), Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
-		Done:    func(report engine.Report) { a.done(in, report) },
+		Done:    func(report scheduler.Report) { a.done(in, report) },
 		Studied: d.studied,
 	})
 }
 
 func (d *daemon) studied(o learner.Observation) {
-	d.publisher.publish(store.Entry{Observation: &o}, results.Place{}, func(bool, error) {})
+	d.publisher.publish(state.Entry{Observation: &o}, results.Place{}, func(bool, error) {})
 }
 
 func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
@@ -120,7 +120,7 @@ func (a *attempt) hasSameContent(ctx context.Context, file *inbox.File) bool {
 }
 
 // done has a result stored and published, or sends the file back to wait.
-func (a *attempt) done(in *input, report engine.Report) {
+func (a *attempt) done(in *input, report scheduler.Report) {
 	a.lock.Leave(a.key)
 	result, cause := report.Result, report.Err
 	entry, held := report.Entry, terms{}
@@ -129,11 +129,11 @@ func (a *attempt) done(in *input, report engine.Report) {
 	case cause == nil:
 		held = termsOf(report)
 	case errors.Is(cause, errUnchanged):
-		entry = store.Entry{}
+		entry = state.Entry{}
 		result.SHA256, result.Status = a.sha256, a.previous.status.Value()
 	case errors.Is(cause, errRemoved) && a.previous == nil:
 		result.Status, result.Error = results.Cancelled, cause.Error()
-	case errors.Is(cause, engine.ErrStopped):
+	case errors.Is(cause, scheduler.ErrStopped):
 		return
 	case errors.Is(cause, errRemoved), errors.Is(cause, errChanged), errors.Is(cause, inbox.ErrInFlux), errors.Is(cause, fs.ErrNotExist), errors.As(cause, &rest):
 		a.mailbox.post(func() { a.wait(in, cause) })
@@ -143,7 +143,7 @@ func (a *attempt) done(in *input, report engine.Report) {
 		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, cluster.ErrKillsWorkers)
 	}
 	held.Proof = result.Parts().Proof
-	entry.File = &store.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
+	entry.File = &state.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
 	if entry.Result == nil {
 		entry.File.Terms = a.previous.terms.Value()
 	}

@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 
-	"satfolio/internal/inbox"
+	"satfolio/internal/folder/inbox"
+	"satfolio/internal/folder/spelling"
 	"satfolio/internal/results"
-	"satfolio/internal/spelling"
 )
 
 // blockage is an input whose result has no place. It is not recorded as done,

@@ -5,10 +5,10 @@ import (
 	"io/fs"
 	"time"
 
-	"satfolio/internal/inbox"
+	"satfolio/internal/folder/inbox"
+	"satfolio/internal/folder/spelling"
 	"satfolio/internal/results"
-	"satfolio/internal/spelling"
-	"satfolio/internal/store"
+	"satfolio/internal/state"
 )
 
 // Linux tells nobody when a writer closes a file, so it is asked again.
@@ -138,7 +138,7 @@ func (d *daemon) wait(in *input, cause error) {
 	d.retryIn(in, wait)
 }
 
-func (d *daemon) finished(in *input, entry store.Entry, published bool) {
+func (d *daemon) finished(in *input, entry state.Entry, published bool) {
 	delete(d.inputs, in.name)
 	if !published {
 		return

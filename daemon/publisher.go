@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/state"
 )
 
 const (
@@ -37,7 +37,7 @@ type publisher struct {
 }
 
 type parcel struct {
-	entry                    store.Entry
+	entry                    state.Entry
 	tried                    chan struct{}
 	place                    results.Place
 	done                     func(published bool, obstacle error)
@@ -57,7 +57,7 @@ func startPublisher(s *service, out results.Folder, impatient bool, flooded func
 
 // publish returns after the first try. If that fails there are more, and done
 // is called after the last.
-func (p *publisher) publish(entry store.Entry, place results.Place, done func(published bool, obstacle error)) {
+func (p *publisher) publish(entry state.Entry, place results.Place, done func(published bool, obstacle error)) {
 	item := &parcel{entry: entry, place: place, done: done, tried: make(chan struct{}), cleared: entry.Result == nil, written: entry.Result == nil}
 	p.incoming <- item
 	<-item.tried
@@ -152,7 +152,7 @@ func (item *parcel) lookForObstacle() {
 }
 
 func (p *publisher) store(batch []*parcel) {
-	var entries []store.Entry
+	var entries []state.Entry
 	for _, item := range batch {
 		if item.cleared && !item.stored {
 			entries = append(entries, item.entry)

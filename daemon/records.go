@@ -7,11 +7,11 @@ import (
 	"time"
 	"unique"
 
-	"satfolio/internal/engine"
-	"satfolio/internal/inbox"
+	"satfolio/internal/folder/inbox"
+	"satfolio/internal/folder/spelling"
 	"satfolio/internal/results"
-	"satfolio/internal/spelling"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
 )
 
 // record is what is remembered of an input that has a result. It is small,
@@ -24,7 +24,7 @@ type record struct {
 	doubtful bool
 }
 
-func recordOf(f store.File) record {
+func recordOf(f state.File) record {
 	return record{stamp: inbox.Stamp(f.Stamp), status: unique.Make(f.Status), terms: unique.Make(f.Terms)}
 }
 
@@ -54,11 +54,11 @@ type terms struct {
 	Reader int `json:"reader,omitempty"`
 }
 
-func currentTerms(setup *engine.Setup, file string) terms {
+func currentTerms(setup *scheduler.Setup, file string) terms {
 	s := setup.Settings
 	own := s.TermsFor(file)
 	if s.NATS == "" { // or else each worker has its own
-		own.Solvers = engine.Names(setup.SolversFor(own))
+		own.Solvers = scheduler.Names(setup.SolversFor(own))
 	}
 	return terms{
 		Timeout: own.Timeout, Deadline: own.Deadline, Memory: s.Memory, RunMemory: s.RunMemory, Solvers: own.Solvers,
@@ -66,7 +66,7 @@ func currentTerms(setup *engine.Setup, file string) terms {
 	}
 }
 
-func termsOf(report engine.Report) terms {
+func termsOf(report scheduler.Report) terms {
 	switch r := report.Result; {
 	case r.Status == results.Unsat && !r.Verified:
 		return terms{Word: []string{r.Solver, report.Version}}
@@ -97,7 +97,7 @@ func (d *daemon) isDue(file string, r record) bool {
 	}
 	switch now := currentTerms(d.current(), file); status {
 	case results.Unsat:
-		return len(then.Word) == 2 && store.Distrusts(d.distrusted, then.Word[0], then.Word[1])
+		return len(then.Word) == 2 && state.Distrusts(d.distrusted, then.Word[0], then.Word[1])
 	case results.Timeout, results.Memout:
 		return raised(then.Timeout, now.Timeout) || raised(then.Deadline, now.Deadline) ||
 			raised(then.Memory, now.Memory) || raised(then.RunMemory, now.RunMemory) ||
@@ -114,8 +114,8 @@ func (d *daemon) loadRecords(found []inbox.Change) (err error) {
 		return err
 	}
 	allSeen := len(d.log.Troubles()) == 0
-	var unmarked []store.File
-	err = d.store.Files(string(d.out), func(f store.File) {
+	var unmarked []state.File
+	err = d.store.Files(string(d.out), func(f state.File) {
 		at, present := slices.BinarySearchFunc(found, f.Name, inbox.ByName)
 		switch {
 		case present:

@@ -4,14 +4,14 @@ import (
 	"strings"
 
 	"satfolio/configs"
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/view/eventlog"
 )
 
 const solverChanged = "a solver's program has changed"
 
 // reloadWith applies the settings anew, or keeps the old ones.
-func reloadWith(log *journal.Log, systemd *notifier, options Options, adopt func(settings *configs.Settings, why string) error) {
+func reloadWith(log *eventlog.Log, systemd *notifier, options Options, adopt func(settings *configs.Settings, why string) error) {
 	systemd.reloading()
 	defer systemd.ready()
 	settings, err := options.Load()
@@ -37,9 +37,9 @@ func (d *daemon) adopt(settings *configs.Settings, why string) error {
 	return nil
 }
 
-func logReloaded(log *journal.Log, setup *engine.Setup, message string) {
+func logReloaded(log *eventlog.Log, setup *scheduler.Setup, message string) {
 	log.Configure(setup.Settings.LogFormat, setup.Settings.LogLevel)
-	log.Info("reloaded").Strs("solvers", engine.Names(setup.SolversFor(setup.Settings.Terms))).Int("cores", setup.Cores).Msg(message)
+	log.Info("reloaded").Strs("solvers", scheduler.Names(setup.SolversFor(setup.Settings.Terms))).Int("cores", setup.Cores).Msg(message)
 }
 
 // keepFixed undoes changes to the settings that need a restart, and names them.
@@ -65,7 +65,7 @@ func keepFixed(settings, old *configs.Settings) (fixed []string) {
 	return fixed
 }
 
-func warnOfFixed(log *journal.Log, fixed []string) {
+func warnOfFixed(log *eventlog.Log, fixed []string) {
 	if len(fixed) > 0 {
 		log.Warn("restart_needed").Strs("settings", fixed).Msgf("a change of %s takes effect at the next start", strings.Join(fixed, ", "))
 	}

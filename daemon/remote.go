@@ -8,8 +8,8 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/cluster"
-	"satfolio/internal/engine"
 	"satfolio/internal/results"
+	"satfolio/internal/scheduler"
 )
 
 // remote is the daemon's part in a cluster. The engine then only holds the
@@ -21,11 +21,11 @@ type remote struct {
 	running sync.WaitGroup
 }
 
-func watcherSetup(settings *configs.Settings) (*engine.Setup, error) {
+func watcherSetup(settings *configs.Settings) (*scheduler.Setup, error) {
 	if settings.NATS != "" && !settings.Work {
-		return engine.NewBareSetup(settings)
+		return scheduler.NewBareSetup(settings)
 	}
-	return engine.NewSetup(settings)
+	return scheduler.NewSetup(settings)
 }
 
 func (d *daemon) prepareRemote() (err error) {
@@ -66,7 +66,7 @@ func (r *remote) stop() {
 }
 
 // describe says who solves the jobs.
-func (d *daemon) describe(setup *engine.Setup) string {
+func (d *daemon) describe(setup *scheduler.Setup) string {
 	switch {
 	case d.remote == nil:
 		return describeSolvers(setup)
@@ -76,6 +76,6 @@ func (d *daemon) describe(setup *engine.Setup) string {
 	return fmt.Sprintf("%s, and with the workers at %s", describeSolvers(setup), d.remote.Address())
 }
 
-func describeSolvers(setup *engine.Setup) string {
-	return fmt.Sprintf("solving with %s on %d cores", strings.Join(engine.Names(setup.SolversFor(setup.Settings.Terms)), ", "), setup.Cores)
+func describeSolvers(setup *scheduler.Setup) string {
+	return fmt.Sprintf("solving with %s on %d cores", strings.Join(scheduler.Names(setup.SolversFor(setup.Settings.Terms)), ", "), setup.Cores)
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/state"
 )
 
 // readerRevision marks the records of results whose input was read by today's rules.
@@ -27,14 +27,14 @@ func isDoubtfulRepair(warning string) bool {
 
 // review marks the unmarked records whose results stand. The others stay unmarked
 // until a new result replaces them, so a kill at any point loses nothing.
-func (d *daemon) review(unmarked []store.File) {
-	var standing []store.Entry
+func (d *daemon) review(unmarked []state.File) {
+	var standing []state.Entry
 	for _, f := range unmarked {
 		r := d.records[f.Name]
 		old, err := d.out.Read(f.Name)
 		if then, ok := r.heldTerms(); ok && err == nil && f.Status != results.Rejected && !slices.ContainsFunc(old.Warnings, isDoubtfulRepair) {
 			f.Terms = then.String()
-			r, standing = recordOf(f), append(standing, store.Entry{File: &f})
+			r, standing = recordOf(f), append(standing, state.Entry{File: &f})
 		} else {
 			r.doubtful = true
 		}

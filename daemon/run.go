@@ -13,11 +13,11 @@ import (
 	"time"
 
 	"satfolio/configs"
-	"satfolio/internal/engine"
-	"satfolio/internal/inbox"
-	"satfolio/internal/journal"
+	"satfolio/internal/folder/inbox"
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
+	"satfolio/internal/view/eventlog"
 )
 
 // Options connect Run to its process.
@@ -33,7 +33,7 @@ type Options struct {
 type daemon struct {
 	*service
 	options     Options
-	lock        *store.Lock
+	lock        *state.Lock
 	inbox       *inbox.Inbox
 	out         results.Folder
 	outIdentity uint64
@@ -46,7 +46,7 @@ type daemon struct {
 	records     map[string]record
 	inputs      map[string]*input
 	blocked     map[string]blockage
-	distrusted  []store.Distrust
+	distrusted  []state.Distrust
 	forgotten   []string
 	tally       tally
 	alreadyDone int
@@ -78,7 +78,7 @@ var errDisplaced = errors.New("the store was removed or replaced")
 // run is one life of the daemon. It returns the settings that were last in force.
 func run(ctx context.Context, settings *configs.Settings, options Options) (*configs.Settings, error) {
 	began := time.Now()
-	log := journal.New(options.Log, settings.LogFormat, settings.LogLevel)
+	log := eventlog.New(options.Log, settings.LogFormat, settings.LogLevel)
 	setup, err := watcherSetup(settings)
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func run(ctx context.Context, settings *configs.Settings, options Options) (*con
 		}
 		log.Warn("folder_created").Str("folder", settings.Watch).Msgf("the folder %s does not exist; creating it", settings.Watch)
 	}
-	db, err := store.Open(settings.State)
+	db, err := state.Open(settings.State)
 	if err != nil {
 		return nil, err
 	}
@@ -119,7 +119,7 @@ func run(ctx context.Context, settings *configs.Settings, options Options) (*con
 	return settings, err
 }
 
-func (d *daemon) openFolders(settings *configs.Settings, log *journal.Log) error {
+func (d *daemon) openFolders(settings *configs.Settings, log *eventlog.Log) error {
 	folders := []string{settings.Watch, settings.Out, settings.State}
 	if settings.Answered == "move" {
 		folders = append(folders, settings.AnsweredFolder)
@@ -143,7 +143,7 @@ func (d *daemon) openFolders(settings *configs.Settings, log *journal.Log) error
 	d.out = results.Folder(folders[1])
 	d.outIdentity = d.out.Identity()
 	d.outIsShared = strings.HasPrefix(folders[0]+"/", folders[1]+"/")
-	engine.RemoveStaleProofs(settings.State)
+	scheduler.RemoveStaleProofs(settings.State)
 	return nil
 }
 
@@ -203,7 +203,7 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 
 func (d *daemon) announceReady(files int) {
 	setup := d.current()
-	settings, names := setup.Settings, engine.Names(setup.SolversFor(setup.Settings.Terms))
+	settings, names := setup.Settings, scheduler.Names(setup.SolversFor(setup.Settings.Terms))
 	d.log.Info("ready").Str("watch", d.inbox.Root).Str("out", string(d.out)).Str("state", settings.State).Str("policy", settings.Policy).
 		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).Str("listen", d.address).
 		Msgf("%d files in %s; %s", files, settings.Watch, d.describe(setup))

@@ -9,27 +9,27 @@ import (
 	"sync"
 	"time"
 
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
+	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
 
 // service is an engine joined to a store. The policy learns only by following
 // the store's history, so it learns from other processes as it does from this one.
 type service struct {
-	log    *journal.Log
-	store  *store.Store
-	engine *engine.Engine
+	log    *eventlog.Log
+	store  *state.Store
+	engine *scheduler.Engine
 	stop   func()
 
 	mutex   sync.Mutex
-	setup   *engine.Setup
+	setup   *scheduler.Setup
 	learned int64 // seq of the last observation given to the policy
 	saved   int64
 }
 
-func startService(setup *engine.Setup, db *store.Store, log *journal.Log) (*service, error) {
+func startService(setup *scheduler.Setup, db *state.Store, log *eventlog.Log) (*service, error) {
 	s := &service{log: log, store: db, setup: setup}
 	var err error
 	if s.learned, err = restore(setup, db); err != nil {
@@ -40,7 +40,7 @@ func startService(setup *engine.Setup, db *store.Store, log *journal.Log) (*serv
 	if err != nil {
 		return nil, err
 	}
-	s.engine = engine.New(setup, db, log)
+	s.engine = scheduler.New(setup, db, log)
 	s.engine.SetDistrusted(distrusted)
 	for _, d := range distrusted {
 		for _, solver := range setup.All {
@@ -55,7 +55,7 @@ func startService(setup *engine.Setup, db *store.Store, log *journal.Log) (*serv
 }
 
 // runEngine returns a function that ends the engine and waits for it.
-func runEngine(e *engine.Engine) (stop func()) {
+func runEngine(e *scheduler.Engine) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	running.Go(func() { e.Run(ctx) })
@@ -66,11 +66,11 @@ func runEngine(e *engine.Engine) (stop func()) {
 // that its policy requires is in.
 const busyPoll = 2 * time.Millisecond
 
-func restore(setup *engine.Setup, db *store.Store) (int64, error) {
-	return db.Restore(setup.Policy, setup.Settings.Policy, engine.PolicyOptions(setup.Settings))
+func restore(setup *scheduler.Setup, db *state.Store) (int64, error) {
+	return db.Restore(setup.Policy, setup.Settings.Policy, scheduler.PolicyOptions(setup.Settings))
 }
 
-func (s *service) current() *engine.Setup {
+func (s *service) current() *scheduler.Setup {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	return s.setup
@@ -98,7 +98,7 @@ func (s *service) savePolicy() (err error) {
 	var state []byte
 	s.engine.WithPolicy(func(p learner.Policy) { state, err = p.(encoding.BinaryMarshaler).MarshalBinary() })
 	if err == nil {
-		err = s.store.SavePolicyState(s.setup.Settings.Policy, engine.PolicyOptions(s.setup.Settings), state, s.learned)
+		err = s.store.SavePolicyState(s.setup.Settings.Policy, scheduler.PolicyOptions(s.setup.Settings), state, s.learned)
 	}
 	if err == nil {
 		s.saved = s.learned
@@ -107,13 +107,13 @@ func (s *service) savePolicy() (err error) {
 }
 
 // reconfigure moves to a new setup, whose policy takes over what was learned.
-func (s *service) reconfigure(setup *engine.Setup) error {
+func (s *service) reconfigure(setup *scheduler.Setup) error {
 	if err := s.savePolicy(); err != nil {
 		return err
 	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if now, old := setup.Settings, s.setup.Settings; now.Policy == old.Policy && engine.PolicyOptions(now) == engine.PolicyOptions(old) {
+	if now, old := setup.Settings, s.setup.Settings; now.Policy == old.Policy && scheduler.PolicyOptions(now) == scheduler.PolicyOptions(old) {
 		setup.Policy = s.setup.Policy
 	} else {
 		learned, err := restore(setup, s.store)

@@ -15,12 +15,12 @@ import (
 	"time"
 
 	"satfolio/internal/cluster"
-	"satfolio/internal/engine"
-	"satfolio/internal/insight"
-	"satfolio/internal/web"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/view/overview"
+	"satfolio/internal/view/page"
 )
 
-func (d *daemon) live() insight.Live {
+func (d *daemon) live() overview.Live {
 	setup := d.current()
 	active, general := d.engine.Snapshot()
 	cores, workers := setup.Cores, []cluster.WorkerState(nil)
@@ -31,16 +31,16 @@ func (d *daemon) live() insight.Live {
 			cores += worker.Cores
 		}
 	}
-	return insight.Live{
+	return overview.Live{
 		PID: os.Getpid(), Watch: d.inbox.Root, Cores: cores, Workers: workers,
 		Queued: max(0, int(d.tally.open.Load())-len(active)), Running: active, Troubles: slices.Sorted(slices.Values(d.log.Troubles())),
-		Basis: insight.Basis{Policy: setup.Settings.Policy, Options: engine.PolicyOptions(setup.Settings), Task: general},
+		Basis: overview.Basis{Policy: setup.Settings.Policy, Options: scheduler.PolicyOptions(setup.Settings), Task: general},
 	}
 }
 
 // share is best effort: a disk that is in trouble is reported by those who need it.
-func (d *daemon) share(live insight.Live) {
-	path := filepath.Join(d.current().Settings.State, insight.LiveFile)
+func (d *daemon) share(live overview.Live) {
+	path := filepath.Join(d.current().Settings.State, overview.LiveFile)
 	text, _ := json.Marshal(live)
 	if !bytes.Equal(text, d.shared) && os.WriteFile(path+".tmp", text, 0o666) == nil && os.Rename(path+".tmp", path) == nil {
 		d.shared = text
@@ -56,9 +56,9 @@ func (d *daemon) listen() (stop func(), err error) {
 	if err != nil {
 		return func() {}, fmt.Errorf("%w; give --listen another port", err)
 	}
-	source := insight.Source{Store: d.store, Live: d.live, WithPolicy: d.engine.WithPolicy}
+	source := overview.Source{Store: d.store, Live: d.live, WithPolicy: d.engine.WithPolicy}
 	server := &http.Server{
-		Handler:           web.Handler(source, listener.Addr().(*net.TCPAddr).IP.IsLoopback()),
+		Handler:           page.Handler(source, listener.Addr().(*net.TCPAddr).IP.IsLoopback()),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute,
 	}
 	go func() {

@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"satfolio/configs"
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
+	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
 
@@ -36,7 +36,7 @@ type Request struct {
 // Solve answers one formula as a competition solver would, and returns such a
 // solver's exit code: 10, 20, or 0 for unknown, as when the context ends first.
 func Solve(ctx context.Context, settings *configs.Settings, request Request) (int, error) {
-	log := journal.New(request.Log, settings.LogFormat, settings.LogLevel)
+	log := eventlog.New(request.Log, settings.LogFormat, settings.LogLevel)
 	own := *settings
 	settings, own.IdleLearning, own.NATS = &own, 0, "" // the caller is waiting, and for this machine
 	var target *proofTarget
@@ -49,17 +49,17 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 		}
 		defer target.close()
 	}
-	setup, err := engine.NewSetup(settings)
+	setup, err := scheduler.NewSetup(settings)
 	if err != nil {
 		return 0, err
 	}
-	db, err := store.Open(settings.State)
-	if refused := (*store.RefusedError)(nil); err != nil && !errors.As(err, &refused) {
+	db, err := state.Open(settings.State)
+	if refused := (*state.RefusedError)(nil); err != nil && !errors.As(err, &refused) {
 		// Cluster nodes often have no writable home, and a solver must still answer.
 		log.Warn("state_unavailable").Err(err).Msgf("nothing will be learned from this run: %v", err)
 		if settings.State, err = os.MkdirTemp("", "satfolio-state-"); err == nil {
 			defer os.RemoveAll(settings.State)
-			db, err = store.Open(settings.State)
+			db, err = state.Open(settings.State)
 		}
 	}
 	if err != nil {
@@ -72,16 +72,16 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	}
 	defer s.stop()
 
-	reports, studied := make(chan engine.Report, 1), make(chan learner.Observation, 1)
-	cancel := s.engine.Submit(engine.Task{
+	reports, studied := make(chan scheduler.Report, 1), make(chan learner.Observation, 1)
+	cancel := s.engine.Submit(scheduler.Task{
 		Name: request.Name, Terms: &settings.Terms,
 		Read: func(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
 			return cnf.Read(interruptible(ctx, request.Input), options)
 		},
-		Done:    func(report engine.Report) { reports <- report },
+		Done:    func(report scheduler.Report) { reports <- report },
 		Studied: func(o learner.Observation) { studied <- o },
 	})
-	defer context.AfterFunc(ctx, func() { cancel(engine.ErrStopped) })()
+	defer context.AfterFunc(ctx, func() { cancel(scheduler.ErrStopped) })()
 	report := <-reports
 	code, err := deliver(ctx, report, request, target)
 	target.close() // its reader need not wait for the learning
@@ -93,7 +93,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 		if len(studied) > 0 {
 			*report.Observation = <-studied
 		}
-		kept := db.Commit([]store.Entry{report.Entry})
+		kept := db.Commit([]state.Entry{report.Entry})
 		if kept = errors.Join(kept, s.catchUp(), s.savePolicy(), db.Prune(max(settings.KeepJobs, settings.History))); kept != nil {
 			log.Warn("state_unavailable").Err(kept).Msgf("nothing was learned from this run: %v", kept)
 		}
@@ -101,10 +101,10 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	return code, err
 }
 
-func deliver(ctx context.Context, report engine.Report, request Request, target *proofTarget) (int, error) {
+func deliver(ctx context.Context, report scheduler.Report, request Request, target *proofTarget) (int, error) {
 	result := report.Result
 	switch {
-	case report.Err != nil && !errors.Is(report.Err, engine.ErrStopped):
+	case report.Err != nil && !errors.Is(report.Err, scheduler.ErrStopped):
 		return 0, fmt.Errorf("%s: %w", request.Name, report.Err)
 	case result.Status == results.Rejected:
 		return 0, errors.New(result.Error)
@@ -133,7 +133,7 @@ func deliver(ctx context.Context, report engine.Report, request Request, target 
 }
 
 func (r Request) unknown(why string) error {
-	_, err := fmt.Fprintf(r.Answer, "c %s\ns UNKNOWN\n", journal.Printable(why))
+	_, err := fmt.Fprintf(r.Answer, "c %s\ns UNKNOWN\n", eventlog.Printable(why))
 	return err
 }
 

@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"satfolio/internal/journal"
 	"satfolio/internal/results"
+	"satfolio/internal/view/eventlog"
 )
 
 // tally counts the jobs since the start, and logs them.
@@ -34,11 +34,11 @@ func (t *tally) meanCost() float64 { return t.cpu / float64(max(t.costly, 1)) }
 func (t *tally) status() string {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	return fmt.Sprintf("%d jobs waiting or running, %d done, mean cost %s", t.open.Load(), t.jobs, journal.Seconds(t.meanCost()))
+	return fmt.Sprintf("%d jobs waiting or running, %d done, mean cost %s", t.open.Load(), t.jobs, eventlog.Seconds(t.meanCost()))
 }
 
 // finished counts and logs a job that is no longer open.
-func (t *tally) finished(log *journal.Log, r *results.Result) {
+func (t *tally) finished(log *eventlog.Log, r *results.Result) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	left := int(t.open.Load())
@@ -51,7 +51,7 @@ func (t *tally) finished(log *journal.Log, r *results.Result) {
 		t.costly++
 		t.cpu += r.CPUSeconds
 	}
-	cost := fmt.Sprintf("%s (mean %s)", journal.Seconds(r.CPUSeconds), journal.Seconds(t.meanCost()))
+	cost := fmt.Sprintf("%s (mean %s)", eventlog.Seconds(r.CPUSeconds), eventlog.Seconds(t.meanCost()))
 	var story string
 	switch {
 	case r.Cached:
@@ -85,7 +85,7 @@ func (t *tally) finished(log *journal.Log, r *results.Result) {
 	event.Msgf("[%d/%d] %-7s %s", t.jobs, t.jobs+left, r.Status, story)
 }
 
-func (t *tally) summarise(log *journal.Log, elapsed time.Duration, alreadyDone int, out string) {
+func (t *tally) summarise(log *eventlog.Log, elapsed time.Duration, alreadyDone int, out string) {
 	event := log.Info("summary").Int("jobs", t.jobs).Int("already_done", alreadyDone).Int("cached", t.cached).
 		Float64("cpu_seconds", t.cpu).Float64("mean_cpu_seconds", t.meanCost()).Float64("wall_seconds", elapsed.Seconds()).Interface("wins", t.wins)
 	var counts, wins []string
@@ -102,7 +102,7 @@ func (t *tally) summarise(log *journal.Log, elapsed time.Duration, alreadyDone i
 	}
 	text := "no new files"
 	if t.jobs > 0 {
-		text = fmt.Sprintf("%d done in %s: %s; mean cost %s", t.jobs, journal.Seconds(elapsed.Seconds()), strings.Join(counts, ", "), journal.Seconds(t.meanCost()))
+		text = fmt.Sprintf("%d done in %s: %s; mean cost %s", t.jobs, eventlog.Seconds(elapsed.Seconds()), strings.Join(counts, ", "), eventlog.Seconds(t.meanCost()))
 	}
 	if len(wins) > 0 {
 		text += "; answered by " + strings.Join(wins, ", ")

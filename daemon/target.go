@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"satfolio/internal/cnf"
-	"satfolio/internal/journal"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
+	"satfolio/internal/view/eventlog"
 )
 
 // proofTarget is where the caller wants the proof. It is written into and never
@@ -54,7 +54,7 @@ func openProofTarget(ctx context.Context, request Request) (*proofTarget, error)
 	if err != nil {
 		return nil, fmt.Errorf("the proof cannot be written: %w", err)
 	}
-	t.asText = t.asText || t.stream != nil && journal.IsTerminal(t.stream)
+	t.asText = t.asText || t.stream != nil && eventlog.IsTerminal(t.stream)
 	return t, nil
 }
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"satfolio/internal/store"
+	"satfolio/internal/state"
 	"satfolio/solvers"
 )
 
@@ -59,9 +59,9 @@ func (d *daemon) housekeep(forgotten []string) error {
 	return errors.Join(d.catchUp(), d.savePolicy(), d.store.Prune(max(settings.KeepJobs, settings.History)))
 }
 
-func (d *daemon) swept(distrusted []store.Distrust, listed bool, err error) {
+func (d *daemon) swept(distrusted []state.Distrust, listed bool, err error) {
 	d.sweeping = false
-	if refused := (*store.RefusedError)(nil); errors.As(err, &refused) {
+	if refused := (*state.RefusedError)(nil); errors.As(err, &refused) {
 		d.failure = refused
 		return
 	}

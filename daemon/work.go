@@ -10,17 +10,17 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/cluster"
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
 	"satfolio/internal/results"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/view/eventlog"
 	"satfolio/solvers"
 )
 
 // worker is an engine whose jobs come from a watcher on another machine.
 type worker struct {
-	log     *journal.Log
-	engine  *engine.Engine
-	setup   atomic.Pointer[engine.Setup]
+	log     *eventlog.Log
+	engine  *scheduler.Engine
+	setup   atomic.Pointer[scheduler.Setup]
 	tally   tally
 	systemd notifier
 }
@@ -34,7 +34,7 @@ func Work(ctx context.Context, options Options) error {
 	} else if settings.NATS == "" {
 		return errors.New("a worker needs the watcher's server, as in --nats nats://host:4222")
 	}
-	w := &worker{log: journal.New(options.Log, settings.LogFormat, settings.LogLevel)}
+	w := &worker{log: eventlog.New(options.Log, settings.LogFormat, settings.LogLevel)}
 	setup, err := workerSetup(settings)
 	if err != nil {
 		return err
@@ -44,12 +44,12 @@ func Work(ctx context.Context, options Options) error {
 	if err != nil {
 		return err
 	}
-	engine.RemoveStaleProofs(settings.State)
-	w.engine = engine.New(setup, source, w.log)
+	scheduler.RemoveStaleProofs(settings.State)
+	w.engine = scheduler.New(setup, source, w.log)
 	source.Engine = w.engine
 	defer runEngine(w.engine)()
 
-	w.log.Info("ready").Str("worker", settings.WorkerName()).Str("policy", settings.Policy).Strs("solvers", engine.Names(setup.All)).
+	w.log.Info("ready").Str("worker", settings.WorkerName()).Str("policy", settings.Policy).Strs("solvers", scheduler.Names(setup.All)).
 		Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).
 		Msgf("worker %s, %s, for the watcher at %s", settings.WorkerName(), describeSolvers(setup), source.Address())
 	w.engine.Announce("start")
@@ -64,10 +64,10 @@ func Work(ctx context.Context, options Options) error {
 }
 
 // workerSetup leaves it to each job whether a proof is wanted.
-func workerSetup(settings *configs.Settings) (*engine.Setup, error) {
+func workerSetup(settings *configs.Settings) (*scheduler.Setup, error) {
 	own := *settings
 	own.Proof = false
-	return engine.NewSetup(&own)
+	return scheduler.NewSetup(&own)
 }
 
 func (w *worker) loop(ctx context.Context, options Options) {
@@ -94,7 +94,7 @@ func (w *worker) adopt(settings *configs.Settings, why string) error {
 	old := w.setup.Load()
 	fixed := keepFixed(settings, old.Settings)
 	// A new policy would start cold, as the history is read only once.
-	if settings.Policy != old.Settings.Policy || engine.PolicyOptions(settings) != engine.PolicyOptions(old.Settings) {
+	if settings.Policy != old.Settings.Policy || scheduler.PolicyOptions(settings) != scheduler.PolicyOptions(old.Settings) {
 		fixed = append(fixed, "policy")
 	}
 	warnOfFixed(w.log, fixed)

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 )
 
 // needsFile reports whether a run may do more with the formula's path than

@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 )
 
 // RunOptions are the terms of one run. A zero limit means none.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 )
 
 // answerParser reads a solver's output as it comes, keeping only the verdict

@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 )
 
 // Status is how a slice of a run ended.

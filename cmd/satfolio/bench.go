@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/bench"
-	"satfolio/internal/inbox"
-	"satfolio/internal/plot"
+	"satfolio/internal/folder/inbox"
+	"satfolio/internal/lab/bench"
+	"satfolio/internal/view/plot"
 )
 
 func benchCommand() *cobra.Command {

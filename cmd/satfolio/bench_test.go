@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"satfolio/internal/bench"
+	"satfolio/internal/lab/bench"
 	"satfolio/internal/testkit"
 )
 

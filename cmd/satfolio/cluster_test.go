@@ -9,10 +9,10 @@ import (
 	"syscall"
 	"testing"
 
-	"satfolio/internal/insight"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/internal/view/overview"
 )
 
 // oversized is larger than a message, and so is its model.
@@ -81,7 +81,7 @@ func TestWorkersAreShown(t *testing.T) {
 	p.awaitEvent("trouble", "satfolio worker")
 	worker := n.worker("<w>", "--cores=3")
 	testkit.Eventually(t, "status shows the job on the worker", func() bool {
-		status := decode[insight.Status](n.site, "status")
+		status := decode[overview.Status](n.site, "status")
 		return len(status.Running) == 1 && status.Running[0].Worker == "<w>" && status.Cores == 3 && status.Workers[0].Running == 1 && len(status.Troubles) == 0
 	})
 	response, err := http.Get(p.address() + "/metrics")
@@ -141,7 +141,7 @@ func TestJobsGoToWorkersThatHaveTheirSolvers(t *testing.T) {
 	n.await("b.cnf", results.Sat)
 	p.awaitEvent("trouble", "")
 	testkit.Eventually(t, "status names the solvers", func() bool {
-		return strings.Contains(fmt.Sprint(decode[insight.Status](n.site, "status").Troubles), "among mine, walk")
+		return strings.Contains(fmt.Sprint(decode[overview.Status](n.site, "status").Troubles), "among mine, walk")
 	})
 	n.worker("special", "--config=special.toml")
 	if r := n.await("special/a.cnf", results.Unsat); r.Worker != "special" {

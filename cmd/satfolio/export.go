@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/export"
-	"satfolio/internal/insight"
-	"satfolio/internal/store"
+	"satfolio/internal/state"
+	"satfolio/internal/view/export"
+	"satfolio/internal/view/overview"
 )
 
 func exportCommand() *cobra.Command {
@@ -33,14 +33,14 @@ func exportCommand() *cobra.Command {
 			if len(args) > 0 {
 				output = args[0]
 			}
-			write := map[string]func(io.Writer, *store.Store) error{"csv": export.Jobs, "runs": export.Runs, "learned": export.Learned}[format]
+			write := map[string]func(io.Writer, *state.Store) error{"csv": export.Jobs, "runs": export.Runs, "learned": export.Learned}[format]
 			switch {
 			case format == "aslib" && output == "":
 				return errors.New("an ASlib scenario is a folder; name one, as in `satfolio export --format aslib my-scenario`")
 			case format != "aslib" && write == nil:
 				return fmt.Errorf("--format is %q; there are csv, runs, aslib and learned", format)
 			}
-			return view(command, func(source insight.Source, settings *configs.Settings) error {
+			return view(command, func(source overview.Source, settings *configs.Settings) error {
 				if write == nil {
 					return export.ASlib(output, source.Store)
 				}
@@ -81,7 +81,7 @@ takes it up at once. Times of other builds of a solver count only as a weak hint
 			if err != nil {
 				return fmt.Errorf("%s, %w", args[0], err)
 			}
-			db, err := store.Open(settings.State)
+			db, err := state.Open(settings.State)
 			if err != nil {
 				return err
 			}

@@ -15,14 +15,14 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/state"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 	"satfolio/learner"
 )
 
 func (s *site) history() (all []learner.Observation) {
-	db, err := store.Open(s.path("state"))
+	db, err := state.Open(s.path("state"))
 	testkit.Must(s, err)
 	defer db.Close()
 	testkit.Must(s, db.Verify())
@@ -257,7 +257,7 @@ func TestABadStoreIsRefusedAndLeftAlone(t *testing.T) {
 	s := newSite(t)
 	s.dropUnsat(0, 30)
 	s.once()
-	good, err := os.ReadFile(s.path("state", store.FileName))
+	good, err := os.ReadFile(s.path("state", state.FileName))
 	testkit.Must(t, err)
 	for want, spoil := range map[string]func(db []byte) []byte{
 		"is damaged (not an SQLite file)": func(db []byte) []byte { return bytes.Repeat([]byte("x"), 500) },
@@ -267,9 +267,9 @@ func TestABadStoreIsRefusedAndLeftAlone(t *testing.T) {
 		"is another program's":            func(db []byte) []byte { db[68]++; return db },
 	} {
 		spoiled := spoil(bytes.Clone(good))
-		testkit.Write(t, s.path("state", store.FileName), spoiled)
-		s.fails(store.FileName+" "+want, "run", "--once")
-		if after, _ := os.ReadFile(s.path("state", store.FileName)); !bytes.Equal(after, spoiled) {
+		testkit.Write(t, s.path("state", state.FileName), spoiled)
+		s.fails(state.FileName+" "+want, "run", "--once")
+		if after, _ := os.ReadFile(s.path("state", state.FileName)); !bytes.Equal(after, spoiled) {
 			t.Errorf("%s: the file was changed", want)
 		}
 	}

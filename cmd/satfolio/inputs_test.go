@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"satfolio/internal/journal"
+	"satfolio/internal/view/eventlog"
 )
 
 func main() { os.Exit(execute(os.Args[1:])) }
@@ -45,7 +45,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 		exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "satfolio:", journal.Printable(err.Error()))
+		fmt.Fprintln(os.Stderr, "satfolio:", eventlog.Printable(err.Error()))
 		return 1
 	}
 	return code

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/aslib"
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
-	"satfolio/internal/replay"
+	"satfolio/internal/lab/aslib"
+	"satfolio/internal/lab/replay"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
 
@@ -64,7 +64,7 @@ for the scenario, with the default policy and the virtual best solver beside it.
 			if err != nil {
 				return err
 			}
-			options := replay.Options{Policy: policy, Options: engine.PolicyOptions(settings), Seed: uint64(settings.Seed), IdleRatio: settings.IdleLearning}
+			options := replay.Options{Policy: policy, Options: scheduler.PolicyOptions(settings), Seed: uint64(settings.Seed), IdleRatio: settings.IdleLearning}
 			rows, traces, err := replayRows(command.Context(), scenario, options, seeds)
 			if err == nil && traceFile != "" {
 				err = writeTrace(traceFile, traces[0])
@@ -134,7 +134,7 @@ func writeTrace(path string, trace []replay.Line) error {
 
 func printReplay(out io.Writer, scenario *aslib.Scenario, rows []replayRow) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "%s: %d instances, %d solvers, cutoff %g s\n\n", journal.Printable(scenario.Name), len(scenario.Instances), len(scenario.Solvers), scenario.Cutoff)
+	fmt.Fprintf(table, "%s: %d instances, %d solvers, cutoff %g s\n\n", eventlog.Printable(scenario.Name), len(scenario.Instances), len(scenario.Solvers), scenario.Cutoff)
 	fmt.Fprintln(table, "\tPOLICY\tFEEDBACK\tSOLVED\tPAR10\tSECOND HALF\tMEAN SECONDS")
 	for _, row := range rows {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%.5g\t%.1f\t%.1f\t%.1f\n", row.label, row.Policy, row.Feedback, row.Solved, row.PAR10, row.SecondHalf.PAR10, row.MeanSeconds)

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/insight"
-	"satfolio/internal/journal"
-	"satfolio/internal/web"
+	"satfolio/internal/view/eventlog"
+	"satfolio/internal/view/overview"
+	"satfolio/internal/view/page"
 )
 
 func reportCommand() *cobra.Command {
@@ -25,11 +25,11 @@ Without FILE it goes to standard output or, if that is a terminal, to satfolio-r
 		RunE: func(command *cobra.Command, args []string) error {
 			if len(args) > 0 {
 				output = args[0]
-			} else if output == "" && journal.IsTerminal(command.OutOrStdout()) {
+			} else if output == "" && eventlog.IsTerminal(command.OutOrStdout()) {
 				output = "satfolio-report.html"
 			}
-			return view(command, func(source insight.Source, settings *configs.Settings) error {
-				return writeTo(command, settings, output, func(w io.Writer) error { return web.Report(w, source) })
+			return view(command, func(source overview.Source, settings *configs.Settings) error {
+				return writeTo(command, settings, output, func(w io.Writer) error { return page.Report(w, source) })
 			})
 		},
 	}
@@ -54,6 +54,6 @@ func writeTo(command *cobra.Command, settings *configs.Settings, path string, wr
 	if err := os.WriteFile(path, content.Bytes(), 0o666); err != nil {
 		return err
 	}
-	command.PrintErrln("wrote", journal.Printable(path))
+	command.PrintErrln("wrote", eventlog.Printable(path))
 	return nil
 }

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
-	"satfolio/internal/insight"
-	"satfolio/internal/journal"
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/view/eventlog"
+	"satfolio/internal/view/overview"
 )
 
 func scheduleCommand() *cobra.Command {
@@ -31,7 +31,7 @@ Solvers, limit and policy are those of the last daemon, unless a flag gives othe
   satfolio schedule problem.cnf --timeout 1m`,
 		Args: arguments(0, 1),
 		RunE: func(command *cobra.Command, args []string) error {
-			return view(command, func(source insight.Source, settings *configs.Settings) error {
+			return view(command, func(source overview.Source, settings *configs.Settings) error {
 				subject, features := "any formula", []float64(nil)
 				if len(args) > 0 {
 					file, err := os.Open(args[0])
@@ -39,12 +39,12 @@ Solvers, limit and policy are those of the last daemon, unless a flag gives othe
 						return err
 					}
 					defer file.Close()
-					formula, err := cnf.Read(file, engine.ReadOptions(settings))
+					formula, err := cnf.Read(file, scheduler.ReadOptions(settings))
 					if err != nil {
 						return fmt.Errorf("%s: %w", args[0], err)
 					}
 					formula.Close()
-					subject, features = journal.Printable(args[0]), formula.Features
+					subject, features = eventlog.Printable(args[0]), formula.Features
 				}
 				learned, err := source.Learned(features)
 				switch {
@@ -62,10 +62,10 @@ Solvers, limit and policy are those of the last daemon, unless a flag gives othe
 	return command
 }
 
-func printSchedule(out io.Writer, subject string, learned insight.Learned) error {
+func printSchedule(out io.Writer, subject string, learned overview.Learned) error {
 	const width = 36
 	var text strings.Builder
-	fmt.Fprintf(&text, "Schedule for %s: policy %s, limit %s, learned from %d jobs\n\n", subject, learned.Policy, journal.Seconds(learned.Limit), learned.Jobs)
+	fmt.Fprintf(&text, "Schedule for %s: policy %s, limit %s, learned from %d jobs\n\n", subject, learned.Policy, eventlog.Seconds(learned.Limit), learned.Jobs)
 	names := len("SOLVER")
 	for _, slice := range learned.Schedule {
 		names = max(names, len(slice.Solver)+1)
@@ -85,11 +85,11 @@ func printSchedule(out io.Writer, subject string, learned insight.Learned) error
 		} else if slice.Restart {
 			name += "↻"
 		}
-		if journal.Colourful(out) {
+		if eventlog.Colourful(out) {
 			bar = fmt.Sprintf("\x1b[38;5;%dm%s\x1b[0m", []int{33, 214, 36, 169, 99, 44, 142, 203, 245}[slices.Index(started, slice.Solver)%9], bar)
 		}
-		fmt.Fprintf(&text, "%-*s %7s  %*s%s%*s %7s %5d %5d %6.0f%%\n", names, name, journal.Seconds(slice.Seconds),
-			from, "", bar, width-from-length, "", journal.Seconds(slice.End), slice.Runs, slice.Wins, 100*slice.Chance)
+		fmt.Fprintf(&text, "%-*s %7s  %*s%s%*s %7s %5d %5d %6.0f%%\n", names, name, eventlog.Seconds(slice.Seconds),
+			from, "", bar, width-from-length, "", eventlog.Seconds(slice.End), slice.Runs, slice.Wins, 100*slice.Chance)
 	}
 	_, err := io.WriteString(out, text.String())
 	return err

@@ -14,7 +14,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/daemon"
-	"satfolio/internal/inbox"
+	"satfolio/internal/folder/inbox"
 )
 
 func solveCommand(exitCode *int) *cobra.Command {

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
+	"satfolio/internal/view/eventlog"
 	"satfolio/solvers"
 )
 
@@ -60,9 +60,9 @@ func solversCommand() *cobra.Command {
 }
 
 // reviewTrust lists the solvers that are set aside, after taking one back if asked.
-func reviewTrust(state, trust string) (distrusted []store.Distrust, err error) {
-	if store.Exists(state) {
-		db, err := store.Open(state)
+func reviewTrust(folder, trust string) (distrusted []state.Distrust, err error) {
+	if state.Exists(folder) {
+		db, err := state.Open(folder)
 		if err != nil {
 			return nil, err
 		}
@@ -70,18 +70,18 @@ func reviewTrust(state, trust string) (distrusted []store.Distrust, err error) {
 		if distrusted, err = db.Distrusted(); err != nil {
 			return nil, err
 		}
-		if others := slices.DeleteFunc(slices.Clone(distrusted), func(d store.Distrust) bool { return d.Solver == trust }); len(others) < len(distrusted) {
+		if others := slices.DeleteFunc(slices.Clone(distrusted), func(d state.Distrust) bool { return d.Solver == trust }); len(others) < len(distrusted) {
 			return others, db.Trust(trust)
 		}
 	}
 	if trust != "" {
-		return nil, fmt.Errorf("%s is not set aside in %s; is that the right --state?", trust, state)
+		return nil, fmt.Errorf("%s is not set aside in %s; is that the right --state?", trust, folder)
 	}
 	return distrusted, nil
 }
 
-func solverRows(settings *configs.Settings, distrusted []store.Distrust) (rows []solverRow) {
-	for _, a := range solvers.Survey(engine.OwnSolvers(settings)) {
+func solverRows(settings *configs.Settings, distrusted []state.Distrust) (rows []solverRow) {
+	for _, a := range solvers.Survey(scheduler.OwnSolvers(settings)) {
 		row := solverRow{Name: a.Name, Found: a.Solver != nil, Install: a.Advice}
 		if s := a.Solver; s != nil {
 			for _, d := range distrusted {
@@ -110,7 +110,7 @@ func printSolvers(out io.Writer, rows []solverRow) error {
 		case !row.Used:
 			state, where = "found", where+" (used if named in --solvers)"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\n", row.Name, state, journal.Printable(where))
+		fmt.Fprintf(table, "%s\t%s\t%s\n", row.Name, state, eventlog.Printable(where))
 	}
 	return table.Flush()
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"satfolio/configs"
-	"satfolio/internal/store"
+	"satfolio/internal/state"
 )
 
 // spare refuses an output that is, by any path or link, one of the inputs at or below root.
@@ -33,6 +33,6 @@ func spare(output, root string, isInput func(name string) bool) error {
 func spareStored(output string, settings *configs.Settings) error {
 	return cmp.Or(
 		spare(output, settings.File, func(string) bool { return true }),
-		spare(output, settings.State, func(name string) bool { return strings.HasPrefix(name, store.FileName) }),
+		spare(output, settings.State, func(name string) bool { return strings.HasPrefix(name, state.FileName) }),
 	)
 }

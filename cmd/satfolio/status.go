@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/insight"
-	"satfolio/internal/journal"
 	"satfolio/internal/results"
+	"satfolio/internal/view/eventlog"
+	"satfolio/internal/view/overview"
 )
 
 func statusCommand() *cobra.Command {
@@ -24,7 +24,7 @@ func statusCommand() *cobra.Command {
   satfolio status --state /var/lib/satfolio --json`,
 		Args: arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) error {
-			return view(command, func(source insight.Source, _ *configs.Settings) error {
+			return view(command, func(source overview.Source, _ *configs.Settings) error {
 				status, err := source.Status()
 				switch {
 				case err != nil:
@@ -41,15 +41,15 @@ func statusCommand() *cobra.Command {
 	return command
 }
 
-func printStatus(out io.Writer, s insight.Status) error {
+func printStatus(out io.Writer, s overview.Status) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	if s.DaemonRunning {
-		fmt.Fprintf(table, "daemon\trunning as process %d, watching %s on %d cores\n", s.PID, journal.Printable(s.Watch), s.Cores)
+		fmt.Fprintf(table, "daemon\trunning as process %d, watching %s on %d cores\n", s.PID, eventlog.Printable(s.Watch), s.Cores)
 	} else {
 		fmt.Fprintln(table, "daemon\tnot running")
 	}
 	for _, trouble := range s.Troubles {
-		fmt.Fprintf(table, "trouble\t%s\n", journal.Printable(trouble))
+		fmt.Fprintf(table, "trouble\t%s\n", eventlog.Printable(trouble))
 	}
 	counts := []string{fmt.Sprint(s.Jobs, " jobs")}
 	for _, status := range results.Statuses {
@@ -59,7 +59,7 @@ func printStatus(out io.Writer, s insight.Status) error {
 	}
 	fmt.Fprintf(table, "queue\t%d waiting, %d in progress\n", s.Queued, len(s.Running))
 	fmt.Fprintf(table, "done\t%s; %d from the store\n", strings.Join(counts, ", "), s.Cached)
-	fmt.Fprintf(table, "cost\tmean %s of CPU, %s in all\n", journal.Seconds(s.MeanSeconds), journal.Seconds(s.CPUSeconds))
+	fmt.Fprintf(table, "cost\tmean %s of CPU, %s in all\n", eventlog.Seconds(s.MeanSeconds), eventlog.Seconds(s.CPUSeconds))
 	if s.Workers != nil {
 		fmt.Fprintf(table, "workers\t%d\n", len(s.Workers))
 	}
@@ -67,7 +67,7 @@ func printStatus(out io.Writer, s insight.Status) error {
 		fmt.Fprintln(table, "\nWORKER\tCORES\tIN PROGRESS\tDONE\tSOLVERS")
 	}
 	for _, w := range s.Workers {
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", journal.Printable(w.Name), w.Cores, w.Running, w.Done, journal.Printable(strings.Join(w.Solvers, ", ")))
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\n", eventlog.Printable(w.Name), w.Cores, w.Running, w.Done, eventlog.Printable(strings.Join(w.Solvers, ", ")))
 	}
 	if len(s.Running) > 0 {
 		fmt.Fprintln(table, "\nIN PROGRESS\tON A CORE\tCPU\tWALL")
@@ -77,13 +77,13 @@ func printStatus(out io.Writer, s insight.Status) error {
 		if job.Worker != "" {
 			where += " on " + job.Worker
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", journal.Printable(job.File), journal.Printable(where), journal.Seconds(job.CPUSeconds), journal.Seconds(job.WallSeconds))
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", eventlog.Printable(job.File), eventlog.Printable(where), eventlog.Seconds(job.CPUSeconds), eventlog.Seconds(job.WallSeconds))
 	}
 	fmt.Fprintln(table, "\nSOLVER\tWINS\tRUNS\tCPU SHARE")
 	for _, solver := range s.Solvers {
-		fmt.Fprintf(table, "%s\t%d\t%d\t%.0f%%", journal.Printable(solver.Name), solver.Wins, solver.Runs, 100*solver.Share)
+		fmt.Fprintf(table, "%s\t%d\t%d\t%.0f%%", eventlog.Printable(solver.Name), solver.Wins, solver.Runs, 100*solver.Share)
 		if solver.SetAside != "" {
-			fmt.Fprint(table, "  set aside: ", journal.Printable(solver.SetAside))
+			fmt.Fprint(table, "  set aside: ", eventlog.Printable(solver.SetAside))
 		}
 		fmt.Fprintln(table)
 	}

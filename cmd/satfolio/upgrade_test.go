@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/state"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -23,10 +23,10 @@ func (s *site) plantReleased(name string, f generate.Formula, status results.Sta
 	hash := fmt.Sprintf("%x", sha256.Sum256(f.DIMACS()))
 	testkit.Write(s, s.path("out", name+".json"), results.Marshal(results.Result{File: name, SHA256: hash, Status: status, Warnings: []string{warning}}))
 	testkit.Write(s, s.path("out", name+".sol"), []byte("old"))
-	db, err := store.Open(s.path("state"))
+	db, err := state.Open(s.path("state"))
 	testkit.Must(s, err)
 	defer db.Close()
-	testkit.Must(s, db.Commit([]store.Entry{{File: &store.File{Out: out, Name: name, Stamp: 2, SHA256: hash, Status: status, Terms: terms}}}))
+	testkit.Must(s, db.Commit([]state.Entry{{File: &state.File{Out: out, Name: name, Stamp: 2, SHA256: hash, Status: status, Terms: terms}}}))
 }
 
 func TestDoubtfulResultsOfTheFirstReleaseAreWorkedOutOnce(t *testing.T) {

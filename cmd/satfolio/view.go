@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/engine"
-	"satfolio/internal/insight"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
+	"satfolio/internal/view/overview"
 	"satfolio/learner"
 )
 
@@ -20,7 +20,7 @@ const serviceSettings = "/etc/satfolio/satfolio.toml"
 // viewedSettings falls back on the service's, for a user with no state of their own.
 func viewedSettings(command *cobra.Command) (*configs.Settings, error) {
 	settings, err := configs.Load(command.Flags())
-	if err != nil || store.Exists(settings.State) {
+	if err != nil || state.Exists(settings.State) {
 		return settings, err
 	}
 	if _, err := os.Stat(serviceSettings); err == nil && settings.File == "" && !command.Flags().Changed("state") && os.Getenv("SATFOLIO_STATE") == "" {
@@ -33,19 +33,19 @@ func viewedSettings(command *cobra.Command) (*configs.Settings, error) {
 }
 
 // view lends a subcommand the stored state, whether or not a daemon is at work on it.
-func view(command *cobra.Command, show func(insight.Source, *configs.Settings) error) error {
+func view(command *cobra.Command, show func(overview.Source, *configs.Settings) error) error {
 	settings, err := viewedSettings(command)
 	if err != nil {
 		return err
 	}
-	open, folder := store.View, settings.State
-	if !store.Exists(folder) {
+	open, folder := state.View, settings.State
+	if !state.Exists(folder) {
 		command.PrintErrf("nothing has been solved with the state folder %s yet; --state names another\n", folder)
 		if folder, err = os.MkdirTemp("", "satfolio-empty-"); err != nil {
 			return err
 		}
 		defer os.RemoveAll(folder)
-		open = store.Open
+		open = state.Open
 	}
 	db, err := open(folder)
 	if os.IsPermission(err) {
@@ -54,7 +54,7 @@ func view(command *cobra.Command, show func(insight.Source, *configs.Settings) e
 		return err
 	}
 	defer db.Close()
-	live := insight.ReadLive(folder)
+	live := overview.ReadLive(folder)
 	if live.Basis, err = basisFor(command, settings, live.Basis); err != nil {
 		return err
 	}
@@ -65,24 +65,24 @@ func view(command *cobra.Command, show func(insight.Source, *configs.Settings) e
 	if err != nil {
 		return err
 	}
-	return show(insight.Source{Store: db, Live: func() insight.Live { return live }, WithPolicy: func(use func(learner.Policy)) { use(policy) }}, settings)
+	return show(overview.Source{Store: db, Live: func() overview.Live { return live }, WithPolicy: func(use func(learner.Policy)) { use(policy) }}, settings)
 }
 
 // basisFor keeps the last daemon's solvers, limit and policy, unless a flag asks for others.
-func basisFor(command *cobra.Command, settings *configs.Settings, basis insight.Basis) (insight.Basis, error) {
+func basisFor(command *cobra.Command, settings *configs.Settings, basis overview.Basis) (overview.Basis, error) {
 	asked := func(flag string) bool { return basis.Policy == "" || command.Flags().Changed(flag) }
 	if asked("solvers") {
-		setup, err := engine.NewSetup(settings)
+		setup, err := scheduler.NewSetup(settings)
 		if err != nil {
 			return basis, err
 		}
-		basis.Task.Solvers = engine.TaskFor(setup.SolversFor(settings.Terms), settings.Terms, nil, 0).Solvers
+		basis.Task.Solvers = scheduler.TaskFor(setup.SolversFor(settings.Terms), settings.Terms, nil, 0).Solvers
 	}
 	if asked("timeout") {
 		basis.Task.Limit = settings.Timeout.Seconds()
 	}
 	if asked("policy") {
-		basis.Policy, basis.Options = settings.Policy, cmp.Or(basis.Options, engine.PolicyOptions(settings))
+		basis.Policy, basis.Options = settings.Policy, cmp.Or(basis.Options, scheduler.PolicyOptions(settings))
 	}
 	return basis, nil
 }

@@ -12,10 +12,10 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/insight"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/internal/view/overview"
 )
 
 const hostile = `=<img src=x onerror="document.title='owned'"><!--<script>&amp;"` + "\x1b[31m\n.cnf"
@@ -32,7 +32,7 @@ func decode[T any](s *site, args ...string) (value T) {
 func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	if empty := decode[insight.Status](s, "status"); empty.Jobs != 0 || empty.DaemonRunning {
+	if empty := decode[overview.Status](s, "status"); empty.Jobs != 0 || empty.DaemonRunning {
 		t.Errorf("%+v", empty)
 	}
 	// Without a seed there are no restarts, so each win falls in exactly one slice.
@@ -41,17 +41,17 @@ func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 	s.drop(hostile, hopeless(0))
 	p := s.serve("--timeout=77s")
 	testkit.Eventually(t, "status shows the hard job alone", func() bool {
-		status := decode[insight.Status](s, "status")
+		status := decode[overview.Status](s, "status")
 		return status.PID == p.Process.Pid && status.Totals[results.Unsat] == 8 && status.Queued == 0 && len(status.Running) == 1 && len(status.Running[0].Solvers) > 0
 	})
 	if text, _ := s.output("status"); !strings.Contains(text, `\x1b[31m\n.cnf`) || !strings.Contains(text, "8 unsat") {
 		t.Error(text)
 	}
 	p.stop()
-	if status := decode[insight.Status](s, "status"); status.DaemonRunning || status.Queued != 1 || status.Solvers[0].Name != "mine" || status.Solvers[0].Wins != 8 {
+	if status := decode[overview.Status](s, "status"); status.DaemonRunning || status.Queued != 1 || status.Solvers[0].Name != "mine" || status.Solvers[0].Wins != 8 {
 		t.Errorf("%+v", status)
 	}
-	learned, wins, chance := decode[insight.Learned](s, "schedule"), 0, 0.0
+	learned, wins, chance := decode[overview.Learned](s, "schedule"), 0, 0.0
 	for _, slice := range learned.Schedule {
 		if slice.Chance < chance || slice.Chance > 1 || slice.Wins > slice.Runs {
 			t.Errorf("%+v", slice)
@@ -87,7 +87,7 @@ func TestExportAndImport(t *testing.T) {
 	for range 2 {
 		s.output("import", "learned.jsonl", "--state=other")
 	}
-	if here, there := decode[insight.Learned](s, "schedule"), decode[insight.Learned](s, "schedule", "--state=other", "--timeout=300ms"); there.Jobs != 9 || here.Text != there.Text {
+	if here, there := decode[overview.Learned](s, "schedule"), decode[overview.Learned](s, "schedule", "--state=other", "--timeout=300ms"); there.Jobs != 9 || here.Text != there.Text {
 		t.Errorf("here %s, there %s from %d jobs", here.Text, there.Text, there.Jobs)
 	}
 	s.fails("s.toml, line 1: this is not the output", "import", "s.toml")

@@ -11,9 +11,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
 
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
+	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
 
@@ -23,9 +23,9 @@ const leastWindow, windowPerCore, windowBytes = 256, 16, 1 << 30
 
 // Watcher is what a Dispatcher needs of the daemon around it.
 type Watcher struct {
-	Log   *journal.Log
-	Store *store.Store
-	Setup func() *engine.Setup
+	Log   *eventlog.Log
+	Store *state.Store
+	Setup func() *scheduler.Setup
 	// Studied stores an observation that came after its job's end.
 	Studied func(learner.Observation)
 	// Staffed is told the workers' solvers when they change.
@@ -100,11 +100,11 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	d.mutex.Lock()
 	d.stopping = true
 	for f := range d.aloft {
-		f.cancel(engine.ErrStopped)
+		f.cancel(scheduler.ErrStopped)
 	}
 	for _, l := range d.lines {
 		for l.waiting.Len() > 0 {
-			d.launch(l.waiting.Front().Value.(*ticket), engine.ErrStopped)
+			d.launch(l.waiting.Front().Value.(*ticket), scheduler.ErrStopped)
 		}
 	}
 	d.mutex.Unlock()
@@ -121,7 +121,7 @@ func (d *Dispatcher) Run(ctx context.Context) {
 
 // ticket is a task that a long queue can afford.
 type ticket struct {
-	engine.Task
+	scheduler.Task
 	arrival uint64
 	line    *line
 	place   *list.Element
@@ -130,7 +130,7 @@ type ticket struct {
 
 // Submit queues a task, and returns a function that cancels it. Read is called
 // again to check a model, since the formula is not kept.
-func (d *Dispatcher) Submit(task engine.Task) (cancel func(cause error)) {
+func (d *Dispatcher) Submit(task scheduler.Task) (cancel func(cause error)) {
 	terms := d.Setup().TermsFor(task)
 	key := fmt.Sprint(terms.Priority, terms.Solvers)
 	d.mutex.Lock()
@@ -217,14 +217,14 @@ type WorkerState struct {
 }
 
 // Snapshot returns the workers and the jobs that they have in progress.
-func (d *Dispatcher) Snapshot() (workers []WorkerState, running []engine.Active) {
+func (d *Dispatcher) Snapshot() (workers []WorkerState, running []scheduler.Active) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	open := map[string]bool{}
 	for f := range d.aloft {
 		open[f.task.Name] = true
 	}
-	workers, running = []WorkerState{}, []engine.Active{}
+	workers, running = []WorkerState{}, []scheduler.Active{}
 	for _, p := range d.workers {
 		state := WorkerState{Name: p.Name, Cores: p.Cores, Done: p.Done, Solvers: []string{}}
 		for _, solver := range p.Solvers {

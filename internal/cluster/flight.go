@@ -8,17 +8,17 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
 )
 
 // flight is a task on its way to a worker and back. It has a goroutine of its own.
 type flight struct {
 	*Dispatcher
-	task     engine.Task
-	setup    *engine.Setup
+	task     scheduler.Task
+	setup    *scheduler.Setup
 	ctx      context.Context
 	cancel   context.CancelCauseFunc
 	outcomes chan jetstream.Msg
@@ -31,7 +31,7 @@ type flight struct {
 	// facts are what the watcher knows of the formula by itself.
 	facts  results.Result
 	digest string
-	known  *store.Answer
+	known  *state.Answer
 	order  order
 	lane   lane
 	// received is the outcome to acknowledge once the result is stored.
@@ -48,7 +48,7 @@ type flight struct {
 func (f *flight) run() {
 	began := time.Now()
 	f.facts.File = f.task.Name
-	report := engine.Report{Setup: f.setup}
+	report := scheduler.Report{Setup: f.setup}
 	report.Entry, report.Err = f.fly()
 	var rejection *cnf.Error
 	if errors.As(report.Err, &rejection) {
@@ -67,13 +67,13 @@ func (f *flight) run() {
 }
 
 // fly returns an entry without a result if that is in the facts.
-func (f *flight) fly() (store.Entry, error) {
+func (f *flight) fly() (state.Entry, error) {
 	settings, terms := f.setup.Settings, f.setup.TermsFor(f.task)
-	f.order = order{File: f.task.Name, Terms: terms, Checks: engine.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
+	f.order = order{File: f.task.Name, Terms: terms, Checks: scheduler.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
 	f.lane = lane{terms.Priority, slices.Compact(slices.Sorted(slices.Values(terms.Solvers))), settings.Proof, settings.Proof && len(settings.ProofChecker) > 0}
 	recall := func(formula *cnf.Formula) bool {
-		f.known = engine.LookUp(f.Store, formula, f.Log)
-		return engine.Recall(f.known, settings, &f.facts)
+		f.known = scheduler.LookUp(f.Store, formula, f.Log)
+		return scheduler.Recall(f.known, settings, &f.facts)
 	}
 	for waited := false; ; {
 		var twin *flight
@@ -95,9 +95,9 @@ func (f *flight) fly() (store.Entry, error) {
 		f.mutex.Unlock()
 		switch {
 		case err != nil:
-			return store.Entry{}, err
+			return state.Entry{}, err
 		case f.facts.Cached:
-			return store.Entry{Version: f.known.Version}, nil
+			return state.Entry{Version: f.known.Version}, nil
 		case twin == nil:
 			return f.await()
 		}
@@ -119,7 +119,7 @@ func (f *flight) withFormula(use func(*cnf.Formula) error) error {
 		return context.Cause(f.ctx)
 	}
 	defer f.readers.Release(places)
-	options, reserved, isLarge := engine.ReadOptions(f.setup.Settings), int64(0), false
+	options, reserved, isLarge := scheduler.ReadOptions(f.setup.Settings), int64(0), false
 	options.Reserve = func(bytes int64) error {
 		if reserved += bytes; !isLarge && reserved > f.setup.Memory/2/f.mostReaders {
 			isLarge = f.large.Acquire(f.ctx, 1) == nil
@@ -231,7 +231,7 @@ func (f *flight) land() {
 	delete(f.twins, f.twinKey)
 	f.bytes -= f.size
 	close(f.over)
-	stopped := errors.Is(context.Cause(f.ctx), engine.ErrStopped) && f.received == nil
+	stopped := errors.Is(context.Cause(f.ctx), scheduler.ErrStopped) && f.received == nil
 	if f.cancel(nil); stopped || f.byID[f.id] != f {
 		return
 	}

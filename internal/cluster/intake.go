@@ -15,7 +15,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"satfolio/internal/engine"
+	"satfolio/internal/scheduler"
 )
 
 const (
@@ -103,14 +103,14 @@ func (in *intake) ask(ctx context.Context) (took bool, err error) {
 	var idle []*source
 	for _, from := range sources {
 		room := in.Engine.Room(from.Priority)
-		if room == engine.NoRoom {
+		if room == scheduler.NoRoom {
 			continue
 		}
 		if took, err := in.fetch(from, from.consumer.FetchNoWait); took || err != nil {
 			from.served = time.Now()
 			return took, err
 		}
-		if room == engine.FreeCore {
+		if room == scheduler.FreeCore {
 			idle = append(idle, from)
 		}
 	}
@@ -155,7 +155,7 @@ func (in *intake) share() error {
 	if len(active) <= in.Setup().Cores {
 		return nil
 	}
-	slices.SortFunc(active, func(a, b engine.Active) int { return cmp.Compare(a.CPUSeconds, b.CPUSeconds) })
+	slices.SortFunc(active, func(a, b scheduler.Active) int { return cmp.Compare(a.CPUSeconds, b.CPUSeconds) })
 	asked := map[*source]bool{}
 	for _, a := range active {
 		at := slices.IndexFunc(jobs, func(j *job) bool { return j.File == a.File })

@@ -14,9 +14,9 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
+	"satfolio/internal/scheduler"
 	"satfolio/learner"
 )
 
@@ -84,7 +84,7 @@ func (w *Worker) take(message jetstream.Msg, lane lane) bool {
 
 func (j *job) start() {
 	w := j.worker
-	task := engine.Task{
+	task := scheduler.Task{
 		Name: j.File, Terms: &j.Terms, Checks: &j.Checks, Read: j.read, Done: j.done,
 		Studied: func(o learner.Observation) {
 			_ = w.link.try(w.sending, func(ctx context.Context, s *session) error { return s.write(ctx, studiedLetter, j.id, o) })
@@ -133,7 +133,7 @@ func (j *job) announce(formula *cnf.Formula, schedule learner.Schedule) {
 	})
 }
 
-func (j *job) done(report engine.Report) {
+func (j *job) done(report scheduler.Report) {
 	w, result := j.worker, report.Result
 	w.room.raise()
 	j.announcing.Wait()
@@ -141,7 +141,7 @@ func (j *job) done(report engine.Report) {
 	case errors.Is(report.Err, errWithdrawn):
 		j.release(true)
 		return
-	case errors.Is(report.Err, errHandedBack), errors.Is(report.Err, engine.ErrStopped),
+	case errors.Is(report.Err, errHandedBack), errors.Is(report.Err, scheduler.ErrStopped),
 		result.Status == results.Error && !j.lane.suits(w.profile()): // its solvers were set aside
 		w.Log.Info("job_handed_back").Str("file", j.File).Msgf("handing %s back for another worker", j.File)
 		j.release(j.handBack())

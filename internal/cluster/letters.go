@@ -8,8 +8,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"satfolio/internal/engine"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
 	"satfolio/learner"
 )
 
@@ -58,10 +58,10 @@ func (d *Dispatcher) route(id string, message jetstream.Msg) bool {
 
 func (d *Dispatcher) takeNote(s *session, kind string, f *flight, message jetstream.Msg) {
 	var start started
-	var liar store.Distrust
+	var liar state.Distrust
 	switch {
 	case kind == startedLetter && f != nil && s.read(s.ctx, message, &start) == nil:
-		engine.LogStart(d.Log, f.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
+		scheduler.LogStart(d.Log, f.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
 	case kind == distrustLetter && s.read(s.ctx, message, &liar) == nil:
 		d.distrust(liar, "")
 	}

@@ -15,13 +15,13 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"satfolio/configs"
-	"satfolio/internal/journal"
+	"satfolio/internal/view/eventlog"
 )
 
 // link is a connection that outlasts the server. Its life is a row of sessions,
 // each of which starts from what it finds there.
 type link struct {
-	log      *journal.Log
+	log      *eventlog.Log
 	settings *configs.Settings
 	address  string // without secrets
 	options  []nats.Option
@@ -35,7 +35,7 @@ type link struct {
 
 var errDisconnected = errors.New("the connection was lost")
 
-func newLink(settings *configs.Settings, name string, log *journal.Log) (*link, error) {
+func newLink(settings *configs.Settings, name string, log *eventlog.Log) (*link, error) {
 	l := &link{log: log, settings: settings, abort: func(error) {}, changed: make(chan struct{})}
 	var err error
 	if l.address, err = publicAddress(settings.NATS); err != nil {

@@ -18,10 +18,10 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"satfolio/configs"
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
 	"satfolio/learner"
 )
 
@@ -44,7 +44,7 @@ var ErrKillsWorkers = fmt.Errorf("%d workers died or fell silent while they had 
 type order struct {
 	File   string
 	Terms  configs.Terms
-	Checks engine.Checks
+	Checks scheduler.Checks
 	// Losses counts the workers that were lost before the job was last queued.
 	Losses int `json:",omitempty"`
 }
@@ -147,7 +147,7 @@ type presence struct {
 	Name string
 	profile
 	Done    int
-	Running []engine.Active
+	Running []scheduler.Active
 	Claims  []claim
 }
 
@@ -156,7 +156,7 @@ type notice struct {
 	Format     int
 	Watcher    string
 	Lanes      []lane
-	Distrusted []store.Distrust
+	Distrusted []state.Distrust
 	// Withdrawn jobs were cancelled, or answered by another worker.
 	Withdrawn []claim
 }

@@ -13,10 +13,10 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
 )
 
 // mostRefusals is how many outcomes that do not hold a job may have.
@@ -26,11 +26,11 @@ const mostRefusals = 3
 type refusal struct{ error }
 
 // await returns the first outcome that holds.
-func (f *flight) await() (store.Entry, error) {
+func (f *flight) await() (state.Entry, error) {
 	for refusals := 0; ; {
 		select {
 		case <-f.ctx.Done():
-			return store.Entry{}, context.Cause(f.ctx)
+			return state.Entry{}, context.Cause(f.ctx)
 		case <-f.missed:
 			if len(f.outcomes) > 0 {
 				continue
@@ -40,7 +40,7 @@ func (f *flight) await() (store.Entry, error) {
 			f.expect(time.Time{})
 			entry, err := f.examine(message)
 			if !errors.As(err, new(refusal)) {
-				if !errors.Is(err, engine.ErrStopped) {
+				if !errors.Is(err, scheduler.ErrStopped) {
 					f.received = message
 				}
 				return entry, err
@@ -48,17 +48,17 @@ func (f *flight) await() (store.Entry, error) {
 			_ = message.Ack()
 			f.Log.Error("outcome_refused").Str("file", f.task.Name).Err(err).Msgf("not taking a result for %s: %v", f.task.Name, err)
 			if refusals++; refusals == mostRefusals {
-				return store.Entry{}, fmt.Errorf("workers sent %d results that do not hold; in the last, %w", refusals, err)
+				return state.Entry{}, fmt.Errorf("workers sent %d results that do not hold; in the last, %w", refusals, err)
 			}
 			pause(f.ctx, 3*beat) // for workers to hear of a solver that was set aside
 		}
 		if err := f.withFormula(f.post); err != nil {
-			return store.Entry{}, err
+			return state.Entry{}, err
 		}
 	}
 }
 
-func (f *flight) examine(message jetstream.Msg) (entry store.Entry, err error) {
+func (f *flight) examine(message jetstream.Msg) (entry state.Entry, err error) {
 	var o outcome
 	if err := f.fetch(func(ctx context.Context, s *session) error { return s.read(ctx, message, &o) }); err != nil {
 		return entry, err
@@ -88,7 +88,7 @@ func (f *flight) examine(message jetstream.Msg) (entry store.Entry, err error) {
 	if result.Warnings = slices.Concat(f.facts.Warnings, result.Warnings); o.Observation != nil {
 		o.Observation.ID = f.digest
 	}
-	return store.Entry{Result: result, Version: o.Version, Observation: o.Observation}, nil
+	return state.Entry{Result: result, Version: o.Version, Observation: o.Observation}, nil
 }
 
 // fetch outlasts a fault of the network, and refuses what is missing or garbled.
@@ -123,7 +123,7 @@ func (f *flight) checkModel(result *results.Result) error {
 func (f *flight) checkClaim(o outcome) error {
 	if f.known != nil && f.known.Status == results.Sat {
 		f.convict(o.Result.Solver, o.Version)
-		return refusal{fmt.Errorf("%s on worker %s: %w", o.Result.Solver, o.Result.Worker, engine.ErrHasModel)}
+		return refusal{fmt.Errorf("%s on worker %s: %w", o.Result.Solver, o.Result.Worker, scheduler.ErrHasModel)}
 	}
 	if !o.Result.Verified && f.isDistrusted(o.Result.Solver, o.Version) {
 		return refusal{fmt.Errorf("%s on worker %s is set aside", o.Result.Solver, o.Result.Worker)}
@@ -132,11 +132,11 @@ func (f *flight) checkClaim(o outcome) error {
 }
 
 func (f *flight) convict(solver, version string) {
-	f.distrust(store.Distrust{Solver: solver, Version: version, Reason: fmt.Sprintf("on %s %v", f.task.Name, engine.ErrHasModel)}, f.task.Name)
+	f.distrust(state.Distrust{Solver: solver, Version: version, Reason: fmt.Sprintf("on %s %v", f.task.Name, scheduler.ErrHasModel)}, f.task.Name)
 }
 
 func (f *flight) fetchProof(object string) (string, error) {
-	path, err := engine.NewProofFile(f.setup.Settings.State)
+	path, err := scheduler.NewProofFile(f.setup.Settings.State)
 	if err != nil {
 		return "", err
 	}
@@ -159,12 +159,12 @@ func (f *flight) fetchProof(object string) (string, error) {
 func (d *Dispatcher) isDistrusted(solver, version string) bool {
 	all, err := d.Store.Distrusted()
 	d.Log.Trouble("look up the solvers that are set aside", err)
-	return store.Distrusts(all, solver, version)
+	return state.Distrusts(all, solver, version)
 }
 
-func (d *Dispatcher) distrust(liar store.Distrust, file string) {
+func (d *Dispatcher) distrust(liar state.Distrust, file string) {
 	if !d.isDistrusted(liar.Solver, liar.Version) {
-		engine.Denounce(d.Store, liar, file, d.Log)
+		scheduler.Denounce(d.Store, liar, file, d.Log)
 		d.changed.raise()
 	}
 }

@@ -9,29 +9,29 @@ import (
 	"sync"
 	"time"
 
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
+	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
 
 // farewell is how long a worker that is told to stop tries to hand its jobs back.
 const farewell = 3 * time.Second
 
-// Engine is what solves a worker's jobs; *engine.Engine is one.
+// Engine is what solves a worker's jobs; *scheduler.Engine is one.
 type Engine interface {
-	Submit(engine.Task) (cancel func(cause error))
-	Room(priority float64) engine.Room
-	Snapshot() (active []engine.Active, general learner.Task)
+	Submit(scheduler.Task) (cancel func(cause error))
+	Room(priority float64) scheduler.Room
+	Snapshot() (active []scheduler.Active, general learner.Task)
 	Learn([]learner.Observation)
-	SetDistrusted([]store.Distrust)
+	SetDistrusted([]state.Distrust)
 }
 
 // Host is what a Worker needs of the process around it.
 type Host struct {
-	Log   *journal.Log
-	Setup func() *engine.Setup
+	Log   *eventlog.Log
+	Setup func() *scheduler.Setup
 	// Finished is told of each result that was sent.
 	Finished func(*results.Result)
 	// Watching is true inside the watcher, whose engine has the store to learn
@@ -60,7 +60,7 @@ type Worker struct {
 	jobs  map[string]*job
 	lanes []lane
 	// distrusted is the watcher's list, and caught what this worker has yet to see there.
-	distrusted, caught []store.Distrust
+	distrusted, caught []state.Distrust
 	done               int
 	stopping           bool
 }
@@ -189,7 +189,7 @@ func (w *Worker) checkIn(s *session) error {
 func (w *Worker) heed(n notice) {
 	w.mutex.Lock()
 	changed := !slices.Equal(n.Distrusted, w.distrusted)
-	w.caught = slices.DeleteFunc(w.caught, func(liar store.Distrust) bool { return store.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
+	w.caught = slices.DeleteFunc(w.caught, func(liar state.Distrust) bool { return state.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
 	w.lanes, w.distrusted = n.Lanes, n.Distrusted
 	all := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
@@ -205,8 +205,8 @@ func (w *Worker) profile() profile {
 	w.mutex.Lock()
 	distrusted := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
-	p := profile{Cores: setup.Cores, Solvers: engine.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0}
-	p.Solvers = slices.DeleteFunc(p.Solvers, func(s learner.Solver) bool { return store.Distrusts(distrusted, s.Name, s.Version) })
+	p := profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0}
+	p.Solvers = slices.DeleteFunc(p.Solvers, func(s learner.Solver) bool { return state.Distrusts(distrusted, s.Name, s.Version) })
 	for _, solver := range setup.All {
 		if solver.Proves() {
 			p.Provers = append(p.Provers, solver.Name)
@@ -216,10 +216,10 @@ func (w *Worker) profile() profile {
 }
 
 // Answer knows none: the watcher has looked before it sent the job.
-func (*Worker) Answer(string) (*store.Answer, error) { return nil, nil }
+func (*Worker) Answer(string) (*state.Answer, error) { return nil, nil }
 
 // Distrust tells the watcher, which tells all workers.
-func (w *Worker) Distrust(liar store.Distrust) error {
+func (w *Worker) Distrust(liar state.Distrust) error {
 	liar.Reason += ", on worker " + w.name
 	w.mutex.Lock()
 	defer w.mutex.Unlock()

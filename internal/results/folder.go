@@ -14,8 +14,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"satfolio/internal/cnf"
-	"satfolio/internal/spelling"
+	"satfolio/internal/folder/spelling"
+	"satfolio/internal/formula/cnf"
 	"satfolio/learner"
 )
 

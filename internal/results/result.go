@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 	"satfolio/learner"
 )
 

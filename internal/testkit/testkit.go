@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 )
 
 // Root is the top folder of the repository.

@@ -13,12 +13,12 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/cluster"
-	"satfolio/internal/cnf"
-	"satfolio/internal/engine"
-	"satfolio/internal/journal"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
-	"satfolio/internal/store"
+	"satfolio/internal/scheduler"
+	"satfolio/internal/state"
 	"satfolio/internal/testkit/generate"
+	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 	"satfolio/tools/internal/harness"
 )
@@ -72,7 +72,7 @@ func scale(binary string) {
 // instantEngine reads a formula and answers at once that every variable is true.
 type instantEngine struct{}
 
-func (instantEngine) Submit(task engine.Task) func(error) {
+func (instantEngine) Submit(task scheduler.Task) func(error) {
 	go func() {
 		formula := harness.Get(task.Read(context.Background(), cnf.Options{}))
 		defer formula.Close()
@@ -83,24 +83,24 @@ func (instantEngine) Submit(task engine.Task) func(error) {
 			result.Model.Set(v)
 		}
 		runs := []learner.Run{{Solver: "simulated", Seconds: 0.001, Finished: true}}
-		task.Done(engine.Report{Entry: store.Entry{Result: result, Observation: &learner.Observation{Features: formula.Features, Limit: 300, Runs: runs}}})
+		task.Done(scheduler.Report{Entry: state.Entry{Result: result, Observation: &learner.Observation{Features: formula.Features, Limit: 300, Runs: runs}}})
 	}()
 	return func(error) {}
 }
 
-func (instantEngine) Room(float64) engine.Room                  { return engine.FreeCore }
-func (instantEngine) Snapshot() ([]engine.Active, learner.Task) { return nil, learner.Task{} }
-func (instantEngine) Learn([]learner.Observation)               {}
-func (instantEngine) SetDistrusted([]store.Distrust)            {}
+func (instantEngine) Room(float64) scheduler.Room                  { return scheduler.FreeCore }
+func (instantEngine) Snapshot() ([]scheduler.Active, learner.Task) { return nil, learner.Task{} }
+func (instantEngine) Learn([]learner.Observation)                  {}
+func (instantEngine) SetDistrusted([]state.Distrust)               {}
 
 func simulateWorkers(ctx context.Context, workers int) (wait func()) {
 	var running sync.WaitGroup
 	for i := range workers {
 		settings := harness.Get(configs.LoadFlags(nil))
 		settings.NATS, settings.Name, settings.Solvers, settings.Cores = serverURL, fmt.Sprint("simulated-", i), []string{"gophersat"}, 1
-		setup := harness.Get(engine.NewSetup(settings))
+		setup := harness.Get(scheduler.NewSetup(settings))
 		worker := harness.Get(cluster.NewWorker(cluster.Host{
-			Log: journal.New(io.Discard, "json", "error"), Setup: func() *engine.Setup { return setup }, Finished: func(*results.Result) {},
+			Log: eventlog.New(io.Discard, "json", "error"), Setup: func() *scheduler.Setup { return setup }, Finished: func(*results.Result) {},
 		}))
 		worker.Engine = instantEngine{}
 		running.Go(func() { worker.Run(ctx) })

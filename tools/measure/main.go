@@ -22,8 +22,8 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"satfolio/internal/cnf"
-	"satfolio/internal/inbox"
+	"satfolio/internal/folder/inbox"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit/generate"
 	"satfolio/tools/internal/harness"

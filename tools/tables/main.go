@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"os"
 
-	"satfolio/internal/aslib"
-	"satfolio/internal/plot"
-	"satfolio/internal/replay"
+	"satfolio/internal/lab/aslib"
+	"satfolio/internal/lab/replay"
+	"satfolio/internal/view/plot"
 	"satfolio/learner"
 	"satfolio/tools/internal/harness"
 )

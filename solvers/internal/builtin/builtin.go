@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 )
 
 type verdict int

@@ -11,7 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )

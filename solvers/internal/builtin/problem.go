@@ -3,7 +3,7 @@ package builtin
 import (
 	"io"
 
-	"satfolio/internal/cnf"
+	"satfolio/internal/formula/cnf"
 )
 
 // A literal is twice its zero-based variable, plus one if negated.

@@ -1,0 +1,127 @@
+package scheduler
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"satfolio/internal/view/eventlog"
+	"satfolio/learner"
+)
+
+const (
+	// realChange is how much of the CPU time, as the root mean square over all time
+	// scales, must go to other solvers than in the schedule last logged.
+	realChange = 0.15
+	// shownSlices keeps the logged text to about one line.
+	shownSlices = 12
+	// PreviewDecisions reaches the limit with any usual number of solvers. A job's
+	// own schedule is logged only as far as it costs next to nothing.
+	PreviewDecisions, jobDecisions = 500, 6
+	// announceShare caps the part of a core that goes to previews.
+	announceShare = 200
+)
+
+type announcer struct {
+	logged    learner.Schedule
+	notBefore time.Time
+	pending   bool
+}
+
+// generalTask is a job with no features, on the default terms.
+func (e *Engine) generalTask() learner.Task {
+	terms := e.setup.Settings.Terms
+	task := TaskFor(e.trusted(e.setup.SolversFor(terms)), terms, nil, uint64(e.setup.Settings.Seed))
+	if e.elsewhere != nil {
+		task.Solvers = e.elsewhere
+	}
+	return task
+}
+
+// ScheduleFor makes the general schedule one for the solvers of other machines.
+func (e *Engine) ScheduleFor(solvers []learner.Solver) {
+	e.post(func() {
+		e.elsewhere = solvers
+		e.announceSoon()
+	})
+}
+
+// LogStart logs that a job's runs begin, here or on a worker.
+func LogStart(log *eventlog.Log, file, worker string, variables, clauses int, own learner.Schedule) {
+	event, text := log.Info("job_started"), own.String()
+	if worker != "" {
+		event.Str("worker", worker)
+	}
+	event.Str("file", file).Int("variables", variables).Int("clauses", clauses).
+		Str("text", text).Interface("schedule", own).Msgf("started %s on the schedule %s …", file, text)
+}
+
+func (e *Engine) generalSchedule() learner.Schedule {
+	task := e.generalTask()
+	return learner.Preview(e.setup.Policy.Plan(task), task, PreviewDecisions)
+}
+
+// announceSoon logs the general schedule if it has really changed.
+func (e *Engine) announceSoon() {
+	a := &e.announcer
+	if a.pending || a.logged == nil {
+		return
+	}
+	a.pending = true
+	time.AfterFunc(time.Until(a.notBefore), func() {
+		e.post(func() {
+			began := time.Now()
+			if schedule := e.generalSchedule(); difference(a.logged, schedule) > realChange {
+				e.announce(schedule, "changed")
+			}
+			a.pending, a.notBefore = false, time.Now().Add(announceShare*time.Since(began))
+		})
+	})
+}
+
+// Announce logs the general schedule at the "start" or "exit". From then on
+// changes are logged too.
+func (e *Engine) Announce(occasion string) {
+	e.call(func() { e.announce(e.generalSchedule(), occasion) })
+}
+
+func (e *Engine) announce(schedule learner.Schedule, occasion string) {
+	schedule = append(learner.Schedule{}, schedule...)
+	e.announcer.logged = schedule
+	label := map[string]string{"start": "schedule", "changed": "new schedule", "exit": "final schedule"}[occasion]
+	text := Brief(schedule)
+	e.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text).Interface("schedule", schedule).Msg(label + ": " + cmp.Or(text, "none, as no solver is known"))
+}
+
+// Brief writes the start of a schedule on one line.
+func Brief(schedule learner.Schedule) string {
+	if len(schedule) > shownSlices {
+		return schedule[:shownSlices].String() + " …"
+	}
+	return schedule.String()
+}
+
+// difference compares how two schedules divide their first 2 ms, 4 ms and so
+// on. It is 0 for the same shares and 1 for different solvers throughout.
+func difference(a, b learner.Schedule) float64 {
+	total, scales := 0.0, 0.0
+	for horizon := max(a.Length(), b.Length()); horizon > 0 && (horizon >= 0.002 || scales == 0); horizon /= 2 {
+		shares := map[learner.Action]float64{}
+		for sign, schedule := range map[float64]learner.Schedule{1: a, -1: b} {
+			runs := map[string]int{}
+			for _, action := range schedule.Truncate(horizon) {
+				if action.Restart {
+					runs[action.Solver]++
+				}
+				shares[learner.Action{Solver: action.Solver, Restart: runs[action.Solver] > 1}] += sign * action.Seconds / horizon
+			}
+		}
+		moved := 0.0
+		for _, share := range shares {
+			moved += math.Abs(share) / 2
+		}
+		total += moved * moved
+		scales++
+	}
+	return math.Sqrt(total / max(scales, 1))
+}

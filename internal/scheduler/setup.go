@@ -1,0 +1,166 @@
+package scheduler
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"satfolio/configs"
+	"satfolio/internal/folder/spelling"
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/scheduler/machine"
+	"satfolio/learner"
+	"satfolio/solvers"
+)
+
+// Setup is the settings, with what they name looked up on this machine.
+type Setup struct {
+	Settings *configs.Settings
+	Cores    int
+	Memory   int64
+	Policy   learner.Policy
+	// All is every solver that some job may use.
+	All []*solvers.Solver
+
+	defaults []string
+	checker  *solvers.Solver
+}
+
+// OwnSolvers converts the [[solver]] tables.
+func OwnSolvers(settings *configs.Settings) []solvers.Custom {
+	own := make([]solvers.Custom, len(settings.Own))
+	for i, s := range settings.Own {
+		own[i] = solvers.Custom(s)
+	}
+	return own
+}
+
+// PolicyOptions picks the learner's settings.
+func PolicyOptions(settings *configs.Settings) learner.Options {
+	return learner.Options{
+		Objective: learner.Objective(settings.Objective), Feedback: learner.Feedback(settings.Feedback),
+		History: int(settings.History), AsPrinted: settings.AsPrinted,
+	}
+}
+
+// NewBareSetup is for a process that runs no solver itself, and need have none.
+func NewBareSetup(settings *configs.Settings) (*Setup, error) {
+	policy, err := learner.New(settings.Policy, PolicyOptions(settings))
+	return &Setup{
+		Settings: settings, Policy: policy,
+		Cores:  cmp.Or(int(settings.Cores), machine.Cores()),
+		Memory: cmp.Or(settings.Memory, machine.Memory()/5*4),
+	}, err
+}
+
+// NewSetup finds the solvers, and fails if some job could have none.
+func NewSetup(settings *configs.Settings) (*Setup, error) {
+	s, err := NewBareSetup(settings)
+	if err != nil {
+		return nil, err
+	}
+	if s.All, err = solvers.Find(settings.Solvers, OwnSolvers(settings)); err != nil {
+		return nil, err
+	}
+	s.defaults = Names(s.All)
+	only, single := strings.CutPrefix(settings.Policy, "single:")
+	var named []string
+	if single {
+		named, s.defaults = []string{only}, append(s.defaults, only)
+	}
+	for _, folder := range settings.Folders {
+		if named = append(named, folder.Solvers...); single && len(folder.Solvers) > 0 && !slices.Contains(folder.Solvers, only) {
+			return nil, fmt.Errorf("policy %s needs %s among the solvers of folder %q", settings.Policy, only, folder.Path)
+		}
+	}
+	if named = slices.DeleteFunc(named, func(name string) bool { return slices.Contains(Names(s.All), name) }); len(named) > 0 {
+		more, err := solvers.Find(named, OwnSolvers(settings))
+		if err != nil {
+			return nil, err
+		}
+		s.All = append(s.All, more...)
+	}
+	return s, s.prepareProofs()
+}
+
+func (s *Setup) prepareProofs() (err error) {
+	// A worker's jobs bring their own wish for a proof.
+	if len(s.Settings.ProofChecker) > 0 && (s.Settings.Proof || s.Settings.NATS != "") {
+		s.checker, err = solvers.FindChecker(s.Settings.ProofChecker)
+	}
+	if err != nil || !s.Settings.Proof {
+		return err
+	}
+	const advice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
+	if len(s.SolversFor(s.Settings.Terms)) == 0 {
+		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + advice)
+	}
+	for _, folder := range s.Settings.Folders {
+		if len(s.SolversFor(folder.Terms)) == 0 {
+			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, advice)
+		}
+	}
+	return nil
+}
+
+// with returns the setup for a task that has checks of its own.
+func (s *Setup) with(checks *Checks) *Setup {
+	if checks == nil {
+		return s
+	}
+	own, settings := *s, *s.Settings
+	own.Settings, settings.CheckUnsat, settings.Proof = &settings, checks.Unsat, checks.Proof
+	return &own
+}
+
+// CheckSize refuses a clean copy of so many bytes if it leaves no room for runs.
+func (s *Setup) CheckSize(bytes int64) error {
+	if bytes <= s.Memory/2 {
+		return nil
+	}
+	return &cnf.Error{Limit: true, Cause: fmt.Sprintf("the formula takes more than half of the memory limit of %d MiB (--memory), which leaves no room to solve it", s.Memory>>20)}
+}
+
+// Names lists solvers by name.
+func Names(all []*solvers.Solver) []string {
+	names := make([]string, len(all))
+	for i, s := range all {
+		names[i] = s.Name
+	}
+	return names
+}
+
+// SolversFor returns the solvers that a job on these terms may use.
+func (s *Setup) SolversFor(terms configs.Terms) []*solvers.Solver {
+	names := terms.Solvers
+	if len(names) == 0 {
+		names = s.defaults
+	}
+	return slices.DeleteFunc(slices.Clone(s.All), func(solver *solvers.Solver) bool {
+		return !slices.Contains(names, solver.Name) || s.Settings.Proof && !solver.Proves()
+	})
+}
+
+// TaskFor describes a job to the learner.
+func TaskFor(roster []*solvers.Solver, terms configs.Terms, features []float64, seed uint64) learner.Task {
+	task := learner.Task{Features: features, Limit: terms.Timeout.Seconds(), Seed: seed}
+	for _, s := range roster {
+		task.Solvers = append(task.Solvers, learner.Solver{Name: s.Name, Version: s.Version, Seeded: s.Seeded, Incomplete: s.Incomplete, Repute: s.Repute})
+	}
+	return task
+}
+
+// ReadOptions are the parser's limits.
+func ReadOptions(settings *configs.Settings) cnf.Options {
+	return cnf.Options{Relaxed: settings.Relaxed, MaxBytes: settings.MaxUnpacked, MaxVariables: settings.MaxVariables, MaxClauses: settings.MaxClauses}
+}
+
+// TermsFor returns a task's own terms, or else those that the settings give to its name.
+func (s *Setup) TermsFor(task Task) configs.Terms {
+	if task.Terms != nil {
+		return *task.Terms
+	}
+	return s.Settings.TermsFor(spelling.Path(task.Name))
+}

@@ -1,0 +1,141 @@
+package state
+
+import (
+	"cmp"
+	"encoding/json"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"satfolio/internal/results"
+	"satfolio/learner"
+)
+
+// Entry is what one job adds to the store. Any part may be missing.
+type Entry struct {
+	Result      *results.Result
+	Digest      string // of the formula
+	Version     string // of the solver that answered
+	Observation *learner.Observation
+	File        *File
+}
+
+// File records that an input was dealt with.
+type File struct {
+	Out, Name string
+	Stamp     uint64
+	SHA256    string
+	Status    results.Status
+	// Terms are what the status depended on, in the caller's own notation.
+	Terms string
+}
+
+// Commit stores all the entries or none.
+func (s *Store) Commit(entries []Entry) error {
+	var changes []change
+	now := float64(time.Now().UnixMicro()) / 1e6
+	var totals Totals
+	for _, e := range entries {
+		var cost any
+		if r := e.Result; r != nil {
+			cost = r.CPUSeconds
+			totals.add(r)
+			changes = append(changes, do(`INSERT INTO jobs (finished, file, status, solver, cached, cpu, wall, result) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+				now, r.File, string(r.Status), r.Solver, r.Cached, r.CPUSeconds, r.WallSeconds, string(results.Marshal(*r))))
+			if r.Status.Answered() && !r.Cached {
+				changes = append(changes, do(`REPLACE INTO answers (digest, status, model, solver, version, verification, confirmed_by) VALUES (?, ?, ?, ?, ?, ?, ?)`,
+					e.Digest, string(r.Status), []byte(r.Model), r.Solver, e.Version, r.Verification, r.ConfirmedBy))
+			}
+		}
+		if e.Observation != nil {
+			text, err := json.Marshal(e.Observation)
+			if err != nil {
+				return err
+			}
+			changes = append(changes, do(`REPLACE INTO history (id, observation, cost) VALUES (?1, ?2, coalesce(?3, (SELECT cost FROM history WHERE id = ?1)))`, e.Observation.ID, string(text), cost))
+		}
+		if f := e.File; f != nil {
+			changes = append(changes, do(`REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?)`, f.Out, f.Name, int64(f.Stamp), f.SHA256, string(f.Status), f.Terms))
+		}
+	}
+	return s.apply(append(changes, totals.changes()...)...)
+}
+
+// Prune keeps so many of the latest jobs, answers and observations.
+func (s *Store) Prune(keep int64) error {
+	// Looking first spares an idle daemon the write lock.
+	var longest int64
+	const spans = `SELECT max(ifnull((SELECT max(id) FROM jobs) - (SELECT min(id) FROM jobs), 0), ifnull((SELECT max(seq) FROM history) - (SELECT min(seq) FROM history), 0))`
+	if _, err := s.one(spans, nil, &longest); err != nil || longest < keep {
+		return err
+	}
+	return s.apply(
+		do(`DELETE FROM jobs WHERE id <= (SELECT max(id) FROM jobs) - ?`, keep),
+		do(`DELETE FROM answers WHERE id <= (SELECT max(id) FROM answers) - ?`, keep),
+		do(`DELETE FROM history WHERE seq <= (SELECT max(seq) FROM history) - ?`, keep))
+}
+
+// Files visits the record of every input that has a result in a folder.
+func (s *Store) Files(out string, visit func(File)) error {
+	f := File{Out: out}
+	var stamp int64
+	return s.each(`SELECT file, stamp, sha256, status, terms FROM files WHERE out = ?`, []any{out}, []any{&f.Name, &stamp, &f.SHA256, &f.Status, &f.Terms}, func() error {
+		f.Stamp = uint64(stamp)
+		visit(f)
+		return nil
+	})
+}
+
+// FileHash returns the SHA-256 that an input had when it was dealt with.
+func (s *Store) FileHash(out, name string) (sha256 string, err error) {
+	_, err = s.one(`SELECT sha256 FROM files WHERE out = ? AND file = ?`, []any{out, name}, &sha256)
+	return sha256, err
+}
+
+// ForgetFiles drops the records of inputs that are gone.
+func (s *Store) ForgetFiles(out string, names []string) error {
+	changes := make([]change, len(names))
+	for i, name := range names {
+		changes[i] = do(`DELETE FROM files WHERE out = ? AND file = ?`, out, name)
+	}
+	return s.apply(changes...)
+}
+
+// Job is a finished job.
+type Job struct {
+	ID       int64   `json:"id"`
+	Finished float64 `json:"finished"` // seconds since 1970
+	results.Result
+}
+
+// Jobs visits, latest first, at most so many jobs from before an id (0 for the
+// very latest) whose file, status or solver holds the text.
+func (s *Store) Jobs(text string, before int64, most int, visit func(Job) error) error {
+	const query = `SELECT id, finished, result FROM jobs WHERE id < ?1 AND (?2 = '' OR file LIKE ?3 ESCAPE '\' OR status = ?2 OR solver = ?2) ORDER BY id DESC LIMIT ?4`
+	pattern := "%" + strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`).Replace(text) + "%"
+	var job Job
+	var result []byte
+	return s.each(query, []any{cmp.Or(before, math.MaxInt64), text, pattern, most}, []any{&job.ID, &job.Finished, &result}, func() error {
+		job.Result = results.Result{}
+		if err := json.Unmarshal(result, &job.Result); err != nil {
+			return damaged(s.path, err)
+		}
+		return visit(job)
+	})
+}
+
+// Cost is the CPU time of a job that ran a solver.
+type Cost struct {
+	Finished, Seconds float64
+	Answered          bool
+}
+
+// Costs returns those of the latest jobs, oldest first.
+func (s *Store) Costs(most int) (costs []Cost, err error) {
+	var c Cost
+	const query = `SELECT finished, cpu, status IN ('sat', 'unsat') FROM jobs WHERE cpu > 0 ORDER BY id DESC LIMIT ?`
+	err = s.each(query, []any{most}, []any{&c.Finished, &c.Seconds, &c.Answered}, func() error { costs = append(costs, c); return nil })
+	slices.Reverse(costs)
+	return costs, err
+}

@@ -1,0 +1,132 @@
+package overview
+
+import (
+	"cmp"
+	"slices"
+
+	"satfolio/internal/scheduler"
+	"satfolio/learner"
+)
+
+// Learned is a schedule with its evidence, and how the portfolio has fared.
+type Learned struct {
+	Policy   string  `json:"policy"`
+	Limit    float64 `json:"limit_seconds"`
+	Jobs     int     `json:"jobs"` // in the history
+	Text     string  `json:"text"`
+	Schedule []Slice `json:"schedule"`
+	// Compared is the number of jobs behind MeanSeconds and Alone.
+	Compared    int     `json:"compared_jobs"`
+	MeanSeconds float64 `json:"mean_cpu_seconds"`
+	Alone       []Alone `json:"alone"`
+}
+
+// Slice is one action of a schedule.
+type Slice struct {
+	learner.Action
+	// End is the job's CPU time when the slice is over.
+	End float64 `json:"end"`
+	// Runs is how many past runs of the solver got as far as this slice, and Wins
+	// how many of those finished in it.
+	Runs int `json:"runs"`
+	Wins int `json:"wins"`
+	// Chance is that of an answer by the end of the slice.
+	Chance float64 `json:"chance"`
+}
+
+// Alone is what is known of how one solver would have done by itself.
+type Alone struct {
+	Solver string `json:"solver"`
+	// Measured is on how many jobs it ran until it finished, failed or reached the limit.
+	Measured int `json:"measured_jobs"`
+	// AtLeast is a lower bound on its mean time: on the other jobs it would have
+	// needed more than it was given.
+	AtLeast float64 `json:"mean_seconds_at_least"`
+}
+
+// Learned returns the schedule for a formula's features, or the general one for nil.
+func (s Source) Learned(features []float64) (Learned, error) {
+	basis := s.Live().Basis
+	task := basis.Task
+	task.Features = features
+	var schedule learner.Schedule
+	var chances []float64
+	s.WithPolicy(func(policy learner.Policy) {
+		plan := policy.Plan(task)
+		schedule = learner.Preview(plan, task, scheduler.PreviewDecisions)
+		chances = learner.Chances(plan, schedule)
+	})
+	l := Learned{Policy: basis.Policy, Limit: task.Limit, Text: scheduler.Brief(schedule), Schedule: []Slice{}, Alone: []Alone{}}
+	for _, solver := range task.Solvers {
+		l.Alone = append(l.Alone, Alone{Solver: solver.Name})
+	}
+	past := map[runKind][]learner.Run{}
+	_, err := s.Store.History(0, int64(basis.Options.History), func(o learner.Observation, cost float64) {
+		l.Jobs++
+		first := map[string]learner.Run{}
+		for _, run := range o.Runs {
+			_, again := first[run.Solver]
+			if past[runKind{run.Solver, again}] = append(past[runKind{run.Solver, again}], run); !again {
+				first[run.Solver] = run
+			}
+		}
+		if cost >= 0 {
+			l.compare(first, o.Limit, cost)
+		}
+	})
+	l.MeanSeconds /= float64(max(l.Compared, 1))
+	for i := range l.Alone {
+		l.Alone[i].AtLeast /= float64(max(l.Compared, 1))
+	}
+	slices.SortStableFunc(l.Alone, func(a, b Alone) int { return cmp.Compare(b.Measured, a.Measured) })
+	l.explain(schedule, chances, past)
+	return l, err
+}
+
+type runKind struct {
+	solver  string
+	restart bool
+}
+
+func (l *Learned) compare(first map[string]learner.Run, limit, cost float64) {
+	l.Compared++
+	l.MeanSeconds += cost
+	for i := range l.Alone {
+		run := first[l.Alone[i].Solver]
+		if run.Failed {
+			run.Seconds = limit // it would have left the job without an answer
+		}
+		if l.Alone[i].AtLeast += min(run.Seconds, limit); run.Finished || run.Seconds >= 0.999*limit {
+			l.Alone[i].Measured++
+		}
+	}
+}
+
+// explain takes each slice's chance from the policy's forecast where there is
+// one, and else from the share of past runs that finished in it.
+func (l *Learned) explain(schedule learner.Schedule, chances []float64, past map[runKind][]learner.Run) {
+	ages, starts, end, unanswered := map[string]float64{}, map[string]int{}, 0.0, 1.0
+	for i, action := range schedule {
+		if action.Restart {
+			ages[action.Solver] = 0
+			starts[action.Solver]++
+		}
+		from, restarted := ages[action.Solver], starts[action.Solver] > 1
+		ages[action.Solver], end = from+action.Seconds, end+action.Seconds
+		slice := Slice{Action: action, End: end}
+		for _, run := range past[runKind{action.Solver, restarted}] {
+			if run.Seconds > from {
+				if slice.Runs++; run.Finished && run.Seconds <= from+action.Seconds {
+					slice.Wins++
+				}
+			}
+		}
+		if chances != nil && (!restarted || !action.Restart) {
+			unanswered *= 1 - chances[i]
+		} else {
+			unanswered *= 1 - float64(slice.Wins)/float64(slice.Runs+1)
+		}
+		slice.Chance = 1 - unanswered
+		l.Schedule = append(l.Schedule, slice)
+	}
+}
