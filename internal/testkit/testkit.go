@@ -60,6 +60,14 @@ func Optional(t testing.TB, programs ...string) {
 	}
 }
 
+// Slow skips a test under -short, which is for the quick ones.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("slow, and -short is set")
+	}
+}
+
 // Must ends the test on an error.
 func Must(t testing.TB, err error) {
 	t.Helper()
