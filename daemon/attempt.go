@@ -15,6 +15,7 @@ import (
 
 	"satfolio/internal/cluster"
 	"satfolio/internal/folder/inbox"
+	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
@@ -31,7 +32,7 @@ const suspectStrikes, fatalStrikes = 2, 100
 type attempt struct {
 	*daemon
 	name  string
-	place results.Place
+	place outbox.Place
 	stamp inbox.Stamp
 	since time.Time
 	key   uint64 // names the job in the lock file
@@ -63,7 +64,7 @@ func (d *daemon) try(in *input) {
 }
 
 func (d *daemon) studied(o learner.Observation) {
-	d.publisher.publish(state.Entry{Observation: &o}, results.Place{}, func(bool, error) {})
+	d.publisher.publish(state.Entry{Observation: &o}, outbox.Place{}, func(bool, error) {})
 }
 
 func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
@@ -142,7 +143,7 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 		result.Status, result.Error = results.Error, cause.Error()
 		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, cluster.ErrKillsWorkers)
 	}
-	held.Proof = result.Parts().Proof
+	held.Proof = outbox.PartsOf(result).Proof
 	entry.File = &state.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
 	if entry.Result == nil {
 		entry.File.Terms = a.previous.terms.Value()
@@ -171,7 +172,7 @@ func (a *attempt) clearAway(result *results.Result) {
 	}
 	var err error
 	if path := filepath.Join(a.inbox.Root, a.name); settings.Answered == "move" {
-		err = results.Move(path, results.FreeName(filepath.Join(settings.AnsweredFolder, a.name)))
+		err = outbox.Move(path, outbox.FreeName(filepath.Join(settings.AnsweredFolder, a.name)))
 	} else {
 		err = os.Remove(path)
 	}

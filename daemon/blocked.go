@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"satfolio/internal/folder/inbox"
+	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/results"
 )
@@ -14,14 +15,14 @@ import (
 // and waits without holding anything else up.
 type blockage struct {
 	stamp inbox.Stamp
-	parts results.Parts
+	parts outbox.Parts
 }
 
-func (d *daemon) placeOf(name string) results.Place {
-	place := results.Place{Folder: d.out, File: name, Shared: d.outIsShared}
+func (d *daemon) placeOf(name string) outbox.Place {
+	place := outbox.Place{Folder: d.out, File: name, Shared: d.outIsShared}
 	if r, recorded := d.records[name]; recorded && place.Shared {
 		then, _ := r.heldTerms()
-		place.Written = results.Parts{Solution: r.status.Value().Answered(), Proof: then.Proof}
+		place.Written = outbox.Parts{Solution: r.status.Value().Answered(), Proof: then.Proof}
 	}
 	return place
 }
@@ -34,7 +35,7 @@ func (d *daemon) block(in *input, result *results.Result, obstacle error) {
 	switch in.stamp {
 	case inbox.Gone:
 	case in.attempt:
-		d.blocked[in.name] = blockage{in.stamp, result.Parts()}
+		d.blocked[in.name] = blockage{in.stamp, outbox.PartsOf(result)}
 	default:
 		d.take(in.name, in.stamp)
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"satfolio/internal/folder/outbox"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
 )
@@ -24,7 +25,7 @@ const (
 // comes first: after a crash between the two, the answer is served from there.
 type publisher struct {
 	service *service
-	out     results.Folder
+	out     outbox.Folder
 	// impatient gives a result up if it cannot be written, rather than holding it.
 	impatient bool
 	// flooded is true while so many jobs wait that none waits for a result to be written.
@@ -39,7 +40,7 @@ type publisher struct {
 type parcel struct {
 	entry                    state.Entry
 	tried                    chan struct{}
-	place                    results.Place
+	place                    outbox.Place
 	done                     func(published bool, obstacle error)
 	cleared, stored, written bool
 	// obstacle ends the tries: it is in the way of this result alone.
@@ -48,7 +49,7 @@ type parcel struct {
 
 func (item *parcel) awaitsDisk() bool { return !item.written && item.obstacle == nil }
 
-func startPublisher(s *service, out results.Folder, impatient bool, flooded func() bool) *publisher {
+func startPublisher(s *service, out outbox.Folder, impatient bool, flooded func() bool) *publisher {
 	p := &publisher{service: s, out: out, impatient: impatient, flooded: flooded,
 		incoming: make(chan *parcel, 256), hurried: make(chan struct{}), closed: make(chan struct{})}
 	go p.run()
@@ -57,7 +58,7 @@ func startPublisher(s *service, out results.Folder, impatient bool, flooded func
 
 // publish returns after the first try. If that fails there are more, and done
 // is called after the last.
-func (p *publisher) publish(entry state.Entry, place results.Place, done func(published bool, obstacle error)) {
+func (p *publisher) publish(entry state.Entry, place outbox.Place, done func(published bool, obstacle error)) {
 	item := &parcel{entry: entry, place: place, done: done, tried: make(chan struct{}), cleared: entry.Result == nil, written: entry.Result == nil}
 	p.incoming <- item
 	<-item.tried
@@ -135,7 +136,7 @@ func (p *publisher) clear(batch []*parcel) (failure error) {
 			err := item.place.Retract()
 			if item.cleared = err == nil; item.cleared {
 				item.lookForObstacle()
-			} else if folderFault := item.place.Obstacle(results.Parts{}); errors.Is(folderFault, fs.ErrPermission) {
+			} else if folderFault := item.place.Obstacle(outbox.Parts{}); errors.Is(folderFault, fs.ErrPermission) {
 				item.cleared, item.obstacle, item.entry.File = true, folderFault, nil
 			} else {
 				failure = cmp.Or(failure, err)
@@ -146,7 +147,7 @@ func (p *publisher) clear(batch []*parcel) (failure error) {
 }
 
 func (item *parcel) lookForObstacle() {
-	if item.obstacle = item.place.Obstacle(item.entry.Result.Parts()); item.obstacle != nil {
+	if item.obstacle = item.place.Obstacle(outbox.PartsOf(item.entry.Result)); item.obstacle != nil {
 		item.entry.File = nil
 	}
 }
@@ -181,7 +182,7 @@ func (p *publisher) write(batch []*parcel, first error) {
 		item := waiting[i]
 		// Another result of this batch may have taken the place.
 		if item.written = err == nil; !item.written {
-			item.place.Written = item.entry.Result.Parts()
+			item.place.Written = outbox.PartsOf(item.entry.Result)
 			if item.place.Retract() == nil {
 				item.lookForObstacle()
 			}

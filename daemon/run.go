@@ -14,7 +14,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
-	"satfolio/internal/results"
+	"satfolio/internal/folder/outbox"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
@@ -35,7 +35,7 @@ type daemon struct {
 	options     Options
 	lock        *state.Lock
 	inbox       *inbox.Inbox
-	out         results.Folder
+	out         outbox.Folder
 	outIdentity uint64
 	outIsShared bool // the watched folder is the output folder, or lies in it
 	publisher   *publisher
@@ -140,7 +140,7 @@ func (d *daemon) openFolders(settings *configs.Settings, log *eventlog.Log) erro
 		return errors.New("--answered-folder must differ from --watch")
 	}
 	d.inbox = inbox.New(inbox.Options{Root: folders[0], Exclude: folders[1:], FollowSymlinks: settings.FollowSymlinks}, log)
-	d.out = results.Folder(folders[1])
+	d.out = outbox.Folder(folders[1])
 	d.outIdentity = d.out.Identity()
 	d.outIsShared = strings.HasPrefix(folders[0]+"/", folders[1]+"/")
 	scheduler.RemoveStaleProofs(settings.State)

@@ -1,7 +1,10 @@
-// Package results defines a job's result and writes it to the output folder.
+// Package results defines a job's result, as users find it in a JSON file.
+//
+// May import: learner, internal/formula/cnf
 package results
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -84,4 +87,19 @@ func (r *Result) WriteSolution(w io.Writer) error {
 // Reject records why the file is no formula.
 func (r *Result) Reject(why *cnf.Error) {
 	r.Status, r.SHA256, r.Error = Rejected, why.SHA256, fmt.Sprintf("%s: %v", r.File, why)
+}
+
+// Marshal returns the content of a result's JSON file.
+func Marshal(r Result) []byte {
+	if r.Slices == nil {
+		r.Slices = learner.Schedule{}
+	}
+	if r.Warnings == nil {
+		r.Warnings = []string{}
+	}
+	text, err := json.Marshal(r)
+	if err != nil {
+		panic(err) // a Result holds only strings and finite numbers
+	}
+	return append(text, '\n')
 }

@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/spelling"
-	"satfolio/internal/results"
 )
 
 // examine notes one entry of a known folder, found at a path relative to a
@@ -38,13 +38,13 @@ func (in *Inbox) examine(parent, base string, at int, relative string) (isFolder
 	switch {
 	case why != "":
 	case !IsFormula(base):
-		if input, isResult := results.InputOf(base); isResult && IsFormula(input) && slices.Contains(in.Exclude, in.Root) {
+		if input, isResult := outbox.InputOf(base); isResult && IsFormula(input) && slices.Contains(in.Exclude, in.Root) {
 			return false
 		}
 		why = "its name does not end in .cnf or .dimacs, plain or with .gz, .bz2, .xz, .lzma or .zst"
 	case stat.Mode&unix.S_IFMT != unix.S_IFREG:
 		why = "it is a FIFO, socket or device, not a regular file"
-	case len(base) > results.LongestName:
+	case len(base) > outbox.LongestName:
 		why = "its name is too long to take the suffix of a result"
 	}
 	in.note(parent, base, stampOf(&stat), why)

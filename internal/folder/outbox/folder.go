@@ -1,8 +1,11 @@
-package results
+// Package outbox writes results to the output folder, each file whole or not at
+// all, and never over a file of the user's.
+//
+// May import: internal/folder/spelling, internal/formula/cnf, internal/results
+package outbox
 
 import (
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -16,7 +19,7 @@ import (
 
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/formula/cnf"
-	"satfolio/learner"
+	"satfolio/internal/results"
 )
 
 // Folder is the output folder.
@@ -65,28 +68,13 @@ func (f Folder) Has(file string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
-// Marshal returns the content of a result's JSON file.
-func Marshal(r Result) []byte {
-	if r.Slices == nil {
-		r.Slices = learner.Schedule{}
-	}
-	if r.Warnings == nil {
-		r.Warnings = []string{}
-	}
-	text, err := json.Marshal(r)
-	if err != nil {
-		panic(err) // a Result holds only strings and finite numbers
-	}
-	return append(text, '\n')
-}
-
 // staged is a file that has been written under a temporary name.
 type staged struct{ temporary, final string }
 
 // Publish writes results so that each file appears whole, even after a power
 // cut. It returns an error, or nil, for each. A batch shares its disk flushes.
 // Each result's Place must have been retracted, and have no obstacle.
-func (f Folder) Publish(batch []*Result) []error {
+func (f Folder) Publish(batch []*results.Result) []error {
 	failures := make([]error, len(batch))
 	files := make([][]staged, len(batch))
 	var written []string
@@ -122,7 +110,7 @@ func (f Folder) Publish(batch []*Result) []error {
 	return failures
 }
 
-func (f Folder) stage(r *Result) (files []staged, err error) {
+func (f Folder) stage(r *results.Result) (files []staged, err error) {
 	add := func(suffix string, create func(temporary string) error) {
 		if err == nil {
 			file := staged{temporaryFor(f.path(r.File, suffix)), f.path(r.File, suffix)}
@@ -132,18 +120,18 @@ func (f Folder) stage(r *Result) (files []staged, err error) {
 	err = os.MkdirAll(filepath.Dir(f.path(r.File, "")), 0o777)
 	if r.ProofFile != "" {
 		r.Proof = r.File + proofSuffix
-		add(proofSuffix, r.createProof)
+		add(proofSuffix, func(temporary string) error { return createProof(temporary, r) })
 	}
 	if r.Status.Answered() {
 		add(solutionSuffix, func(temporary string) error { return create(temporary, r.WriteSolution) })
 	}
 	add(jsonSuffix, func(temporary string) error {
-		return create(temporary, func(w io.Writer) error { _, err := w.Write(Marshal(*r)); return err })
+		return create(temporary, func(w io.Writer) error { _, err := w.Write(results.Marshal(*r)); return err })
 	})
 	return files, err
 }
 
-func (r *Result) createProof(path string) error {
+func createProof(path string, r *results.Result) error {
 	if !r.Numbering.IsSparse() {
 		return linkOrCopy(r.ProofFile, path)
 	}

@@ -1,4 +1,4 @@
-package results
+package outbox
 
 import (
 	"bytes"
@@ -12,13 +12,17 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"satfolio/internal/results"
 )
 
 // Parts says which files a result has beside its JSON.
 type Parts struct{ Solution, Proof bool }
 
-// Parts are those that Publish writes.
-func (r *Result) Parts() Parts { return Parts{r.Status.Answered(), r.ProofFile != "" || r.Proof != ""} }
+// PartsOf returns those that Publish writes for a result.
+func PartsOf(r *results.Result) Parts {
+	return Parts{r.Status.Answered(), r.ProofFile != "" || r.Proof != ""}
+}
 
 // suffixes has the JSON first, like the list of all.
 func (p Parts) suffixes() []string {
@@ -43,7 +47,7 @@ type Place struct {
 }
 
 // Read returns a result that was published earlier.
-func (f Folder) Read(file string) (*Result, error) {
+func (f Folder) Read(file string) (*results.Result, error) {
 	text, err := os.OpenFile(f.path(file, jsonSuffix), os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return nil, err
@@ -54,7 +58,7 @@ func (f Folder) Read(file string) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var r Result
+	var r results.Result
 	if json.Unmarshal(content, &r) != nil || r.Status == "" || !bytes.Contains(content, []byte(`"slices"`)) {
 		return nil, fmt.Errorf("%s is not a result", text.Name())
 	}
@@ -70,7 +74,7 @@ func (p Place) ours() []string {
 	if err != nil {
 		return p.Written.suffixes()[1:]
 	}
-	return r.Parts().suffixes()
+	return PartsOf(r).suffixes()
 }
 
 // Retract removes a result that no longer describes its input, and nothing else.
