@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"satfolio/internal/cluster"
+	"satfolio/internal/cluster/watcher"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/spelling"
@@ -141,7 +141,7 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 		return
 	default:
 		result.Status, result.Error = results.Error, cause.Error()
-		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, cluster.ErrKillsWorkers)
+		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, watcher.ErrKillsWorkers)
 	}
 	held.Proof = outbox.PartsOf(result).Proof
 	entry.File = &state.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}

@@ -7,7 +7,8 @@ import (
 	"sync"
 
 	"satfolio/configs"
-	"satfolio/internal/cluster"
+	"satfolio/internal/cluster/watcher"
+	clusterworker "satfolio/internal/cluster/worker"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 )
@@ -15,8 +16,8 @@ import (
 // remote is the daemon's part in a cluster. The engine then only holds the
 // policy, unless there is a worker to feed it.
 type remote struct {
-	*cluster.Dispatcher
-	worker  *cluster.Worker
+	*watcher.Dispatcher
+	worker  *clusterworker.Worker
 	cancel  context.CancelFunc
 	running sync.WaitGroup
 }
@@ -34,9 +35,9 @@ func (d *daemon) prepareRemote() (err error) {
 		return nil
 	}
 	r := &remote{cancel: func() {}}
-	r.Dispatcher, err = cluster.NewDispatcher(cluster.Watcher{Log: d.log, Store: d.store, Setup: d.current, Studied: d.studied, Staffed: d.engine.ScheduleFor})
+	r.Dispatcher, err = watcher.NewDispatcher(watcher.Host{Log: d.log, Store: d.store, Setup: d.current, Studied: d.studied, Staffed: d.engine.ScheduleFor})
 	if err == nil && settings.Work {
-		if r.worker, err = cluster.NewWorker(cluster.Host{Log: d.log, Setup: d.current, Finished: func(*results.Result) {}, Watching: true}); err == nil {
+		if r.worker, err = clusterworker.New(clusterworker.Host{Log: d.log, Setup: d.current, Finished: func(*results.Result) {}, Watching: true}); err == nil {
 			r.worker.Engine = d.engine
 		}
 	}

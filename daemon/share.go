@@ -14,7 +14,7 @@ import (
 	"slices"
 	"time"
 
-	"satfolio/internal/cluster"
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/overview"
 	"satfolio/internal/view/page"
@@ -23,7 +23,7 @@ import (
 func (d *daemon) live() overview.Live {
 	setup := d.current()
 	active, general := d.engine.Snapshot()
-	cores, workers := setup.Cores, []cluster.WorkerState(nil)
+	cores, workers := setup.Cores, []protocol.WorkerState(nil)
 	if d.remote != nil {
 		cores = 0
 		workers, active = d.remote.Snapshot()

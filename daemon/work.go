@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"satfolio/configs"
-	"satfolio/internal/cluster"
+	clusterworker "satfolio/internal/cluster/worker"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
@@ -40,7 +40,7 @@ func Work(ctx context.Context, options Options) error {
 		return err
 	}
 	w.setup.Store(setup)
-	source, err := cluster.NewWorker(cluster.Host{Log: w.log, Setup: w.setup.Load, Finished: func(r *results.Result) { w.tally.finished(w.log, r) }})
+	source, err := clusterworker.New(clusterworker.Host{Log: w.log, Setup: w.setup.Load, Finished: func(r *results.Result) { w.tally.finished(w.log, r) }})
 	if err != nil {
 		return err
 	}

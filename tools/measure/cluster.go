@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"satfolio/configs"
-	"satfolio/internal/cluster"
+	"satfolio/internal/cluster/worker"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
@@ -99,11 +99,11 @@ func simulateWorkers(ctx context.Context, workers int) (wait func()) {
 		settings := harness.Get(configs.LoadFlags(nil))
 		settings.NATS, settings.Name, settings.Solvers, settings.Cores = serverURL, fmt.Sprint("simulated-", i), []string{"gophersat"}, 1
 		setup := harness.Get(scheduler.NewSetup(settings))
-		worker := harness.Get(cluster.NewWorker(cluster.Host{
+		simulated := harness.Get(worker.New(worker.Host{
 			Log: eventlog.New(io.Discard, "json", "error"), Setup: func() *scheduler.Setup { return setup }, Finished: func(*results.Result) {},
 		}))
-		worker.Engine = instantEngine{}
-		running.Go(func() { worker.Run(ctx) })
+		simulated.Engine = instantEngine{}
+		running.Go(func() { simulated.Run(ctx) })
 	}
 	return running.Wait
 }

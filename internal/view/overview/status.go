@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"satfolio/internal/cluster"
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
@@ -27,7 +27,7 @@ type Live struct {
 	Queued  int                `json:"queued"`
 	Running []scheduler.Active `json:"running"`
 	// Workers is nil on one machine.
-	Workers  []cluster.WorkerState `json:"workers,omitzero"`
+	Workers  []protocol.WorkerState `json:"workers,omitzero"`
 	Troubles []string              `json:"troubles"`
 	Basis    Basis                 `json:"basis,omitzero"`
 }

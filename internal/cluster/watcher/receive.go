@@ -1,4 +1,4 @@
-package cluster
+package watcher
 
 import (
 	"errors"
@@ -8,34 +8,35 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/learner"
 )
 
 // receive takes the workers' letters until the session ends.
-func (d *Dispatcher) receive(s *session) (wait func(), err error) {
+func (d *Dispatcher) receive(s *protocol.Session) (wait func(), err error) {
 	// A new consumer gets at once what the last one left unacknowledged.
-	if err := s.js.DeleteConsumer(s.ctx, s.stream("letters"), watcherKey); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+	if err := s.JS.DeleteConsumer(s.Ctx, s.Stream("letters"), protocol.WatcherKey); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return nil, err
 	}
-	consumer, err := s.js.CreateOrUpdateConsumer(s.ctx, s.stream("letters"), jetstream.ConsumerConfig{
-		Durable: watcherKey, AckPolicy: jetstream.AckExplicitPolicy, AckWait: 10 * time.Minute, MaxAckPending: mostMessages,
+	consumer, err := s.JS.CreateOrUpdateConsumer(s.Ctx, s.Stream("letters"), jetstream.ConsumerConfig{
+		Durable: protocol.WatcherKey, AckPolicy: jetstream.AckExplicitPolicy, AckWait: 10 * time.Minute, MaxAckPending: protocol.MostMessages,
 	})
 	if err != nil {
 		return nil, err
 	}
 	var opening sync.WaitGroup
-	stop, err := s.consume(consumer, func(message jetstream.Msg) {
-		id := lastToken(message.Subject())
-		kind := lastToken(strings.TrimSuffix(message.Subject(), "."+id))
+	stop, err := s.Consume(consumer, func(message jetstream.Msg) {
+		id := protocol.LastToken(message.Subject())
+		kind := protocol.LastToken(strings.TrimSuffix(message.Subject(), "."+id))
 		d.mutex.Lock()
 		f := d.byID[id]
-		kept := kind == outcomeLetter && d.route(id, message)
+		kept := kind == protocol.KindOutcome && d.route(id, message)
 		d.mutex.Unlock()
 		switch {
 		case kept:
-		case kind == studiedLetter:
+		case kind == protocol.KindStudied:
 			opening.Go(func() { d.takeStudy(s, f, message) })
 		default:
 			d.takeNote(s, kind, f, message)
@@ -56,31 +57,31 @@ func (d *Dispatcher) route(id string, message jetstream.Msg) bool {
 	return isInherited
 }
 
-func (d *Dispatcher) takeNote(s *session, kind string, f *flight, message jetstream.Msg) {
-	var start started
+func (d *Dispatcher) takeNote(s *protocol.Session, kind string, f *flight, message jetstream.Msg) {
+	var start protocol.Started
 	var liar state.Distrust
 	switch {
-	case kind == startedLetter && f != nil && s.read(s.ctx, message, &start) == nil:
+	case kind == protocol.KindStarted && f != nil && s.Read(s.Ctx, message, &start) == nil:
 		scheduler.LogStart(d.Log, f.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
-	case kind == distrustLetter && s.read(s.ctx, message, &liar) == nil:
+	case kind == protocol.KindDistrust && s.Read(s.Ctx, message, &liar) == nil:
 		d.distrust(liar, "")
 	}
 	_ = message.Ack()
 }
 
 // takeStudy waits for the job's own observation, which this one is to replace.
-func (d *Dispatcher) takeStudy(s *session, f *flight, message jetstream.Msg) {
+func (d *Dispatcher) takeStudy(s *protocol.Session, f *flight, message jetstream.Msg) {
 	if f != nil {
 		select {
 		case <-f.over:
-		case <-s.ctx.Done():
+		case <-s.Ctx.Done():
 			return
 		}
 	}
 	var o learner.Observation
-	if s.read(s.ctx, message, &o) == nil {
+	if s.Read(s.Ctx, message, &o) == nil {
 		d.Studied(o)
-		d.learned.raise()
+		d.learned.Raise()
 	}
 	_ = message.Ack()
 }

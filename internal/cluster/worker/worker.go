@@ -1,4 +1,9 @@
-package cluster
+// Package worker is the side of a cluster that solves. It takes jobs from the
+// server, hands them to an engine and sends their outcomes to the watcher.
+//
+// May import: learner, internal/cluster/protocol, internal/formula/cnf,
+// internal/results, internal/scheduler, internal/state, internal/view/eventlog
+package worker
 
 import (
 	"context"
@@ -9,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
@@ -46,11 +52,11 @@ type Worker struct {
 	Engine Engine
 	name   string
 	key    string
-	link   *link
+	link   *protocol.Connection
 	// sending outlasts Run's context by the farewell.
 	sending context.Context
 	hangUp  context.CancelFunc
-	room    signal
+	room    protocol.Signal
 
 	// These belong to the session.
 	learned      uint64
@@ -58,31 +64,31 @@ type Worker struct {
 
 	mutex sync.Mutex
 	jobs  map[string]*job
-	lanes []lane
+	lanes []protocol.Lane
 	// distrusted is the watcher's list, and caught what this worker has yet to see there.
 	distrusted, caught []state.Distrust
 	done               int
 	stopping           bool
 }
 
-// NewWorker checks the settings. Set Engine before Run.
-func NewWorker(host Host) (*Worker, error) {
+// New checks the settings. Set Engine before Run.
+func New(host Host) (*Worker, error) {
 	settings := host.Setup().Settings
-	w := &Worker{Host: host, name: settings.WorkerName(), key: workerKeys + rand.Text(), room: newSignal(), jobs: map[string]*job{}}
+	w := &Worker{Host: host, name: settings.WorkerName(), key: protocol.WorkerKeys + rand.Text(), room: protocol.NewSignal(), jobs: map[string]*job{}}
 	w.sending, w.hangUp = context.WithCancel(context.Background())
 	var err error
-	w.link, err = newLink(settings, "worker "+w.name, host.Log)
+	w.link, err = protocol.NewConnection(settings, "worker "+w.name, host.Log)
 	return w, err
 }
 
 // Address is the server's, without secrets.
-func (w *Worker) Address() string { return w.link.address }
+func (w *Worker) Address() string { return w.link.Address }
 
 // Run takes jobs until the context ends, and then hands back those in progress.
 // The engine must run until it returns.
 func (w *Worker) Run(ctx context.Context) {
 	var keeping sync.WaitGroup
-	keeping.Go(func() { w.link.keep(w.sending, func(s *session) error { return w.serve(ctx, s) }) })
+	keeping.Go(func() { w.link.Keep(w.sending, func(s *protocol.Session) error { return w.serve(ctx, s) }) })
 	<-ctx.Done()
 	defer time.AfterFunc(farewell, w.hangUp).Stop()
 	w.mutex.Lock()
@@ -93,15 +99,15 @@ func (w *Worker) Run(ctx context.Context) {
 		j.cancel(errHandedBack)
 	}
 	w.awaitIdle(context.Background())
-	if s, _ := w.link.session(); s == nil {
+	if s, _ := w.link.Session(); s == nil {
 		w.hangUp()
 	}
 	keeping.Wait()
-	w.link.close()
+	w.link.Close()
 }
 
-func (w *Worker) serve(working context.Context, s *session) error {
-	if err := s.join(); err != nil {
+func (w *Worker) serve(working context.Context, s *protocol.Session) error {
+	if err := s.Join(); err != nil {
 		return err
 	}
 	if !w.Watching {
@@ -112,34 +118,34 @@ func (w *Worker) serve(working context.Context, s *session) error {
 		defer stopFollowing()
 	}
 	if err := w.checkIn(s); err != nil {
-		s.abort(err)
+		s.Abort(err)
 		return err
 	}
-	s.ready()
+	s.Ready()
 	var checking sync.WaitGroup
 	var turn sync.Mutex // no check-in may follow the goodbye
 	checking.Go(func() {
-		s.repeat(nil, func() error {
+		s.Repeat(nil, func() error {
 			turn.Lock()
 			defer turn.Unlock()
 			return w.checkIn(s)
 		})
 	})
 	defer checking.Wait()
-	if err := w.takeJobs(working, s); err != nil || s.ctx.Err() != nil {
-		s.abort(err)
+	if err := w.takeJobs(working, s); err != nil || s.Ctx.Err() != nil {
+		s.Abort(err)
 		return err
 	}
-	w.awaitIdle(s.ctx)
+	w.awaitIdle(s.Ctx)
 	turn.Lock()
 	defer turn.Unlock()
-	_ = s.board.Delete(s.ctx, w.key) // or else it expires
+	_ = s.Board.Delete(s.Ctx, w.key) // or else it expires
 	w.hangUp()
 	return nil
 }
 
 func (w *Worker) awaitIdle(ctx context.Context) {
-	for ; ctx.Err() == nil; pause(ctx, 5*time.Millisecond) {
+	for ; ctx.Err() == nil; protocol.Pause(ctx, 5*time.Millisecond) {
 		w.mutex.Lock()
 		idle := len(w.jobs) == 0
 		w.mutex.Unlock()
@@ -150,11 +156,11 @@ func (w *Worker) awaitIdle(ctx context.Context) {
 }
 
 // checkIn is one beat: it keeps the jobs this worker's, reads the watcher's notice and shows itself.
-func (w *Worker) checkIn(s *session) error {
-	if err := s.ctx.Err(); err != nil {
+func (w *Worker) checkIn(s *protocol.Session) error {
+	if err := s.Ctx.Err(); err != nil {
 		return err
 	}
-	p := presence{Name: w.name}
+	p := protocol.Presence{Name: w.name}
 	w.mutex.Lock()
 	jobs := w.allJobs()
 	for _, j := range jobs {
@@ -164,13 +170,13 @@ func (w *Worker) checkIn(s *session) error {
 	p.Done = w.done
 	w.mutex.Unlock()
 
-	var n notice
-	revision, err := s.look(watcherKey, &n)
+	var n protocol.Notice
+	revision, err := s.Look(protocol.WatcherKey, &n)
 	switch {
 	case err != nil:
 		return err
-	case n.Format > format:
-		return fmt.Errorf("its watcher is a newer satfolio, with format %d against this one's %d; upgrade this worker", n.Format, format)
+	case n.Format > protocol.Format:
+		return fmt.Errorf("its watcher is a newer satfolio, with format %d against this one's %d; upgrade this worker", n.Format, protocol.Format)
 	case revision != 0:
 		w.heed(n)
 	}
@@ -180,13 +186,13 @@ func (w *Worker) checkIn(s *session) error {
 		}
 	}
 	p.Running, _ = w.Engine.Snapshot()
-	p.profile = w.profile()
+	p.Profile = w.profile()
 	text, _ := json.Marshal(p)
-	_, err = s.board.Put(s.ctx, w.key, text)
+	_, err = s.Board.Put(s.Ctx, w.key, text)
 	return err
 }
 
-func (w *Worker) heed(n notice) {
+func (w *Worker) heed(n protocol.Notice) {
 	w.mutex.Lock()
 	changed := !slices.Equal(n.Distrusted, w.distrusted)
 	w.caught = slices.DeleteFunc(w.caught, func(liar state.Distrust) bool { return state.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
@@ -196,16 +202,16 @@ func (w *Worker) heed(n notice) {
 	if changed && !w.Watching {
 		w.Engine.SetDistrusted(all)
 	}
-	w.room.raise()
+	w.room.Raise()
 }
 
 // profile leaves out the solvers that are set aside, so that their jobs go elsewhere.
-func (w *Worker) profile() profile {
+func (w *Worker) profile() protocol.Profile {
 	setup := w.Setup()
 	w.mutex.Lock()
 	distrusted := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
-	p := profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0}
+	p := protocol.Profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0}
 	p.Solvers = slices.DeleteFunc(p.Solvers, func(s learner.Solver) bool { return state.Distrusts(distrusted, s.Name, s.Version) })
 	for _, solver := range setup.All {
 		if solver.Proves() {
@@ -224,11 +230,11 @@ func (w *Worker) Distrust(liar state.Distrust) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.caught = append(w.caught, liar)
-	go w.tell(distrustLetter, "all", liar)
+	go w.tell(protocol.KindDistrust, "all", liar)
 	return nil
 }
 
 // tell reports whether the server has the letter, which it has unless the worker stops first.
 func (w *Worker) tell(kind, id string, letter any) bool {
-	return w.link.persist(w.sending, "send results to the NATS server", func(ctx context.Context, s *session) error { return s.write(ctx, kind, id, letter) }) == nil
+	return w.link.Persist(w.sending, "send results to the NATS server", func(ctx context.Context, s *protocol.Session) error { return s.Write(ctx, kind, id, letter) }) == nil
 }

@@ -1,4 +1,4 @@
-package cluster
+package watcher
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
@@ -23,7 +24,7 @@ type flight struct {
 	cancel   context.CancelCauseFunc
 	outcomes chan jetstream.Msg
 	// missed is raised when the server has neither the job nor its outcome.
-	missed signal
+	missed protocol.Signal
 	over   chan struct{}
 	// concluded may be read once it is over, and is false if it was cut short.
 	concluded bool
@@ -32,8 +33,8 @@ type flight struct {
 	facts  results.Result
 	digest string
 	known  *state.Answer
-	order  order
-	lane   lane
+	order  protocol.Order
+	lane   protocol.Lane
 	// received is the outcome to acknowledge once the result is stored.
 	received jetstream.Msg
 
@@ -63,14 +64,17 @@ func (f *flight) run() {
 	if f.received != nil {
 		_ = f.received.Ack() // or else it comes again, and finds no job
 	}
-	f.learned.raise()
+	f.learned.Raise()
 }
 
 // fly returns an entry without a result if that is in the facts.
 func (f *flight) fly() (state.Entry, error) {
 	settings, terms := f.setup.Settings, f.setup.TermsFor(f.task)
-	f.order = order{File: f.task.Name, Terms: terms, Checks: scheduler.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
-	f.lane = lane{terms.Priority, slices.Compact(slices.Sorted(slices.Values(terms.Solvers))), settings.Proof, settings.Proof && len(settings.ProofChecker) > 0}
+	f.order = protocol.Order{File: f.task.Name, Terms: terms, Checks: scheduler.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
+	f.lane = protocol.Lane{
+		Priority: terms.Priority, Solvers: slices.Compact(slices.Sorted(slices.Values(terms.Solvers))),
+		Proof: settings.Proof, Checker: settings.Proof && len(settings.ProofChecker) > 0,
+	}
 	recall := func(formula *cnf.Formula) bool {
 		f.known = scheduler.LookUp(f.Store, formula, f.Log)
 		return scheduler.Recall(f.known, settings, &f.facts)
@@ -155,7 +159,7 @@ func (f *flight) twin() *flight {
 	if !f.setup.Settings.Cache {
 		return nil
 	}
-	key := hashOf(f.digest, f.order.Terms, f.order.Checks)
+	key := protocol.Hash(f.digest, f.order.Terms, f.order.Checks)
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	twin := f.twins[key]
@@ -167,7 +171,7 @@ func (f *flight) twin() *flight {
 
 // post puts the job on the server, unless an earlier watcher has.
 func (f *flight) post(formula *cnf.Formula) error {
-	err := f.link.persist(f.ctx, "send a job to the NATS server", func(ctx context.Context, s *session) error {
+	err := f.link.Persist(f.ctx, "send a job to the NATS server", func(ctx context.Context, s *protocol.Session) error {
 		if f.enrol(formula.Size()) {
 			return nil
 		}
@@ -176,7 +180,7 @@ func (f *flight) post(formula *cnf.Formula) error {
 			return err
 		}
 		defer clean.Close()
-		return s.send(ctx, s.subject("jobs", f.lane.name(), f.id), f.order.header(), clean, formula.Size())
+		return s.Send(ctx, s.Subject("jobs", f.lane.Name(), f.id), f.order.Header(), clean, formula.Size())
 	})
 	f.expect(time.Now())
 	return err
@@ -189,11 +193,11 @@ func (f *flight) enrol(size int64) (adopted bool) {
 	if f.id != "" {
 		return false
 	}
-	f.id, f.size = hashOf(f.task.Name, f.digest, f.order.Terms, f.order.Checks, f.lane.Checker), size
+	f.id, f.size = protocol.Hash(f.task.Name, f.digest, f.order.Terms, f.order.Checks, f.lane.Checker), size
 	f.byID[f.id], f.bytes = f, f.bytes+size
-	if _, open := f.lanes[f.lane.name()]; !open {
-		f.lanes[f.lane.name()] = f.lane
-		f.changed.raise()
+	if _, open := f.lanes[f.lane.Name()]; !open {
+		f.lanes[f.lane.Name()] = f.lane
+		f.changed.Raise()
 	}
 	early, adopted := f.inherited[f.id]
 	delete(f.inherited, f.id)

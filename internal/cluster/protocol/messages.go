@@ -1,9 +1,9 @@
-// Package cluster spreads jobs over workers through NATS JetStream. A Dispatcher
-// takes tasks as an engine does, and a Worker hands them to a real one.
+// Package protocol is what a watcher and its workers agree on: the messages, the
+// streams that carry them on a NATS server, and a connection that outlasts the server.
 //
-// The watched folder and the watcher's store stay the only truth. Whatever is
-// on the server can be made again from them, and every beat checks that it is there.
-package cluster
+// May import: configs, learner, internal/formula/cnf, internal/results,
+// internal/scheduler, internal/state, internal/view/eventlog
+package protocol
 
 import (
 	"crypto/sha256"
@@ -26,22 +26,19 @@ import (
 )
 
 const (
-	// format is raised by a change that older workers would misread.
-	format = 1
-	// beat is how often each side tells the other how things stand.
-	beat = 500 * time.Millisecond
+	// Format is raised by a change that older workers would misread.
+	Format = 1
+	// Beat is how often each side tells the other how things stand.
+	Beat = 500 * time.Millisecond
 	// A job that has lost so many workers shares none with another such job, so
-	// that the next loss points at one of them; at mostLosses it is given up.
-	suspectLosses, mostLosses = 2, 4
+	// that the next loss points at one of them; at MostLosses it is given up.
+	SuspectLosses, MostLosses = 2, 4
 
 	orderHeader = "Satfolio-Order"
 )
 
-// ErrKillsWorkers ends a job that has been tried often enough.
-var ErrKillsWorkers = fmt.Errorf("%d workers died or fell silent while they had this file; touch it to have it tried again", mostLosses)
-
-// order goes with a formula to a worker. It names solvers, and has no place for a command.
-type order struct {
+// Order goes with a formula to a worker. It names solvers, and has no place for a command.
+type Order struct {
 	File   string
 	Terms  configs.Terms
 	Checks scheduler.Checks
@@ -49,35 +46,35 @@ type order struct {
 	Losses int `json:",omitempty"`
 }
 
-func (o order) header() nats.Header {
+func (o Order) Header() nats.Header {
 	text, _ := json.Marshal(o)
 	return nats.Header{orderHeader: {string(text)}}
 }
 
-func orderIn(header nats.Header) (o order, err error) {
+func OrderIn(header nats.Header) (o Order, err error) {
 	if err = json.Unmarshal([]byte(header.Get(orderHeader)), &o); err == nil && (o.Terms.Timeout <= 0 || o.Terms.Priority <= 0) {
 		err = errors.New("it has no limit or no priority")
 	}
 	return o, err
 }
 
-// lane is a queue for the jobs that have the same priority and ask the same of a worker.
-type lane struct {
+// Lane is a queue for the jobs that have the same priority and ask the same of a worker.
+type Lane struct {
 	Priority       float64
 	Solvers        []string
 	Proof, Checker bool
 }
 
-func (l lane) name() string {
-	return hashOf(l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker)[:12]
+func (l Lane) Name() string {
+	return Hash(l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker)[:12]
 }
 
-func (l lane) equals(other lane) bool {
+func (l Lane) Equals(other Lane) bool {
 	return l.Priority == other.Priority && l.Proof == other.Proof && l.Checker == other.Checker && slices.Equal(l.Solvers, other.Solvers)
 }
 
-// suits keeps a job from a worker that has nothing but the local search of those it names.
-func (l lane) suits(p profile) bool {
+// Suits keeps a job from a worker that has nothing but the local search of those it names.
+func (l Lane) Suits(p Profile) bool {
 	usable := slices.DeleteFunc(slices.Clone(p.Solvers), func(s learner.Solver) bool {
 		return len(l.Solvers) > 0 && !slices.Contains(l.Solvers, s.Name) || l.Proof && !slices.Contains(p.Provers, s.Name)
 	})
@@ -85,7 +82,7 @@ func (l lane) suits(p profile) bool {
 	return len(usable) > 0 && (complete || len(usable) >= len(l.Solvers)) && (p.Checker || !l.Checker)
 }
 
-func (l lane) needs() string {
+func (l Lane) Needs() string {
 	text := "a solver"
 	if len(l.Solvers) > 0 {
 		text += " among " + strings.Join(l.Solvers, ", ")
@@ -99,26 +96,26 @@ func (l lane) needs() string {
 	return text
 }
 
-func hashOf(values ...any) string {
+func Hash(values ...any) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%#v", values))
 	return hex.EncodeToString(sum[:16])
 }
 
 // The kinds of letter that a worker sends to the watcher.
 const (
-	startedLetter  = "started"
-	outcomeLetter  = "outcome"
-	studiedLetter  = "studied"
-	distrustLetter = "distrust"
+	KindStarted  = "started"
+	KindOutcome  = "outcome"
+	KindStudied  = "studied"
+	KindDistrust = "distrust"
 )
 
-type started struct {
+type Started struct {
 	Worker             string
 	Variables, Clauses int
 	Schedule           learner.Schedule
 }
 
-type outcome struct {
+type Outcome struct {
 	Result      results.Result
 	Model       cnf.Model            `json:",omitempty"`
 	Version     string               `json:",omitempty"`
@@ -128,35 +125,45 @@ type outcome struct {
 	KillsWorkers bool   `json:",omitempty"`
 }
 
-// claim is a job that a worker has, with the message that brought it.
-type claim struct {
+// Claim is a job that a worker has, with the message that brought it.
+type Claim struct {
 	ID       string
 	Sequence uint64
 }
 
-// profile is what a worker can do.
-type profile struct {
+// Profile is what a worker can do.
+type Profile struct {
 	Cores   int
 	Solvers []learner.Solver
 	Provers []string
 	Checker bool
 }
 
-// presence is a worker's entry on the board.
-type presence struct {
+// Presence is a worker's entry on the board.
+type Presence struct {
 	Name string
-	profile
+	Profile
 	Done    int
 	Running []scheduler.Active
-	Claims  []claim
+	Claims  []Claim
 }
 
-// notice is the watcher's entry on the board.
-type notice struct {
+// Notice is the watcher's entry on the board.
+type Notice struct {
 	Format     int
 	Watcher    string
-	Lanes      []lane
+	Lanes      []Lane
 	Distrusted []state.Distrust
 	// Withdrawn jobs were cancelled, or answered by another worker.
-	Withdrawn []claim
+	Withdrawn []Claim
+}
+
+// WorkerState is a worker as the watcher last heard of it.
+type WorkerState struct {
+	Name    string   `json:"name"`
+	Cores   int      `json:"cores"`
+	Solvers []string `json:"solvers"`
+	Running int      `json:"running"`
+	// Done counts its jobs since its start.
+	Done int `json:"done"`
 }

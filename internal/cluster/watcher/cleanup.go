@@ -1,4 +1,4 @@
-package cluster
+package watcher
 
 // The sweep makes the server agree with the flights: a job that has vanished is
 // sent again, and whatever belongs to no job is removed. That one rule covers
@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"satfolio/internal/cluster/protocol"
 )
 
 // strayGrace is how long an upload may pause, and how long an inherited job
@@ -39,17 +41,17 @@ type upload struct {
 
 // onServer returns the ids of the jobs that are queued, in progress or answered.
 // A worker sends the outcome before it gives the job up, hence the order of the looks.
-func (s *session) onServer() (ids map[string]bool, jobs listing, err error) {
-	if jobs, err = s.list(s.stream("jobs")); err != nil {
+func onServer(s *protocol.Session) (ids map[string]bool, jobs protocol.Listing, err error) {
+	if jobs, err = s.List(s.Stream("jobs")); err != nil {
 		return nil, jobs, err
 	}
-	letters, err := s.list(s.stream("letters"))
+	letters, err := s.List(s.Stream("letters"))
 	ids = map[string]bool{}
-	for subject := range jobs.subjects {
-		ids[lastToken(subject)] = true
+	for subject := range jobs.Subjects {
+		ids[protocol.LastToken(subject)] = true
 	}
-	for subject := range letters.subjects {
-		if id, isOutcome := strings.CutPrefix(subject, s.subject("letters", outcomeLetter, "")); isOutcome {
+	for subject := range letters.Subjects {
+		if id, isOutcome := strings.CutPrefix(subject, s.Subject("letters", protocol.KindOutcome, "")); isOutcome {
 			ids[id] = true
 		}
 	}
@@ -57,11 +59,11 @@ func (s *session) onServer() (ids map[string]bool, jobs listing, err error) {
 }
 
 // inherit notes, in the first session, what an earlier watcher left.
-func (d *Dispatcher) inherit(s *session) error {
+func (d *Dispatcher) inherit(s *protocol.Session) error {
 	if !d.inheritedAt.IsZero() {
 		return nil
 	}
-	ids, _, err := s.onServer()
+	ids, _, err := onServer(s)
 	if err != nil {
 		return err
 	}
@@ -85,9 +87,9 @@ func (d *Dispatcher) isWanted(id string) bool {
 	return d.wants(id)
 }
 
-func (d *Dispatcher) sweep(s *session) error {
+func (d *Dispatcher) sweep(s *protocol.Session) error {
 	began := time.Now()
-	ids, jobs, err := s.onServer()
+	ids, jobs, err := onServer(s)
 	if err != nil {
 		return err
 	}
@@ -96,13 +98,13 @@ func (d *Dispatcher) sweep(s *session) error {
 	for id, f := range d.byID {
 		if !ids[id] && !f.posted.IsZero() && f.posted.Before(began) {
 			f.posted = time.Time{}
-			f.missed.raise()
+			f.missed.Raise()
 		}
 	}
 	d.mutex.Unlock()
-	for subject := range jobs.subjects {
-		if !d.isWanted(lastToken(subject)) {
-			if err := s.deleteLast(jobs, subject); err != nil {
+	for subject := range jobs.Subjects {
+		if !d.isWanted(protocol.LastToken(subject)) {
+			if err := deleteLast(s, jobs, subject); err != nil {
 				return err
 			}
 		}
@@ -129,22 +131,22 @@ func (d *Dispatcher) disinherit() {
 
 // sweepObjects works on the stream behind the object store, whose own Delete
 // purges, leaves a marker for ever, and cannot see an upload that was cut off.
-func (d *Dispatcher) sweepObjects(s *session) error {
-	objects, err := s.list("OBJ_" + s.stream("objects"))
+func (d *Dispatcher) sweepObjects(s *protocol.Session) error {
+	objects, err := s.List("OBJ_" + s.Stream("objects"))
 	if err != nil {
 		return err
 	}
-	prefix := "$O." + s.stream("objects")
-	chunksOf, unnamed := map[string]string{}, maps.Clone(objects.subjects)
+	prefix := "$O." + s.Stream("objects")
+	chunksOf, unnamed := map[string]string{}, maps.Clone(objects.Subjects)
 	var strays []string
-	for subject := range objects.subjects {
+	for subject := range objects.Subjects {
 		encoded, isDescription := strings.CutPrefix(subject, prefix+".M.")
 		if !isDescription {
 			continue
 		}
 		name, _ := base64.URLEncoding.DecodeString(encoded)
 		if chunksOf[subject] = d.chunksOf[subject]; chunksOf[subject] == "" {
-			info, err := s.objects.GetInfo(s.ctx, string(name), jetstream.GetObjectInfoShowDeleted())
+			info, err := s.Objects.GetInfo(s.Ctx, string(name), jetstream.GetObjectInfoShowDeleted())
 			if err != nil {
 				return err
 			}
@@ -154,7 +156,7 @@ func (d *Dispatcher) sweepObjects(s *session) error {
 		delete(unnamed, chunksOf[subject])
 		if id, _, _ := strings.Cut(string(name), "."); !d.isWanted(id) {
 			// The description goes last, as it tells whose the content is.
-			if objects.subjects[chunksOf[subject]] <= mostDeletions {
+			if objects.Subjects[chunksOf[subject]] <= mostDeletions {
 				strays = append(strays, chunksOf[subject], subject)
 			} else {
 				strays = append(strays, chunksOf[subject])
@@ -173,10 +175,10 @@ func (d *Dispatcher) sweepObjects(s *session) error {
 	}
 	d.chunksOf, d.partial = chunksOf, partial
 	for _, subject := range strays {
-		if objects.subjects[subject] == 1 {
-			err = s.deleteLast(objects, subject)
+		if objects.Subjects[subject] == 1 {
+			err = deleteLast(s, objects, subject)
 		} else {
-			err = s.deleteAll(objects, subject)
+			err = deleteAll(s, objects, subject)
 		}
 		if err != nil {
 			return err
@@ -185,10 +187,10 @@ func (d *Dispatcher) sweepObjects(s *session) error {
 	return nil
 }
 
-func (s *session) deleteLast(stream jetstream.Stream, subject string) error {
-	last, err := stream.GetLastMsgForSubject(s.ctx, subject)
+func deleteLast(s *protocol.Session, stream jetstream.Stream, subject string) error {
+	last, err := stream.GetLastMsgForSubject(s.Ctx, subject)
 	if err == nil {
-		err = stream.DeleteMsg(s.ctx, last.Sequence)
+		err = stream.DeleteMsg(s.Ctx, last.Sequence)
 	}
 	if errors.Is(err, jetstream.ErrMsgNotFound) || errors.Is(err, jetstream.ErrMsgDeleteUnsuccessful) {
 		return nil // a worker has acknowledged it, or else the next sweep finds it again
@@ -196,8 +198,8 @@ func (s *session) deleteLast(stream jetstream.Stream, subject string) error {
 	return err
 }
 
-func (s *session) deleteAll(stream jetstream.Stream, subject string) error {
-	consumer, err := stream.CreateOrUpdateConsumer(s.ctx, jetstream.ConsumerConfig{
+func deleteAll(s *protocol.Session, stream jetstream.Stream, subject string) error {
+	consumer, err := stream.CreateOrUpdateConsumer(s.Ctx, jetstream.ConsumerConfig{
 		FilterSubject: subject, HeadersOnly: true, AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1,
 	})
 	if err != nil {
@@ -210,12 +212,12 @@ func (s *session) deleteAll(stream jetstream.Stream, subject string) error {
 	for message := range batch.Messages() {
 		about, err := message.Metadata()
 		if err == nil {
-			err = stream.DeleteMsg(s.ctx, about.Sequence.Stream)
+			err = stream.DeleteMsg(s.Ctx, about.Sequence.Stream)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	_ = stream.DeleteConsumer(s.ctx, consumer.CachedInfo().Name) // or else it expires
+	_ = stream.DeleteConsumer(s.Ctx, consumer.CachedInfo().Name) // or else it expires
 	return nil
 }

@@ -1,4 +1,4 @@
-package cluster
+package protocol
 
 import (
 	"cmp"
@@ -18,31 +18,31 @@ import (
 	"satfolio/internal/view/eventlog"
 )
 
-// link is a connection that outlasts the server. Its life is a row of sessions,
+// Connection is a connection that outlasts the server. Its life is a row of sessions,
 // each of which starts from what it finds there.
-type link struct {
+type Connection struct {
 	log      *eventlog.Log
 	settings *configs.Settings
-	address  string // without secrets
+	Address  string // without secrets
 	options  []nats.Option
 	conn     *nats.Conn
 
 	mutex   sync.Mutex
 	abort   context.CancelCauseFunc // of the latest session
-	current *session                // nil until it is ready for use
+	current *Session                // nil until it is ready for use
 	changed chan struct{}
 }
 
 var errDisconnected = errors.New("the connection was lost")
 
-func newLink(settings *configs.Settings, name string, log *eventlog.Log) (*link, error) {
-	l := &link{log: log, settings: settings, abort: func(error) {}, changed: make(chan struct{})}
+func NewConnection(settings *configs.Settings, name string, log *eventlog.Log) (*Connection, error) {
+	l := &Connection{log: log, settings: settings, abort: func(error) {}, changed: make(chan struct{})}
 	var err error
-	if l.address, err = publicAddress(settings.NATS); err != nil {
+	if l.Address, err = publicAddress(settings.NATS); err != nil {
 		return nil, err
 	}
 	l.options = []nats.Option{
-		nats.Name("satfolio " + name), nats.MaxReconnects(-1), nats.ReconnectWait(beat),
+		nats.Name("satfolio " + name), nats.MaxReconnects(-1), nats.ReconnectWait(Beat),
 		nats.PingInterval(5 * time.Second), nats.FlusherTimeout(20 * time.Second),
 		// What is sent during an outage must fail, rather than arrive late.
 		nats.ReconnectBufSize(-1),
@@ -52,7 +52,7 @@ func newLink(settings *configs.Settings, name string, log *eventlog.Log) (*link,
 			l.abort(errDisconnected)
 		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			log.Warn("nats_error").Err(err).Msgf("the NATS server at %s: %v", l.address, err)
+			log.Warn("nats_error").Err(err).Msgf("the NATS server at %s: %v", l.Address, err)
 		}),
 	}
 	if settings.NATSCreds != "" {
@@ -92,34 +92,34 @@ func publicAddress(urls string) (string, error) {
 	return strings.Join(public, ","), nil
 }
 
-// keep runs one session after another, until the context ends.
-func (l *link) keep(ctx context.Context, serve func(*session) error) {
-	reach, use := "reach the NATS server at "+l.address, "use the cluster "+l.settings.Cluster
-	for ; ctx.Err() == nil; pause(ctx, beat) {
+// Keep runs one session after another, until the context ends.
+func (l *Connection) Keep(ctx context.Context, serve func(*Session) error) {
+	reach, use := "reach the NATS server at "+l.Address, "use the cluster "+l.settings.Cluster
+	for ; ctx.Err() == nil; Pause(ctx, Beat) {
 		err := l.connect()
 		if l.log.Trouble(reach, err); err != nil {
 			continue
 		}
-		s := &session{name: l.settings.Cluster, conn: l.conn}
-		s.ctx, s.abort = context.WithCancelCause(ctx)
-		s.ready = func() {
+		s := &Session{name: l.settings.Cluster, Conn: l.conn}
+		s.Ctx, s.Abort = context.WithCancelCause(ctx)
+		s.Ready = func() {
 			l.log.Trouble(use, nil)
-			l.log.Info("nats_connected").Str("address", l.address).Str("cluster", s.name).Msgf("connected to the cluster %s at %s", s.name, l.address)
+			l.log.Info("nats_connected").Str("address", l.Address).Str("cluster", s.name).Msgf("connected to the cluster %s at %s", s.name, l.Address)
 			l.offer(s)
 		}
 		l.mutex.Lock()
-		l.abort = s.abort
+		l.abort = s.Abort
 		l.mutex.Unlock()
-		s.abort(serve(s))
+		s.Abort(serve(s))
 		l.offer(nil)
-		if err := context.Cause(s.ctx); ctx.Err() == nil && !errors.Is(err, errDisconnected) && l.conn.IsConnected() {
+		if err := context.Cause(s.Ctx); ctx.Err() == nil && !errors.Is(err, errDisconnected) && l.conn.IsConnected() {
 			l.log.Trouble(use, err)
 		}
 	}
 }
 
 // connect leaves reconnecting to the client, as acknowledgements belong to a connection.
-func (l *link) connect() error {
+func (l *Connection) connect() error {
 	if l.conn == nil || l.conn.IsClosed() {
 		conn, err := nats.Connect(l.settings.NATS, l.options...)
 		if err != nil {
@@ -133,49 +133,49 @@ func (l *link) connect() error {
 	return nil
 }
 
-// close sends what is still buffered. keep must have returned.
-func (l *link) close() {
+// Close sends what is still buffered. Keep must have returned.
+func (l *Connection) Close() {
 	if l.conn != nil {
 		_ = l.conn.FlushTimeout(time.Second) // a lost acknowledgement only repeats a delivery
 		l.conn.Close()
 	}
 }
 
-func (l *link) offer(s *session) {
+func (l *Connection) offer(s *Session) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	close(l.changed)
 	l.current, l.changed = s, make(chan struct{})
 }
 
-// session returns the one in use or nil, and a channel that closes when that changes.
-func (l *link) session() (*session, <-chan struct{}) {
+// Session returns the one in use or nil, and a channel that closes when that changes.
+func (l *Connection) Session() (*Session, <-chan struct{}) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	return l.current, l.changed
 }
 
-// try runs an action once, with a context that also ends with the session.
-func (l *link) try(ctx context.Context, action func(context.Context, *session) error) error {
-	s, _ := l.session()
+// Try runs an action once, with a context that also ends with the session.
+func (l *Connection) Try(ctx context.Context, action func(context.Context, *Session) error) error {
+	s, _ := l.Session()
 	if s == nil {
 		return errDisconnected
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer context.AfterFunc(s.ctx, cancel)()
+	defer context.AfterFunc(s.Ctx, cancel)()
 	err := action(ctx, s)
-	if err != nil && (s.ctx.Err() != nil || !s.conn.IsConnected()) {
+	if err != nil && (s.Ctx.Err() != nil || !s.Conn.IsConnected()) {
 		return errDisconnected
 	}
 	return err
 }
 
-// persist repeats an action until it works or the context ends. The subject completes "cannot …".
-func (l *link) persist(ctx context.Context, subject string, action func(context.Context, *session) error) error {
+// Persist repeats an action until it works or the context ends. The subject completes "cannot …".
+func (l *Connection) Persist(ctx context.Context, subject string, action func(context.Context, *Session) error) error {
 	for {
-		_, changed := l.session()
-		err := l.try(ctx, action)
+		_, changed := l.Session()
+		err := l.Try(ctx, action)
 		if err == nil || ctx.Err() != nil {
 			l.log.Trouble(subject, nil)
 			if err == nil {
@@ -189,24 +189,24 @@ func (l *link) persist(ctx context.Context, subject string, action func(context.
 		select {
 		case <-changed:
 		case <-ctx.Done():
-		case <-time.After(2 * beat):
+		case <-time.After(2 * Beat):
 		}
 	}
 }
 
-func pause(ctx context.Context, length time.Duration) {
+func Pause(ctx context.Context, length time.Duration) {
 	select {
 	case <-ctx.Done():
 	case <-time.After(length):
 	}
 }
 
-// signal wakes one goroutine, however often it is raised meanwhile.
-type signal chan struct{}
+// Signal wakes one goroutine, however often it is raised meanwhile.
+type Signal chan struct{}
 
-func newSignal() signal { return make(signal, 1) }
+func NewSignal() Signal { return make(Signal, 1) }
 
-func (s signal) raise() {
+func (s Signal) Raise() {
 	select {
 	case s <- struct{}{}:
 	default:

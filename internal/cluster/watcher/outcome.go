@@ -1,4 +1,4 @@
-package cluster
+package watcher
 
 // The watcher takes no model on a worker's word.
 
@@ -13,6 +13,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
@@ -21,6 +22,9 @@ import (
 
 // mostRefusals is how many outcomes that do not hold a job may have.
 const mostRefusals = 3
+
+// ErrKillsWorkers ends a job that has been tried often enough.
+var ErrKillsWorkers = fmt.Errorf("%d workers died or fell silent while they had this file; touch it to have it tried again", protocol.MostLosses)
 
 // refusal is why an outcome is not believed.
 type refusal struct{ error }
@@ -50,7 +54,7 @@ func (f *flight) await() (state.Entry, error) {
 			if refusals++; refusals == mostRefusals {
 				return state.Entry{}, fmt.Errorf("workers sent %d results that do not hold; in the last, %w", refusals, err)
 			}
-			pause(f.ctx, 3*beat) // for workers to hear of a solver that was set aside
+			protocol.Pause(f.ctx, 3*protocol.Beat) // for workers to hear of a solver that was set aside
 		}
 		if err := f.withFormula(f.post); err != nil {
 			return state.Entry{}, err
@@ -59,8 +63,8 @@ func (f *flight) await() (state.Entry, error) {
 }
 
 func (f *flight) examine(message jetstream.Msg) (entry state.Entry, err error) {
-	var o outcome
-	if err := f.fetch(func(ctx context.Context, s *session) error { return s.read(ctx, message, &o) }); err != nil {
+	var o protocol.Outcome
+	if err := f.fetch(func(ctx context.Context, s *protocol.Session) error { return s.Read(ctx, message, &o) }); err != nil {
 		return entry, err
 	}
 	result := &o.Result
@@ -92,11 +96,11 @@ func (f *flight) examine(message jetstream.Msg) (entry state.Entry, err error) {
 }
 
 // fetch outlasts a fault of the network, and refuses what is missing or garbled.
-func (f *flight) fetch(action func(context.Context, *session) error) error {
+func (f *flight) fetch(action func(context.Context, *protocol.Session) error) error {
 	var verdict error
-	err := f.link.persist(f.ctx, "fetch a result from the NATS server", func(ctx context.Context, s *session) error {
+	err := f.link.Persist(f.ctx, "fetch a result from the NATS server", func(ctx context.Context, s *protocol.Session) error {
 		err := action(ctx, s)
-		if errors.As(err, new(transferError)) && !errors.Is(err, jetstream.ErrObjectNotFound) && !errors.Is(err, jetstream.ErrNameRequired) {
+		if errors.As(err, new(protocol.TransferError)) && !errors.Is(err, jetstream.ErrObjectNotFound) && !errors.Is(err, jetstream.ErrNameRequired) {
 			return err
 		} else if err != nil {
 			verdict = refusal{fmt.Errorf("it could not be read: %w", err)}
@@ -120,7 +124,7 @@ func (f *flight) checkModel(result *results.Result) error {
 	return nil
 }
 
-func (f *flight) checkClaim(o outcome) error {
+func (f *flight) checkClaim(o protocol.Outcome) error {
 	if f.known != nil && f.known.Status == results.Sat {
 		f.convict(o.Result.Solver, o.Version)
 		return refusal{fmt.Errorf("%s on worker %s: %w", o.Result.Solver, o.Result.Worker, scheduler.ErrHasModel)}
@@ -140,8 +144,8 @@ func (f *flight) fetchProof(object string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	err = f.fetch(func(ctx context.Context, s *session) error {
-		return s.download(ctx, object, func(proof io.Reader) error {
+	err = f.fetch(func(ctx context.Context, s *protocol.Session) error {
+		return s.Download(ctx, object, func(proof io.Reader) error {
 			file, err := os.Create(path)
 			if err != nil {
 				return err
@@ -165,6 +169,6 @@ func (d *Dispatcher) isDistrusted(solver, version string) bool {
 func (d *Dispatcher) distrust(liar state.Distrust, file string) {
 	if !d.isDistrusted(liar.Solver, liar.Version) {
 		scheduler.Denounce(d.Store, liar, file, d.Log)
-		d.changed.raise()
+		d.changed.Raise()
 	}
 }

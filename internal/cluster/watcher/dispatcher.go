@@ -1,4 +1,12 @@
-package cluster
+// Package watcher is the side of a cluster that has the files. Its Dispatcher takes
+// tasks as an engine does, sends them to workers and checks what comes back.
+//
+// The watched folder and the watcher's store stay the only truth. Whatever is
+// on the server can be made again from them, and every beat checks that it is there.
+//
+// May import: learner, internal/cluster/protocol, internal/formula/cnf,
+// internal/results, internal/scheduler, internal/state, internal/view/eventlog
+package watcher
 
 import (
 	"container/list"
@@ -11,6 +19,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
@@ -21,8 +30,8 @@ import (
 // core of the workers. Past windowBytes, only two for each core are.
 const leastWindow, windowPerCore, windowBytes = 256, 16, 1 << 30
 
-// Watcher is what a Dispatcher needs of the daemon around it.
-type Watcher struct {
+// Host is what a Dispatcher needs of the daemon around it.
+type Host struct {
 	Log   *eventlog.Log
 	Store *state.Store
 	Setup func() *scheduler.Setup
@@ -34,13 +43,13 @@ type Watcher struct {
 
 // Dispatcher has workers solve its tasks. It is safe for concurrent use.
 type Dispatcher struct {
-	Watcher
-	link     *link
+	Host
+	link     *protocol.Connection
 	identity string
 	// readers are held while a formula is in memory, and large while that is more than a reader's share.
 	readers, large   *semaphore.Weighted
 	mostReaders      int64
-	changed, learned signal
+	changed, learned protocol.Signal
 	flying           sync.WaitGroup
 
 	// These belong to the session.
@@ -55,8 +64,8 @@ type Dispatcher struct {
 	twins   map[string]*flight
 	unsent  int // flights that have yet to be read and sent
 	bytes   int64
-	lanes   map[string]lane
-	workers []presence
+	lanes   map[string]protocol.Lane
+	workers []protocol.Presence
 	// inherited are the jobs that an earlier watcher left on the server, with
 	// the outcomes that have come for them, until their files have been read again.
 	inherited map[string][]jetstream.Msg
@@ -70,21 +79,21 @@ type line struct {
 }
 
 // NewDispatcher checks the settings. Tasks are read at once, and sent after Run.
-func NewDispatcher(watcher Watcher) (*Dispatcher, error) {
-	setup := watcher.Setup()
-	host, _ := os.Hostname()
+func NewDispatcher(host Host) (*Dispatcher, error) {
+	setup := host.Setup()
+	machine, _ := os.Hostname()
 	d := &Dispatcher{
-		Watcher: watcher, identity: fmt.Sprintf("%s:%+q", host, watcher.Store.Path()), changed: newSignal(), learned: newSignal(),
+		Host: host, identity: fmt.Sprintf("%s:%+q", machine, host.Store.Path()), changed: protocol.NewSignal(), learned: protocol.NewSignal(),
 		readers: semaphore.NewWeighted(int64(setup.Cores + 1)), large: semaphore.NewWeighted(1), mostReaders: int64(setup.Cores + 1),
-		lines: map[string]*line{}, aloft: map[*flight]bool{}, byID: map[string]*flight{}, twins: map[string]*flight{}, lanes: map[string]lane{},
+		lines: map[string]*line{}, aloft: map[*flight]bool{}, byID: map[string]*flight{}, twins: map[string]*flight{}, lanes: map[string]protocol.Lane{},
 	}
 	var err error
-	d.link, err = newLink(setup.Settings, "watcher", watcher.Log)
+	d.link, err = protocol.NewConnection(setup.Settings, "watcher", host.Log)
 	return d, err
 }
 
 // Address is the server's, without secrets.
-func (d *Dispatcher) Address() string { return d.link.address }
+func (d *Dispatcher) Address() string { return d.link.Address }
 
 // Run works until the context ends and every task is reported. Jobs stay on the
 // server for the next start, where those not submitted by then count as cancelled.
@@ -94,7 +103,7 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	leaving := make(chan struct{})
 	var keeping sync.WaitGroup
 	keeping.Go(func() {
-		d.link.keep(linked, func(s *session) error { return d.serve(s, leaving, unlink) })
+		d.link.Keep(linked, func(s *protocol.Session) error { return d.serve(s, leaving, unlink) })
 	})
 	<-ctx.Done()
 	d.mutex.Lock()
@@ -110,12 +119,12 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	d.mutex.Unlock()
 	d.flying.Wait()
 	close(leaving)
-	if s, _ := d.link.session(); s != nil {
-		pause(linked, 3*time.Second)
+	if s, _ := d.link.Session(); s != nil {
+		protocol.Pause(linked, 3*time.Second)
 	}
 	unlink()
 	keeping.Wait()
-	d.link.close()
+	d.link.Close()
 	d.Log.Trouble(findWorker, nil)
 }
 
@@ -187,7 +196,7 @@ func (d *Dispatcher) admit() {
 
 // launch takes a task out of its line. With a cause it only reports that.
 func (d *Dispatcher) launch(t *ticket, cause error) {
-	f := &flight{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), missed: newSignal(), over: make(chan struct{})}
+	f := &flight{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), missed: protocol.NewSignal(), over: make(chan struct{})}
 	if f.ctx, f.cancel = context.WithCancelCause(context.Background()); cause != nil {
 		f.cancel(cause)
 	}
@@ -206,27 +215,17 @@ func (d *Dispatcher) launch(t *ticket, cause error) {
 	})
 }
 
-// WorkerState is a worker as the watcher last heard of it.
-type WorkerState struct {
-	Name    string   `json:"name"`
-	Cores   int      `json:"cores"`
-	Solvers []string `json:"solvers"`
-	Running int      `json:"running"`
-	// Done counts its jobs since its start.
-	Done int `json:"done"`
-}
-
 // Snapshot returns the workers and the jobs that they have in progress.
-func (d *Dispatcher) Snapshot() (workers []WorkerState, running []scheduler.Active) {
+func (d *Dispatcher) Snapshot() (workers []protocol.WorkerState, running []scheduler.Active) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	open := map[string]bool{}
 	for f := range d.aloft {
 		open[f.task.Name] = true
 	}
-	workers, running = []WorkerState{}, []scheduler.Active{}
+	workers, running = []protocol.WorkerState{}, []scheduler.Active{}
 	for _, p := range d.workers {
-		state := WorkerState{Name: p.Name, Cores: p.Cores, Done: p.Done, Solvers: []string{}}
+		state := protocol.WorkerState{Name: p.Name, Cores: p.Cores, Done: p.Done, Solvers: []string{}}
 		for _, solver := range p.Solvers {
 			state.Solvers = append(state.Solvers, solver.Name)
 		}

@@ -1,4 +1,4 @@
-package cluster
+package worker
 
 // Which jobs a worker takes. With a free core it waits at the server. With none
 // it only asks now and then, and only if the engine would start a new job at
@@ -15,6 +15,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/scheduler"
 )
 
@@ -26,7 +27,7 @@ const (
 
 // source is a lane in one session.
 type source struct {
-	lane
+	protocol.Lane
 	consumer jetstream.Consumer
 	served   time.Time
 	waiting  bool
@@ -34,7 +35,7 @@ type source struct {
 
 type intake struct {
 	*Worker
-	session *session
+	session *protocol.Session
 	sources map[string]*source
 	// answered gets each source whose wait is over.
 	answered chan *source
@@ -42,10 +43,10 @@ type intake struct {
 }
 
 // takeJobs runs until the session ends or the worker stops.
-func (w *Worker) takeJobs(working context.Context, s *session) error {
+func (w *Worker) takeJobs(working context.Context, s *protocol.Session) error {
 	in := &intake{Worker: w, session: s, sources: map[string]*source{}, answered: make(chan *source)}
 	ctx, cancel := context.WithCancel(working)
-	defer context.AfterFunc(s.ctx, cancel)()
+	defer context.AfterFunc(s.Ctx, cancel)()
 	defer in.waits.Wait()
 	defer cancel()
 	ticker := time.NewTicker(askEvery)
@@ -77,17 +78,17 @@ func (in *intake) open() (sources []*source, err error) {
 	in.mutex.Unlock()
 	able := in.profile()
 	for _, l := range lanes {
-		if !l.suits(able) {
+		if !l.Suits(able) {
 			continue
 		}
-		if in.sources[l.name()] == nil {
-			consumer, err := in.session.js.Consumer(in.session.ctx, in.session.stream("jobs"), l.name())
+		if in.sources[l.Name()] == nil {
+			consumer, err := in.session.JS.Consumer(in.session.Ctx, in.session.Stream("jobs"), l.Name())
 			if err != nil {
 				return nil, err
 			}
-			in.sources[l.name()] = &source{lane: l, consumer: consumer, served: time.Now().Add(-askEvery)}
+			in.sources[l.Name()] = &source{Lane: l, consumer: consumer, served: time.Now().Add(-askEvery)}
 		}
-		if from := in.sources[l.name()]; !from.waiting {
+		if from := in.sources[l.Name()]; !from.waiting {
 			sources = append(sources, from)
 		}
 	}
@@ -121,7 +122,7 @@ func (in *intake) ask(ctx context.Context) (took bool, err error) {
 				return from.consumer.Fetch(jobs, jetstream.FetchMaxWait(longestWait))
 			})
 			if err != nil {
-				in.session.abort(err)
+				in.session.Abort(err)
 			}
 			select {
 			case in.answered <- from:
@@ -138,7 +139,7 @@ func (in *intake) fetch(from *source, request func(jobs int) (jetstream.MessageB
 		return false, err
 	}
 	for message := range batch.Messages() {
-		took = in.take(message, from.lane)
+		took = in.take(message, from.Lane)
 	}
 	return took, batch.Error()
 }
@@ -162,13 +163,13 @@ func (in *intake) share() error {
 		if at < 0 {
 			continue
 		}
-		j, from := jobs[at], in.sources[jobs[at].lane.name()]
+		j, from := jobs[at], in.sources[jobs[at].lane.Name()]
 		// A deadline would begin anew.
 		if from == nil || from.waiting || asked[from] || j.suspect || j.Terms.Deadline > 0 || a.CPUSeconds > j.Terms.Timeout.Seconds()/2 {
 			continue
 		}
 		asked[from] = true
-		info, err := from.consumer.Info(in.session.ctx)
+		info, err := from.consumer.Info(in.session.Ctx)
 		if err != nil {
 			return err
 		}

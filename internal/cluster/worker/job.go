@@ -1,4 +1,4 @@
-package cluster
+package worker
 
 import (
 	"context"
@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
@@ -27,10 +28,10 @@ var (
 
 // job is one that a worker has taken.
 type job struct {
-	order
+	protocol.Order
 	worker  *Worker
 	id      string
-	lane    lane
+	lane    protocol.Lane
 	suspect bool
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
@@ -39,23 +40,23 @@ type job struct {
 
 	// These change, under the worker's mutex, when the job is delivered here again.
 	message jetstream.Msg
-	claim   claim
+	claim   protocol.Claim
 }
 
 func (w *Worker) allJobs() []*job { return slices.Collect(maps.Values(w.jobs)) }
 
 // take starts a delivered job, and reports whether more may be asked for at once.
-func (w *Worker) take(message jetstream.Msg, lane lane) bool {
+func (w *Worker) take(message jetstream.Msg, lane protocol.Lane) bool {
 	about, err := message.Metadata()
-	o, bad := orderIn(message.Headers())
+	o, bad := protocol.OrderIn(message.Headers())
 	if err = errors.Join(err, bad); err != nil {
 		w.Log.Warn("job_refused").Err(err).Msgf("dropping a message that is no job: %v", err)
 		_ = message.Ack()
 		return false
 	}
 	o.Losses += int(about.NumDelivered) - 1
-	id := lastToken(message.Subject())
-	j := &job{order: o, worker: w, id: id, lane: lane, suspect: o.Losses >= suspectLosses, message: message, claim: claim{id, about.Sequence.Stream}}
+	id := protocol.LastToken(message.Subject())
+	j := &job{Order: o, worker: w, id: id, lane: lane, suspect: o.Losses >= protocol.SuspectLosses, message: message, claim: protocol.Claim{ID: id, Sequence: about.Sequence.Stream}}
 	w.mutex.Lock()
 	if same := w.jobs[id]; same != nil {
 		defer w.mutex.Unlock()
@@ -70,11 +71,11 @@ func (w *Worker) take(message jetstream.Msg, lane lane) bool {
 	w.jobs[id] = j
 	w.mutex.Unlock()
 	switch {
-	case j.Losses >= mostLosses:
-		j.release(w.tell(outcomeLetter, id, outcome{KillsWorkers: true}))
+	case j.Losses >= protocol.MostLosses:
+		j.release(w.tell(protocol.KindOutcome, id, protocol.Outcome{KillsWorkers: true}))
 	case declined:
 		j.release(j.handBack())
-		pause(w.sending, askEvery)
+		protocol.Pause(w.sending, askEvery)
 		return false
 	default:
 		j.start()
@@ -87,7 +88,9 @@ func (j *job) start() {
 	task := scheduler.Task{
 		Name: j.File, Terms: &j.Terms, Checks: &j.Checks, Read: j.read, Done: j.done,
 		Studied: func(o learner.Observation) {
-			_ = w.link.try(w.sending, func(ctx context.Context, s *session) error { return s.write(ctx, studiedLetter, j.id, o) })
+			_ = w.link.Try(w.sending, func(ctx context.Context, s *protocol.Session) error {
+				return s.Write(ctx, protocol.KindStudied, j.id, o)
+			})
 		},
 	}
 	if !w.Watching {
@@ -105,14 +108,14 @@ func (j *job) delivery() jetstream.Msg {
 
 func (j *job) read(ctx context.Context, options cnf.Options) (formula *cnf.Formula, err error) {
 	var verdict error
-	err = j.worker.link.persist(ctx, "fetch a formula from the NATS server", func(ctx context.Context, s *session) error {
-		verdict = s.open(ctx, j.delivery(), func(payload io.Reader) (err error) {
+	err = j.worker.link.Persist(ctx, "fetch a formula from the NATS server", func(ctx context.Context, s *protocol.Session) error {
+		verdict = s.Open(ctx, j.delivery(), func(payload io.Reader) (err error) {
 			formula, err = cnf.Read(payload, options)
 			return err
 		})
 		if errors.Is(verdict, jetstream.ErrObjectNotFound) {
 			verdict = errWithdrawn // if it is still wanted, it is sent again
-		} else if errors.As(verdict, new(transferError)) {
+		} else if errors.As(verdict, new(protocol.TransferError)) {
 			return verdict
 		}
 		return nil
@@ -125,24 +128,24 @@ func (j *job) read(ctx context.Context, options cnf.Options) (formula *cnf.Formu
 
 // announce is only for the watcher's log, so it waits for no confirmation.
 func (j *job) announce(formula *cnf.Formula, schedule learner.Schedule) {
-	text, _ := json.Marshal(started{j.worker.name, formula.Variables, formula.Clauses, schedule})
+	text, _ := json.Marshal(protocol.Started{Worker: j.worker.name, Variables: formula.Variables, Clauses: formula.Clauses, Schedule: schedule})
 	j.announcing.Go(func() {
-		if s, _ := j.worker.link.session(); s != nil {
-			_ = s.conn.Publish(s.subject("letters", startedLetter, j.id), text)
+		if s, _ := j.worker.link.Session(); s != nil {
+			_ = s.Conn.Publish(s.Subject("letters", protocol.KindStarted, j.id), text)
 		}
 	})
 }
 
 func (j *job) done(report scheduler.Report) {
 	w, result := j.worker, report.Result
-	w.room.raise()
+	w.room.Raise()
 	j.announcing.Wait()
 	switch {
 	case errors.Is(report.Err, errWithdrawn):
 		j.release(true)
 		return
 	case errors.Is(report.Err, errHandedBack), errors.Is(report.Err, scheduler.ErrStopped),
-		result.Status == results.Error && !j.lane.suits(w.profile()): // its solvers were set aside
+		result.Status == results.Error && !j.lane.Suits(w.profile()): // its solvers were set aside
 		w.Log.Info("job_handed_back").Str("file", j.File).Msgf("handing %s back for another worker", j.File)
 		j.release(j.handBack())
 		return
@@ -153,8 +156,8 @@ func (j *job) done(report scheduler.Report) {
 		result.Status, result.Error = results.Error, fmt.Sprintf("worker %s: %s", w.name, result.Error)
 	}
 	result.Worker = w.name
-	o := outcome{Result: *result, Model: result.Model, Version: report.Version, Observation: report.Observation}
-	sent := (result.ProofFile == "" || j.uploadProof(result.ProofFile, &o.Proof)) && w.tell(outcomeLetter, j.id, o)
+	o := protocol.Outcome{Result: *result, Model: result.Model, Version: report.Version, Observation: report.Observation}
+	sent := (result.ProofFile == "" || j.uploadProof(result.ProofFile, &o.Proof)) && w.tell(protocol.KindOutcome, j.id, o)
 	if sent {
 		w.mutex.Lock()
 		w.done++
@@ -166,13 +169,13 @@ func (j *job) done(report scheduler.Report) {
 
 func (j *job) uploadProof(path string, object *string) bool {
 	defer os.Remove(path)
-	return j.worker.link.persist(j.worker.sending, "send a proof to the NATS server", func(ctx context.Context, s *session) error {
+	return j.worker.link.Persist(j.worker.sending, "send a proof to the NATS server", func(ctx context.Context, s *protocol.Session) error {
 		proof, err := os.Open(path)
 		if err != nil {
 			return nil // the watcher refuses an outcome that lacks its proof
 		}
 		defer proof.Close()
-		*object, err = s.upload(ctx, j.id, proof)
+		*object, err = s.Upload(ctx, j.id, proof)
 		return err
 	}) == nil
 }
@@ -180,12 +183,12 @@ func (j *job) uploadProof(path string, object *string) bool {
 // handBack queues the job anew. A negative acknowledgement would count as a lost worker.
 func (j *job) handBack() bool {
 	old := j.delivery()
-	header := j.header()
-	if name := old.Headers().Get(objectHeader); name != "" {
-		header.Set(objectHeader, name)
+	header := j.Header()
+	if name := old.Headers().Get(protocol.ObjectHeader); name != "" {
+		header.Set(protocol.ObjectHeader, name)
 	}
-	return j.worker.link.try(j.worker.sending, func(ctx context.Context, s *session) error {
-		_, err := s.js.PublishMsg(ctx, &nats.Msg{Subject: old.Subject(), Header: header, Data: old.Data()})
+	return j.worker.link.Try(j.worker.sending, func(ctx context.Context, s *protocol.Session) error {
+		_, err := s.JS.PublishMsg(ctx, &nats.Msg{Subject: old.Subject(), Header: header, Data: old.Data()})
 		return err
 	}) == nil
 }

@@ -1,4 +1,4 @@
-package cluster
+package watcher
 
 // The watcher's side of a session: its notice, the lanes, and who the workers are.
 
@@ -15,6 +15,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/learner"
 )
 
@@ -32,25 +33,25 @@ type upkeep struct {
 }
 
 // serve is a session. When leaving closes, it tidies up and calls done.
-func (d *Dispatcher) serve(s *session, leaving <-chan struct{}, done func()) error {
+func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done func()) error {
 	d.opened = map[string]bool{}
 	var stopReceiving func()
-	for _, step := range []func(*session) error{
+	for _, step := range []func(*protocol.Session) error{
 		d.checkVacancy,
-		func(s *session) error { return s.declare(d.Setup().Settings) },
+		func(s *protocol.Session) error { return s.Declare(d.Setup().Settings) },
 		d.findPlace, d.copyHistory, d.inherit, d.tend,
-		func(s *session) (err error) { stopReceiving, err = d.receive(s); return err },
+		func(s *protocol.Session) (err error) { stopReceiving, err = d.receive(s); return err },
 	} {
 		if err := step(s); err != nil {
 			return err
 		}
 	}
-	s.ready()
+	s.Ready()
 	var turn sync.RWMutex // the last round waits for all loops
 	var loops sync.WaitGroup
-	for sooner, step := range map[signal]func(*session) error{d.changed: d.tend, d.learned: d.copyHistory, nil: d.sweepObjects} {
+	for sooner, step := range map[protocol.Signal]func(*protocol.Session) error{d.changed: d.tend, d.learned: d.copyHistory, nil: d.sweepObjects} {
 		loops.Go(func() {
-			s.repeat(sooner, func() error {
+			s.Repeat(sooner, func() error {
 				turn.RLock()
 				defer turn.RUnlock()
 				return step(s)
@@ -58,11 +59,11 @@ func (d *Dispatcher) serve(s *session, leaving <-chan struct{}, done func()) err
 		})
 	}
 	select {
-	case <-s.ctx.Done():
+	case <-s.Ctx.Done():
 	case <-leaving:
 		turn.Lock()
 		if d.copyHistory(s) == nil && d.tend(s) == nil && d.sweepObjects(s) == nil {
-			_ = s.board.Delete(s.ctx, watcherKey) // or else it expires
+			_ = s.Board.Delete(s.Ctx, protocol.WatcherKey) // or else it expires
 		}
 		done()
 		turn.Unlock()
@@ -73,37 +74,37 @@ func (d *Dispatcher) serve(s *session, leaving <-chan struct{}, done func()) err
 }
 
 // checkVacancy keeps a second watcher from touching the first one's cluster.
-func (d *Dispatcher) checkVacancy(s *session) error {
-	if s.join() != nil {
+func (d *Dispatcher) checkVacancy(s *protocol.Session) error {
+	if s.Join() != nil {
 		return nil // there is no cluster yet, or declaring it will say why
 	}
 	_, err := d.ownNotice(s)
 	return err
 }
 
-func (d *Dispatcher) ownNotice(s *session) (revision uint64, err error) {
-	var last notice
-	if revision, err = s.look(watcherKey, &last); revision != 0 && last.Watcher != d.identity {
+func (d *Dispatcher) ownNotice(s *protocol.Session) (revision uint64, err error) {
+	var last protocol.Notice
+	if revision, err = s.Look(protocol.WatcherKey, &last); revision != 0 && last.Watcher != d.identity {
 		err = fmt.Errorf("it has another watcher, %s; give this one and its workers another --cluster", last.Watcher)
 	}
 	return revision, err
 }
 
 // tend is one beat.
-func (d *Dispatcher) tend(s *session) error {
+func (d *Dispatcher) tend(s *protocol.Session) error {
 	revision, err := d.ownNotice(s)
 	if err != nil {
 		return err
 	}
-	workers, err := s.workers()
+	workers, err := listWorkers(s)
 	if err != nil {
 		return err
 	}
-	n := notice{Format: format, Watcher: d.identity}
+	n := protocol.Notice{Format: protocol.Format, Watcher: d.identity}
 	if n.Distrusted, err = d.Store.Distrusted(); err != nil {
 		return err
 	}
-	var needed []lane
+	var needed []protocol.Lane
 	n.Lanes, needed, n.Withdrawn = d.takeStock(workers)
 	d.checkStaff(workers, needed)
 	if err := d.openLanes(s, n.Lanes); err != nil {
@@ -111,9 +112,9 @@ func (d *Dispatcher) tend(s *session) error {
 	}
 	text, _ := json.Marshal(n)
 	if revision == 0 {
-		_, err = s.board.Create(s.ctx, watcherKey, text)
+		_, err = s.Board.Create(s.Ctx, protocol.WatcherKey, text)
 	} else {
-		_, err = s.board.Update(s.ctx, watcherKey, text, revision)
+		_, err = s.Board.Update(s.Ctx, protocol.WatcherKey, text, revision)
 	}
 	if err != nil {
 		return err
@@ -121,27 +122,27 @@ func (d *Dispatcher) tend(s *session) error {
 	return d.sweep(s)
 }
 
-func (s *session) workers() (workers []presence, err error) {
-	board, err := s.list("KV_" + s.stream("board"))
+func listWorkers(s *protocol.Session) (workers []protocol.Presence, err error) {
+	board, err := s.List("KV_" + s.Stream("board"))
 	if err != nil {
 		return nil, err
 	}
-	for subject := range board.subjects {
-		if key := strings.TrimPrefix(subject, "$KV."+s.stream("board")+"."); strings.HasPrefix(key, workerKeys) {
-			var p presence
-			if revision, err := s.look(key, &p); err != nil {
+	for subject := range board.Subjects {
+		if key := strings.TrimPrefix(subject, "$KV."+s.Stream("board")+"."); strings.HasPrefix(key, protocol.WorkerKeys) {
+			var p protocol.Presence
+			if revision, err := s.Look(key, &p); err != nil {
 				return nil, err
 			} else if revision != 0 {
 				workers = append(workers, p)
 			}
 		}
 	}
-	slices.SortFunc(workers, func(a, b presence) int { return cmp.Compare(a.Name, b.Name) })
+	slices.SortFunc(workers, func(a, b protocol.Presence) int { return cmp.Compare(a.Name, b.Name) })
 	return workers, nil
 }
 
 // takeStock returns all lanes, those that have jobs, and the claims to jobs that nobody wants.
-func (d *Dispatcher) takeStock(workers []presence) (all, needed []lane, withdrawn []claim) {
+func (d *Dispatcher) takeStock(workers []protocol.Presence) (all, needed []protocol.Lane, withdrawn []protocol.Claim) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	d.logChanges(d.workers, workers)
@@ -158,17 +159,17 @@ func (d *Dispatcher) takeStock(workers []presence) (all, needed []lane, withdraw
 		all = append(all, d.lanes[name])
 	}
 	for _, f := range d.byID {
-		if !slices.ContainsFunc(needed, f.lane.equals) {
+		if !slices.ContainsFunc(needed, f.lane.Equals) {
 			needed = append(needed, f.lane)
 		}
 	}
 	return all, needed, withdrawn
 }
 
-func (d *Dispatcher) logChanges(before, now []presence) {
-	lacking := func(from, in []presence) []presence {
-		return slices.DeleteFunc(slices.Clone(from), func(p presence) bool {
-			_, found := slices.BinarySearchFunc(in, p.Name, func(other presence, name string) int { return cmp.Compare(other.Name, name) })
+func (d *Dispatcher) logChanges(before, now []protocol.Presence) {
+	lacking := func(from, in []protocol.Presence) []protocol.Presence {
+		return slices.DeleteFunc(slices.Clone(from), func(p protocol.Presence) bool {
+			_, found := slices.BinarySearchFunc(in, p.Name, func(other protocol.Presence, name string) int { return cmp.Compare(other.Name, name) })
 			return found
 		})
 	}
@@ -180,7 +181,7 @@ func (d *Dispatcher) logChanges(before, now []presence) {
 	}
 }
 
-func (d *Dispatcher) checkStaff(workers []presence, needed []lane) {
+func (d *Dispatcher) checkStaff(workers []protocol.Presence, needed []protocol.Lane) {
 	var roster []learner.Solver
 	for _, worker := range workers {
 		for _, solver := range worker.Solvers {
@@ -197,8 +198,8 @@ func (d *Dispatcher) checkStaff(workers []presence, needed []lane) {
 	for _, l := range needed {
 		if len(workers) == 0 {
 			lack = errors.New("jobs are waiting; start `satfolio worker --nats`, or add --work here")
-		} else if !slices.ContainsFunc(workers, func(p presence) bool { return l.suits(p.profile) }) {
-			lack = fmt.Errorf("jobs are waiting for one that has %s", l.needs())
+		} else if !slices.ContainsFunc(workers, func(p protocol.Presence) bool { return l.Suits(p.Profile) }) {
+			lack = fmt.Errorf("jobs are waiting for one that has %s", l.Needs())
 		}
 	}
 	if lack == nil || d.unstaffed.IsZero() {
@@ -209,19 +210,19 @@ func (d *Dispatcher) checkStaff(workers []presence, needed []lane) {
 	}
 }
 
-func (d *Dispatcher) openLanes(s *session, lanes []lane) error {
+func (d *Dispatcher) openLanes(s *protocol.Session, lanes []protocol.Lane) error {
 	for _, l := range lanes {
-		if d.opened[l.name()] {
+		if d.opened[l.Name()] {
 			continue
 		}
-		_, err := s.js.CreateOrUpdateConsumer(s.ctx, s.stream("jobs"), jetstream.ConsumerConfig{
-			Durable: l.name(), FilterSubject: s.subject("jobs", l.name(), "*"),
-			AckPolicy: jetstream.AckExplicitPolicy, AckWait: d.Setup().Settings.WorkerTimeout, MaxAckPending: mostMessages, MaxWaiting: 1 << 16,
+		_, err := s.JS.CreateOrUpdateConsumer(s.Ctx, s.Stream("jobs"), jetstream.ConsumerConfig{
+			Durable: l.Name(), FilterSubject: s.Subject("jobs", l.Name(), "*"),
+			AckPolicy: jetstream.AckExplicitPolicy, AckWait: d.Setup().Settings.WorkerTimeout, MaxAckPending: protocol.MostMessages, MaxWaiting: 1 << 16,
 		})
 		if err != nil {
 			return err
 		}
-		d.opened[l.name()] = true
+		d.opened[l.Name()] = true
 	}
 	return nil
 }
