@@ -16,6 +16,7 @@ import (
 	"satfolio/internal/cluster/watcher"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/outbox"
+	"satfolio/internal/folder/record"
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
@@ -37,7 +38,7 @@ type attempt struct {
 	since time.Time
 	key   uint64 // names the job in the lock file
 	// previous is the record that still holds if the content is the same.
-	previous *record
+	previous *record.Record
 	sha256   string
 }
 
@@ -48,7 +49,7 @@ func (d *daemon) try(in *input) {
 	key := fnv.New64a()
 	_, _ = fmt.Fprint(key, in.name, in.stamp)
 	a := &attempt{daemon: d, name: in.name, place: d.placeOf(in.name), stamp: in.stamp, since: in.since, key: key.Sum64()}
-	if r, recorded := d.records[in.name]; recorded && !d.isDue(in.name, r) && r.status.Value() != results.Error {
+	if r, recorded := d.records[in.name]; recorded && !d.isDue(in.name, r) && r.Status() != results.Error {
 		a.previous = &r
 	}
 	in.attempt, in.resting = in.stamp, false
@@ -64,7 +65,7 @@ func (d *daemon) try(in *input) {
 }
 
 func (d *daemon) studied(o learner.Observation) {
-	d.publisher.publish(state.Entry{Observation: &o}, outbox.Place{}, func(bool, error) {})
+	d.publisher.Publish(state.Entry{Observation: &o}, outbox.Place{}, func(bool, error) {})
 }
 
 func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
@@ -124,14 +125,14 @@ func (a *attempt) hasSameContent(ctx context.Context, file *inbox.File) bool {
 func (a *attempt) done(in *input, report scheduler.Report) {
 	a.lock.Leave(a.key)
 	result, cause := report.Result, report.Err
-	entry, held := report.Entry, terms{}
+	entry, held := report.Entry, record.Terms{}
 	var rest restError
 	switch {
 	case cause == nil:
 		held = termsOf(report)
 	case errors.Is(cause, errUnchanged):
 		entry = state.Entry{}
-		result.SHA256, result.Status = a.sha256, a.previous.status.Value()
+		result.SHA256, result.Status = a.sha256, a.previous.Status()
 	case errors.Is(cause, errRemoved) && a.previous == nil:
 		result.Status, result.Error = results.Cancelled, cause.Error()
 	case errors.Is(cause, scheduler.ErrStopped):
@@ -146,13 +147,13 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	held.Proof = outbox.PartsOf(result).Proof
 	entry.File = &state.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
 	if entry.Result == nil {
-		entry.File.Terms = a.previous.terms.Value()
+		entry.File.Terms = a.previous.StoredTerms()
 	}
-	a.publisher.publish(entry, a.place, func(published bool, obstacle error) {
+	a.publisher.Publish(entry, a.place, func(published bool, obstacle error) {
 		// Logged here, before the job's place is free for the next to start.
-		if a.tally.open.Add(-1); published {
+		if a.progress.Open.Add(-1); published {
 			if a.lock.Acquit(a.key); entry.Result != nil {
-				a.tally.finished(a.log, result)
+				a.progress.Finished(a.log, result)
 			}
 			a.clearAway(result)
 		}

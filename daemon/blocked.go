@@ -21,8 +21,8 @@ type blockage struct {
 func (d *daemon) placeOf(name string) outbox.Place {
 	place := outbox.Place{Folder: d.out, File: name, Shared: d.outIsShared}
 	if r, recorded := d.records[name]; recorded && place.Shared {
-		then, _ := r.heldTerms()
-		place.Written = outbox.Parts{Solution: r.status.Value().Answered(), Proof: then.Proof}
+		then, _ := r.Terms()
+		place.Written = outbox.Parts{Solution: r.Status().Answered(), Proof: then.Proof}
 	}
 	return place
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"satfolio/internal/folder/inbox"
+	"satfolio/internal/folder/record"
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
@@ -49,7 +50,7 @@ func (d *daemon) changed(changes []inbox.Change) {
 			d.update(in, c.Stamp)
 		case c.Stamp == inbox.Gone:
 			d.forget(c.Name)
-		case !recorded || r.stamp != c.Stamp || !d.out.Has(c.Name) || d.isDue(c.Name, r):
+		case !recorded || r.Stamp != c.Stamp || !d.out.Has(c.Name) || d.isDue(c.Name, r):
 			d.take(c.Name, c.Stamp)
 		}
 	}
@@ -65,7 +66,7 @@ func (d *daemon) forget(name string) {
 func (d *daemon) take(name string, stamp inbox.Stamp) {
 	in := &input{name: name, stamp: stamp, since: time.Now()}
 	d.inputs[name] = in
-	d.tally.open.Add(1)
+	d.progress.Open.Add(1)
 	d.try(in)
 }
 
@@ -93,7 +94,7 @@ func (d *daemon) drop(in *input) {
 		in.timer.Stop()
 	}
 	delete(d.inputs, in.name)
-	d.tally.open.Add(-1)
+	d.progress.Open.Add(-1)
 	d.forget(in.name)
 }
 
@@ -143,7 +144,7 @@ func (d *daemon) finished(in *input, entry state.Entry, published bool) {
 	if !published {
 		return
 	}
-	r := recordOf(*entry.File)
+	r := record.Of(*entry.File)
 	d.records[in.name] = r
 	switch status := entry.File.Status; {
 	case in.stamp == inbox.Gone:

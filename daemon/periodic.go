@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"satfolio/internal/folder/record"
 	"satfolio/internal/state"
 	"satfolio/solvers"
 )
@@ -12,7 +13,7 @@ import (
 func (d *daemon) tick() {
 	// The watchdog is fed only if the engine answers as well.
 	live := d.live()
-	d.systemd.alive(d.tally.status())
+	d.systemd.alive(d.progress.Status())
 
 	if d.store.Displaced() {
 		d.failure = errDisplaced
@@ -21,7 +22,7 @@ func (d *daemon) tick() {
 	if now := d.out.Identity(); now != d.outIdentity && now != 0 {
 		d.outIdentity = now
 		d.log.Warn("results_displaced").Msgf("the folder %s is a new one; writing again the results that it lacks", d.out)
-		d.retryWhere(func(name string, _ record) bool { return !d.out.Has(name) })
+		d.retryWhere(func(name string, _ record.Record) bool { return !d.out.Has(name) })
 	}
 	d.retryUnblocked()
 	if setup := d.current(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {

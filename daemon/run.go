@@ -15,9 +15,12 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/outbox"
+	"satfolio/internal/folder/publisher"
+	"satfolio/internal/folder/record"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
+	"satfolio/internal/view/progress"
 )
 
 // Options connect Run to its process.
@@ -38,17 +41,17 @@ type daemon struct {
 	out         outbox.Folder
 	outIdentity uint64
 	outIsShared bool // the watched folder is the output folder, or lies in it
-	publisher   *publisher
+	publisher   *publisher.Publisher
 	remote      *remote // nil on one machine
 	mailbox     mailbox
 	systemd     notifier
 
-	records     map[string]record
+	records     map[string]record.Record
 	inputs      map[string]*input
 	blocked     map[string]blockage
 	distrusted  []state.Distrust
 	forgotten   []string
-	tally       tally
+	progress    progress.Counter
 	alreadyDone int
 	address     string
 	shared      []byte // what was last written for `satfolio status`
@@ -97,7 +100,7 @@ func run(ctx context.Context, settings *configs.Settings, options Options) (*con
 	if err := db.Verify(); err != nil {
 		return nil, err
 	}
-	d := &daemon{options: options, records: map[string]record{}, inputs: map[string]*input{}, blocked: map[string]blockage{}, mailbox: mailbox{ready: make(chan struct{}, 1)}}
+	d := &daemon{options: options, records: map[string]record.Record{}, inputs: map[string]*input{}, blocked: map[string]blockage{}, mailbox: mailbox{ready: make(chan struct{}, 1)}}
 	if d.lock, err = db.Lock(); err != nil {
 		return nil, err
 	}
@@ -149,10 +152,10 @@ func (d *daemon) openFolders(settings *configs.Settings, log *eventlog.Log) erro
 
 func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	settings := d.current().Settings
-	d.publisher = startPublisher(d.service, d.out, settings.Once, func() bool {
+	d.publisher = publisher.Start(publisher.Options{Out: d.out, Store: d.store, Log: d.log, Stored: d.catchUp, Impatient: settings.Once, Flooded: func() bool {
 		const flood = 200
-		return d.tally.open.Load() > flood && d.current().Settings.MaxActive == 0
-	})
+		return d.progress.Open.Load() > flood && d.current().Settings.MaxActive == 0
+	}})
 	watching, stopWatching := context.WithCancel(ctx)
 	var watcher sync.WaitGroup
 	if !settings.Once {
@@ -185,16 +188,16 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	}
 	stopWatching()
 	watcher.Wait()
-	d.publisher.hurry()
+	d.publisher.Hurry()
 	d.remote.stop()
 	d.stop()
-	d.publisher.close()
+	d.publisher.Close()
 	d.sweeps.Wait()
 	d.mailbox.deliver()
 	d.log.Trouble("keep the store up to date", d.housekeep(d.takeForgotten()))
 	d.share(d.live())
 	d.engine.Announce("exit")
-	d.tally.summarise(d.log, time.Since(began), d.alreadyDone, settings.Out)
+	d.progress.Summarise(d.log, time.Since(began), d.alreadyDone, settings.Out)
 	if troubles := d.troubles(); settings.Once && ctx.Err() == nil && d.failure == nil && len(troubles) > 0 {
 		return fmt.Errorf("%s; mend that and run the same command again", strings.Join(troubles, "; "))
 	}

@@ -15,6 +15,7 @@ import (
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
+	"satfolio/internal/view/progress"
 	"satfolio/learner"
 )
 
@@ -86,7 +87,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	code, err := deliver(ctx, report, request, target)
 	target.close() // its reader need not wait for the learning
 	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
-		new(tally).finished(log, result)
+		new(progress.Counter).Finished(log, result)
 		for settings.Feedback != string(learner.Partial) && ctx.Err() == nil && s.engine.Busy() {
 			time.Sleep(busyPoll)
 		}

@@ -13,16 +13,17 @@ import (
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
+	"satfolio/internal/view/progress"
 	"satfolio/solvers"
 )
 
 // worker is an engine whose jobs come from a watcher on another machine.
 type worker struct {
-	log     *eventlog.Log
-	engine  *scheduler.Engine
-	setup   atomic.Pointer[scheduler.Setup]
-	tally   tally
-	systemd notifier
+	log      *eventlog.Log
+	engine   *scheduler.Engine
+	setup    atomic.Pointer[scheduler.Setup]
+	progress progress.Counter
+	systemd  notifier
 }
 
 // Work solves the jobs of a watcher, through the NATS server in the settings,
@@ -40,7 +41,7 @@ func Work(ctx context.Context, options Options) error {
 		return err
 	}
 	w.setup.Store(setup)
-	source, err := clusterworker.New(clusterworker.Host{Log: w.log, Setup: w.setup.Load, Finished: func(r *results.Result) { w.tally.finished(w.log, r) }})
+	source, err := clusterworker.New(clusterworker.Host{Log: w.log, Setup: w.setup.Load, Finished: func(r *results.Result) { w.progress.Finished(w.log, r) }})
 	if err != nil {
 		return err
 	}
@@ -81,8 +82,8 @@ func (w *worker) loop(ctx context.Context, options Options) {
 			reloadWith(w.log, &w.systemd, options, w.adopt)
 		case <-ticker.C:
 			active, _ := w.engine.Snapshot()
-			w.tally.open.Store(int64(len(active)))
-			w.systemd.alive(w.tally.status())
+			w.progress.Open.Store(int64(len(active)))
+			w.systemd.alive(w.progress.Status())
 			if setup := w.setup.Load(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {
 				w.log.Trouble("use a solver that has changed", w.adopt(setup.Settings, solverChanged))
 			}

@@ -28,8 +28,8 @@ type Live struct {
 	Running []scheduler.Active `json:"running"`
 	// Workers is nil on one machine.
 	Workers  []protocol.WorkerState `json:"workers,omitzero"`
-	Troubles []string              `json:"troubles"`
-	Basis    Basis                 `json:"basis,omitzero"`
+	Troubles []string               `json:"troubles"`
+	Basis    Basis                  `json:"basis,omitzero"`
 }
 
 // Basis is what a general schedule is made from.

@@ -1,4 +1,10 @@
-package daemon
+// Package publisher takes results to the store and then to the output folder, and
+// holds them while a disk is in trouble. After a crash between the two steps, the
+// answer is served from the store.
+//
+// May import: internal/folder/outbox, internal/results, internal/state,
+// internal/view/eventlog
+package publisher
 
 import (
 	"cmp"
@@ -11,6 +17,7 @@ import (
 	"satfolio/internal/folder/outbox"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
+	"satfolio/internal/view/eventlog"
 )
 
 const (
@@ -21,16 +28,22 @@ const (
 	floodPace = 25 * time.Millisecond
 )
 
-// publisher stores and writes results, all that are waiting at once. The store
-// comes first: after a crash between the two, the answer is served from there.
-type publisher struct {
-	service *service
-	out     outbox.Folder
-	// impatient gives a result up if it cannot be written, rather than holding it.
-	impatient bool
-	// flooded is true while so many jobs wait that none waits for a result to be written.
-	flooded func() bool
+// Options connect a Publisher to the daemon.
+type Options struct {
+	Out   outbox.Folder
+	Store *state.Store
+	Log   *eventlog.Log
+	// Stored is called after each write to the store.
+	Stored func() error
+	// Impatient gives a result up if it cannot be written, rather than holding it.
+	Impatient bool
+	// Flooded is true while so many jobs wait that none waits for a result to be written.
+	Flooded func() bool
+}
 
+// Publisher handles all the results that are waiting at once.
+type Publisher struct {
+	Options
 	incoming chan *parcel
 	hurried  chan struct{}
 	closed   chan struct{}
@@ -49,30 +62,31 @@ type parcel struct {
 
 func (item *parcel) awaitsDisk() bool { return !item.written && item.obstacle == nil }
 
-func startPublisher(s *service, out outbox.Folder, impatient bool, flooded func() bool) *publisher {
-	p := &publisher{service: s, out: out, impatient: impatient, flooded: flooded,
-		incoming: make(chan *parcel, 256), hurried: make(chan struct{}), closed: make(chan struct{})}
+// Start returns a publisher that works until Close.
+func Start(options Options) *Publisher {
+	p := &Publisher{Options: options, incoming: make(chan *parcel, 256), hurried: make(chan struct{}), closed: make(chan struct{})}
 	go p.run()
 	return p
 }
 
-// publish returns after the first try. If that fails there are more, and done
+// Publish returns after the first try. If that fails there are more, and done
 // is called after the last.
-func (p *publisher) publish(entry state.Entry, place outbox.Place, done func(published bool, obstacle error)) {
+func (p *Publisher) Publish(entry state.Entry, place outbox.Place, done func(published bool, obstacle error)) {
 	item := &parcel{entry: entry, place: place, done: done, tried: make(chan struct{}), cleared: entry.Result == nil, written: entry.Result == nil}
 	p.incoming <- item
 	<-item.tried
 }
 
-// hurry ends all waiting for a disk: what is not written is done again at the next start.
-func (p *publisher) hurry() { close(p.hurried) }
+// Hurry ends all waiting for a disk: what is not written is done again at the next start.
+func (p *Publisher) Hurry() { close(p.hurried) }
 
-func (p *publisher) close() {
+// Close gives what is held a last try.
+func (p *Publisher) Close() {
 	close(p.incoming)
 	<-p.closed
 }
 
-func (p *publisher) run() {
+func (p *Publisher) run() {
 	defer close(p.closed)
 	var retry <-chan time.Time
 	var last time.Time
@@ -88,18 +102,18 @@ func (p *publisher) run() {
 				p.deliver(p.held, true)
 				return
 			}
-			if p.flooded() {
+			if p.Flooded() {
 				time.Sleep(floodPace - time.Since(last))
 			}
 			batch, last = append(batch, first), time.Now()
 			for range len(incoming) {
 				batch = append(batch, <-incoming)
 			}
-			p.held = append(p.held, p.deliver(batch, p.impatient)...)
+			p.held = append(p.held, p.deliver(batch, p.Impatient)...)
 		case <-retry:
 			p.held, retry = p.deliver(p.held, false), nil
 		case <-hurried:
-			hurried, p.impatient = nil, true
+			hurried, p.Impatient = nil, true
 			p.held = p.deliver(p.held, true)
 		}
 		for _, item := range batch {
@@ -112,7 +126,7 @@ func (p *publisher) run() {
 }
 
 // deliver returns the parcels that need another try.
-func (p *publisher) deliver(batch []*parcel, lastTry bool) []*parcel {
+func (p *Publisher) deliver(batch []*parcel, lastTry bool) []*parcel {
 	uncleared := p.clear(batch)
 	p.store(batch)
 	p.write(batch, uncleared)
@@ -130,7 +144,7 @@ func (p *publisher) deliver(batch []*parcel, lastTry bool) []*parcel {
 
 // clear removes older results before the store hears of the new ones, so that
 // they cannot pass for these after a crash.
-func (p *publisher) clear(batch []*parcel) (failure error) {
+func (p *Publisher) clear(batch []*parcel) (failure error) {
 	for _, item := range batch {
 		if !item.cleared {
 			err := item.place.Retract()
@@ -152,7 +166,7 @@ func (item *parcel) lookForObstacle() {
 	}
 }
 
-func (p *publisher) store(batch []*parcel) {
+func (p *Publisher) store(batch []*parcel) {
 	var entries []state.Entry
 	for _, item := range batch {
 		if item.cleared && !item.stored {
@@ -162,23 +176,23 @@ func (p *publisher) store(batch []*parcel) {
 	if len(entries) == 0 {
 		return
 	}
-	err := p.service.store.Commit(entries)
+	err := p.Store.Commit(entries)
 	if err == nil {
 		for _, item := range batch {
 			item.stored = item.cleared
 		}
-		err = p.service.catchUp()
+		err = p.Stored()
 	}
-	p.service.log.Trouble("write to the store", err)
+	p.Log.Trouble("write to the store", err)
 }
 
-func (p *publisher) write(batch []*parcel, first error) {
+func (p *Publisher) write(batch []*parcel, first error) {
 	waiting := slices.DeleteFunc(slices.Clone(batch), func(item *parcel) bool { return !item.cleared || !item.awaitsDisk() })
 	all := make([]*results.Result, len(waiting))
 	for i, item := range waiting {
 		all[i] = item.entry.Result
 	}
-	for i, err := range p.out.Publish(all) {
+	for i, err := range p.Out.Publish(all) {
 		item := waiting[i]
 		// Another result of this batch may have taken the place.
 		if item.written = err == nil; !item.written {
@@ -191,7 +205,7 @@ func (p *publisher) write(batch []*parcel, first error) {
 			first = cmp.Or(first, err)
 		}
 	}
-	if first != nil || len(waiting) > 0 && !p.impatient && !slices.ContainsFunc(p.held, (*parcel).awaitsDisk) {
-		p.service.log.Trouble("write results to "+string(p.out), first)
+	if first != nil || len(waiting) > 0 && !p.Impatient && !slices.ContainsFunc(p.held, (*parcel).awaitsDisk) {
+		p.Log.Trouble("write results to "+string(p.Out), first)
 	}
 }

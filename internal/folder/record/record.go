@@ -1,0 +1,97 @@
+// Package record holds what is remembered of an input that has a result, and decides
+// whether that input, unchanged, is due for another try.
+//
+// May import: internal/folder/inbox, internal/results, internal/state
+package record
+
+import (
+	"encoding/json"
+	"slices"
+	"time"
+	"unique"
+
+	"satfolio/internal/folder/inbox"
+	"satfolio/internal/results"
+	"satfolio/internal/state"
+)
+
+// Record is small, since a folder may hold hundreds of thousands.
+type Record struct {
+	Stamp  inbox.Stamp
+	status unique.Handle[results.Status]
+	terms  unique.Handle[string]
+	// doubtful is set if an earlier version may have misread the input.
+	doubtful bool
+}
+
+// Of returns the record of a stored file.
+func Of(f state.File) Record {
+	return Record{Stamp: inbox.Stamp(f.Stamp), status: unique.Make(f.Status), terms: unique.Make(f.Terms)}
+}
+
+// Status is that of the input's result.
+func (r Record) Status() results.Status { return r.status.Value() }
+
+// StoredTerms is the text that Terms reads.
+func (r Record) StoredTerms() string { return r.terms.Value() }
+
+// Terms are those of the input's result, if they can be read.
+func (r Record) Terms() (t Terms, ok bool) {
+	ok = json.Unmarshal([]byte(r.terms.Value()), &t) == nil
+	return t, ok
+}
+
+// Terms are what a result depended on, and so what could make it worth another try.
+type Terms struct {
+	Timeout   time.Duration `json:"timeout,omitempty"`
+	Deadline  time.Duration `json:"deadline,omitempty"`
+	Memory    int64         `json:"memory,omitempty"`
+	RunMemory int64         `json:"run_memory,omitempty"`
+	Solvers   []string      `json:"solvers,omitempty"`
+
+	Relaxed bool    `json:"relaxed,omitempty"`
+	Limits  []int64 `json:"limits,omitempty"`
+
+	// Word is the name and version of the solver that an unconfirmed UNSAT rests on.
+	Word []string `json:"word,omitempty"`
+	// Crashes marks a file that is not tried again because it kills the daemon, or workers.
+	Crashes bool `json:"crashes,omitempty"`
+	// Proof is set if the result has a proof file.
+	Proof bool `json:"proof,omitempty"`
+	// Reader is readerRevision in every record that is written.
+	Reader int `json:"reader,omitempty"`
+}
+
+// String is the form in which terms are stored.
+func (t Terms) String() string {
+	t.Reader = readerRevision
+	text, _ := json.Marshal(t)
+	return string(text)
+}
+
+// raised compares limits, of which 0 is none.
+func raised[T ~int64](then, now T) bool { return then != 0 && (now == 0 || now > then) }
+
+// IsDue reports whether an unchanged file deserves another try. It asks for the
+// current terms only if it needs them, as most records are of answers.
+func (r Record) IsDue(current func() Terms, distrusted []state.Distrust) bool {
+	status := r.status.Value()
+	if status == results.Sat || status == results.Unsat && len(distrusted) == 0 {
+		return r.doubtful
+	}
+	then, ok := r.Terms()
+	if !ok || r.doubtful {
+		return true
+	}
+	switch now := current(); status {
+	case results.Unsat:
+		return len(then.Word) == 2 && state.Distrusts(distrusted, then.Word[0], then.Word[1])
+	case results.Timeout, results.Memout:
+		return raised(then.Timeout, now.Timeout) || raised(then.Deadline, now.Deadline) ||
+			raised(then.Memory, now.Memory) || raised(then.RunMemory, now.RunMemory) ||
+			slices.ContainsFunc(now.Solvers, func(name string) bool { return !slices.Contains(then.Solvers, name) })
+	case results.Rejected:
+		return now.Relaxed && !then.Relaxed || !slices.Equal(then.Limits, now.Limits)
+	}
+	return !then.Crashes
+}
