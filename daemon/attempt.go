@@ -29,7 +29,7 @@ import (
 // many it is given up on: that is five crashes with nothing else done or in progress.
 const suspectStrikes, fatalStrikes = 2, 100
 
-// attempt is one try at a file. It belongs to the engine's goroutines until it is over.
+// attempt is one try at a file. It belongs to the scheduler's goroutines until it is over.
 type attempt struct {
 	*daemon
 	name  string
@@ -53,7 +53,7 @@ func (d *daemon) try(in *input) {
 		a.previous = &r
 	}
 	in.attempt, in.resting = in.stamp, false
-	submit := d.engine.Submit
+	submit := d.scheduler.Submit
 	if d.remote != nil {
 		submit = d.remote.Submit
 	}

@@ -11,7 +11,7 @@ import (
 
 // tick does what is due about once a second.
 func (d *daemon) tick() {
-	// The watchdog is fed only if the engine answers as well.
+	// The watchdog is fed only if the scheduler answers as well.
 	live := d.live()
 	d.systemd.alive(d.progress.Status())
 
@@ -29,14 +29,14 @@ func (d *daemon) tick() {
 		d.log.Trouble("use a solver that has changed", d.adopt(setup.Settings, solverChanged))
 	}
 	// The store can be busy for seconds, which must not hold up this goroutine.
-	if !d.sweeping {
-		d.sweeping = true
+	if !d.maintaining {
+		d.maintaining = true
 		forgotten := d.takeForgotten()
-		d.sweeps.Go(func() {
-			d.share(live)
-			err := d.housekeep(forgotten)
+		d.maintenance.Go(func() {
+			d.writeStatus(live)
+			err := d.maintainStore(forgotten)
 			distrusted, listErr := d.store.Distrusted()
-			d.mailbox.post(func() { d.swept(distrusted, listErr == nil, errors.Join(err, listErr)) })
+			d.mailbox.post(func() { d.maintained(distrusted, listErr == nil, errors.Join(err, listErr)) })
 		})
 	}
 }
@@ -50,7 +50,7 @@ func (d *daemon) takeForgotten() []string {
 	return forgotten
 }
 
-func (d *daemon) housekeep(forgotten []string) error {
+func (d *daemon) maintainStore(forgotten []string) error {
 	settings := d.current().Settings
 	if len(forgotten) > 0 {
 		if err := d.store.ForgetFiles(string(d.out), forgotten); err != nil {
@@ -60,8 +60,8 @@ func (d *daemon) housekeep(forgotten []string) error {
 	return errors.Join(d.catchUp(), d.savePolicy(), d.store.Prune(max(settings.KeepJobs, settings.History)))
 }
 
-func (d *daemon) swept(distrusted []state.Distrust, listed bool, err error) {
-	d.sweeping = false
+func (d *daemon) maintained(distrusted []state.Distrust, listed bool, err error) {
+	d.maintaining = false
 	if refused := (*state.RefusedError)(nil); errors.As(err, &refused) {
 		d.failure = refused
 		return
@@ -69,7 +69,7 @@ func (d *daemon) swept(distrusted []state.Distrust, listed bool, err error) {
 	d.log.Trouble("keep the store up to date", err)
 	if listed && !slices.Equal(distrusted, d.distrusted) {
 		d.distrusted = distrusted
-		d.engine.SetDistrusted(distrusted)
+		d.scheduler.SetDistrusted(distrusted)
 		d.retryWhatIsDue()
 	}
 }

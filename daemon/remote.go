@@ -13,7 +13,7 @@ import (
 	"satfolio/internal/scheduler"
 )
 
-// remote is the daemon's part in a cluster. The engine then only holds the
+// remote is the daemon's part in a cluster. The scheduler then only holds the
 // policy, unless there is a worker to feed it.
 type remote struct {
 	*watcher.Dispatcher
@@ -35,10 +35,10 @@ func (d *daemon) prepareRemote() (err error) {
 		return nil
 	}
 	r := &remote{cancel: func() {}}
-	r.Dispatcher, err = watcher.NewDispatcher(watcher.Host{Log: d.log, Store: d.store, Setup: d.current, Studied: d.studied, Staffed: d.engine.ScheduleFor})
+	r.Dispatcher, err = watcher.NewDispatcher(watcher.Host{Log: d.log, Store: d.store, Setup: d.current, Studied: d.studied, Staffed: d.scheduler.ScheduleFor})
 	if err == nil && settings.Work {
 		if r.worker, err = clusterworker.New(clusterworker.Host{Log: d.log, Setup: d.current, Finished: func(*results.Result) {}, Watching: true}); err == nil {
-			r.worker.Engine = d.engine
+			r.worker.Engine = d.scheduler
 		}
 	}
 	if err == nil {

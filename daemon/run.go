@@ -54,9 +54,9 @@ type daemon struct {
 	progress    progress.Counter
 	alreadyDone int
 	address     string
-	shared      []byte // what was last written for `satfolio status`
-	sweeping    bool
-	sweeps      sync.WaitGroup
+	lastStatus  []byte // what was last written for `satfolio status`
+	maintaining bool
+	maintenance sync.WaitGroup
 	stopping    bool
 	// failure ends the daemon.
 	failure error
@@ -165,7 +165,7 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	stopListening, err := d.listen()
 	defer stopListening()
 	if d.failure = errors.Join(err, linkErr, d.loadRecords(found)); d.failure == nil {
-		d.share(d.live())
+		d.writeStatus(d.live())
 		d.announceReady(len(found))
 		d.changed(found)
 		d.alreadyDone = len(found) - len(d.inputs)
@@ -192,11 +192,11 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	d.remote.stop()
 	d.stop()
 	d.publisher.Close()
-	d.sweeps.Wait()
+	d.maintenance.Wait()
 	d.mailbox.deliver()
-	d.log.Trouble("keep the store up to date", d.housekeep(d.takeForgotten()))
-	d.share(d.live())
-	d.engine.Announce("exit")
+	d.log.Trouble("keep the store up to date", d.maintainStore(d.takeForgotten()))
+	d.writeStatus(d.live())
+	d.scheduler.Announce("exit")
 	d.progress.Summarise(d.log, time.Since(began), d.alreadyDone, settings.Out)
 	if troubles := d.troubles(); settings.Once && ctx.Err() == nil && d.failure == nil && len(troubles) > 0 {
 		return fmt.Errorf("%s; mend that and run the same command again", strings.Join(troubles, "; "))
@@ -210,7 +210,7 @@ func (d *daemon) announceReady(files int) {
 	d.log.Info("ready").Str("watch", d.inbox.Root).Str("out", string(d.out)).Str("state", settings.State).Str("policy", settings.Policy).
 		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).Str("listen", d.address).
 		Msgf("%d files in %s; %s", files, settings.Watch, d.describe(setup))
-	d.engine.Announce("start")
+	d.scheduler.Announce("start")
 	d.systemd.ready()
 }
 
@@ -220,7 +220,7 @@ func (d *daemon) loop(ctx context.Context) {
 	for d.failure == nil {
 		var poll <-chan time.Time
 		if d.current().Settings.Once && len(d.inputs) == 0 {
-			if d.remote != nil || !d.engine.Busy() {
+			if d.remote != nil || !d.scheduler.Busy() {
 				return
 			}
 			poll = time.After(busyPoll)

@@ -15,13 +15,13 @@ import (
 	"satfolio/learner"
 )
 
-// service is an engine joined to a store. The policy learns only by following
+// service is a scheduler joined to a store. The policy learns only by following
 // the store's history, so it learns from other processes as it does from this one.
 type service struct {
-	log    *eventlog.Log
-	store  *state.Store
-	engine *scheduler.Engine
-	stop   func()
+	log       *eventlog.Log
+	store     *state.Store
+	scheduler *scheduler.Engine
+	stop      func()
 
 	mutex   sync.Mutex
 	setup   *scheduler.Setup
@@ -40,8 +40,8 @@ func startService(setup *scheduler.Setup, db *state.Store, log *eventlog.Log) (*
 	if err != nil {
 		return nil, err
 	}
-	s.engine = scheduler.New(setup, db, log)
-	s.engine.SetDistrusted(distrusted)
+	s.scheduler = scheduler.New(setup, db, log)
+	s.scheduler.SetDistrusted(distrusted)
 	for _, d := range distrusted {
 		for _, solver := range setup.All {
 			if solver.Name == d.Solver && solver.Version == d.Version {
@@ -50,12 +50,12 @@ func startService(setup *scheduler.Setup, db *state.Store, log *eventlog.Log) (*
 			}
 		}
 	}
-	s.stop = runEngine(s.engine)
+	s.stop = runScheduler(s.scheduler)
 	return s, nil
 }
 
-// runEngine returns a function that ends the engine and waits for it.
-func runEngine(e *scheduler.Engine) (stop func()) {
+// runScheduler returns a function that ends the scheduler and waits for it.
+func runScheduler(e *scheduler.Engine) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	running.Go(func() { e.Run(ctx) })
@@ -83,7 +83,7 @@ func (s *service) catchUp() error {
 	var fresh []learner.Observation
 	seq, err := s.store.Observations(s.learned, math.MaxInt32, func(o learner.Observation) { fresh = append(fresh, o) })
 	if s.learned = seq; len(fresh) > 0 {
-		s.engine.Learn(fresh)
+		s.scheduler.Learn(fresh)
 	}
 	return err
 }
@@ -96,7 +96,7 @@ func (s *service) savePolicy() (err error) {
 		return nil
 	}
 	var state []byte
-	s.engine.WithPolicy(func(p learner.Policy) { state, err = p.(encoding.BinaryMarshaler).MarshalBinary() })
+	s.scheduler.WithPolicy(func(p learner.Policy) { state, err = p.(encoding.BinaryMarshaler).MarshalBinary() })
 	if err == nil {
 		err = s.store.SavePolicyState(s.setup.Settings.Policy, scheduler.PolicyOptions(s.setup.Settings), state, s.learned)
 	}
@@ -123,6 +123,6 @@ func (s *service) reconfigure(setup *scheduler.Setup) error {
 		s.learned, s.saved = learned, learned
 	}
 	s.setup = setup
-	s.engine.Configure(setup)
+	s.scheduler.Configure(setup)
 	return nil
 }

@@ -74,7 +74,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	defer s.stop()
 
 	reports, studied := make(chan scheduler.Report, 1), make(chan learner.Observation, 1)
-	cancel := s.engine.Submit(scheduler.Task{
+	cancel := s.scheduler.Submit(scheduler.Task{
 		Name: request.Name, Terms: &settings.Terms,
 		Read: func(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
 			return cnf.Read(interruptible(ctx, request.Input), options)
@@ -88,7 +88,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	target.close() // its reader need not wait for the learning
 	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
 		new(progress.Counter).Finished(log, result)
-		for settings.Feedback != string(learner.Partial) && ctx.Err() == nil && s.engine.Busy() {
+		for settings.Feedback != string(learner.Partial) && ctx.Err() == nil && s.scheduler.Busy() {
 			time.Sleep(busyPoll)
 		}
 		if len(studied) > 0 {

@@ -22,7 +22,7 @@ import (
 
 func (d *daemon) live() overview.Live {
 	setup := d.current()
-	active, general := d.engine.Snapshot()
+	active, general := d.scheduler.Snapshot()
 	cores, workers := setup.Cores, []protocol.WorkerState(nil)
 	if d.remote != nil {
 		cores = 0
@@ -38,12 +38,12 @@ func (d *daemon) live() overview.Live {
 	}
 }
 
-// share is best effort: a disk that is in trouble is reported by those who need it.
-func (d *daemon) share(live overview.Live) {
+// writeStatus is best effort: a disk that is in trouble is reported by those who need it.
+func (d *daemon) writeStatus(live overview.Live) {
 	path := filepath.Join(d.current().Settings.State, overview.LiveFile)
 	text, _ := json.Marshal(live)
-	if !bytes.Equal(text, d.shared) && os.WriteFile(path+".tmp", text, 0o666) == nil && os.Rename(path+".tmp", path) == nil {
-		d.shared = text
+	if !bytes.Equal(text, d.lastStatus) && os.WriteFile(path+".tmp", text, 0o666) == nil && os.Rename(path+".tmp", path) == nil {
+		d.lastStatus = text
 	}
 }
 
@@ -56,7 +56,7 @@ func (d *daemon) listen() (stop func(), err error) {
 	if err != nil {
 		return func() {}, fmt.Errorf("%w; give --listen another port", err)
 	}
-	source := overview.Source{Store: d.store, Live: d.live, WithPolicy: d.engine.WithPolicy}
+	source := overview.Source{Store: d.store, Live: d.live, WithPolicy: d.scheduler.WithPolicy}
 	server := &http.Server{
 		Handler:           page.Handler(source, listener.Addr().(*net.TCPAddr).IP.IsLoopback()),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute,

@@ -17,13 +17,13 @@ import (
 	"satfolio/solvers"
 )
 
-// worker is an engine whose jobs come from a watcher on another machine.
+// worker is a scheduler whose jobs come from a watcher on another machine.
 type worker struct {
-	log      *eventlog.Log
-	engine   *scheduler.Engine
-	setup    atomic.Pointer[scheduler.Setup]
-	progress progress.Counter
-	systemd  notifier
+	log       *eventlog.Log
+	scheduler *scheduler.Engine
+	setup     atomic.Pointer[scheduler.Setup]
+	progress  progress.Counter
+	systemd   notifier
 }
 
 // Work solves the jobs of a watcher, through the NATS server in the settings,
@@ -46,21 +46,21 @@ func Work(ctx context.Context, options Options) error {
 		return err
 	}
 	scheduler.RemoveStaleProofs(settings.State)
-	w.engine = scheduler.New(setup, source, w.log)
-	source.Engine = w.engine
-	defer runEngine(w.engine)()
+	w.scheduler = scheduler.New(setup, source, w.log)
+	source.Engine = w.scheduler
+	defer runScheduler(w.scheduler)()
 
 	w.log.Info("ready").Str("worker", settings.WorkerName()).Str("policy", settings.Policy).Strs("solvers", scheduler.Names(setup.All)).
 		Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).
 		Msgf("worker %s, %s, for the watcher at %s", settings.WorkerName(), describeSolvers(setup), source.Address())
-	w.engine.Announce("start")
+	w.scheduler.Announce("start")
 	w.systemd.ready()
 	var running sync.WaitGroup
 	running.Go(func() { source.Run(ctx) })
 	w.loop(ctx, options)
 	w.systemd.stopping()
 	running.Wait()
-	w.engine.Announce("exit")
+	w.scheduler.Announce("exit")
 	return nil
 }
 
@@ -81,7 +81,7 @@ func (w *worker) loop(ctx context.Context, options Options) {
 		case <-options.Reload:
 			reloadWith(w.log, &w.systemd, options, w.adopt)
 		case <-ticker.C:
-			active, _ := w.engine.Snapshot()
+			active, _ := w.scheduler.Snapshot()
 			w.progress.Open.Store(int64(len(active)))
 			w.systemd.alive(w.progress.Status())
 			if setup := w.setup.Load(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {
@@ -105,7 +105,7 @@ func (w *worker) adopt(settings *configs.Settings, why string) error {
 	}
 	setup.Policy = old.Policy
 	w.setup.Store(setup)
-	w.engine.Configure(setup)
+	w.scheduler.Configure(setup)
 	logReloaded(w.log, setup, why+"; "+describeSolvers(setup))
 	return nil
 }
