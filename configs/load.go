@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -112,6 +113,19 @@ func load(flags *pflag.FlagSet, defaultFile string, variable func(string) string
 		return nil, err
 	}
 	return s, s.checkTogether()
+}
+
+// KeepFixed undoes changes to the settings that need a restart, and returns their keys.
+func (s *Settings) KeepFixed(old *Settings) (keys []string) {
+	oldTable := old.table()
+	for i, entry := range s.table() {
+		now, before := entry.value.field(), oldTable[i].value.field()
+		if entry.group&fixed != 0 && !reflect.DeepEqual(now, before) {
+			reflect.ValueOf(now).Elem().Set(reflect.ValueOf(before).Elem())
+			keys = append(keys, entry.key)
+		}
+	}
+	return keys
 }
 
 func (s *Settings) checkTogether() error {

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -92,5 +93,29 @@ func TestErrorsNameKeyAndLine(t *testing.T) {
 		if _, err := loadText(t, file); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", file, err, want)
 		}
+	}
+}
+
+func TestAReloadKeepsOnlyWhatNeedsARestart(t *testing.T) {
+	old, err := loadText(t, "")
+	testkit.Must(t, err)
+	want, err := loadText(t, "", "--cores=3", "--timeout=1s")
+	testkit.Must(t, err)
+	args, fixedKeys := []string{"--cores=3", "--timeout=1s"}, []string{}
+	for _, change := range strings.Fields(`watch=a out=b state=c once=true follow-symlinks=true answered=move answered-folder=d
+		nats=e nats-creds=f nats-ca=g nats-cert=h nats-key=i cluster=j name=k work=true worker-timeout=9s nats-replicas=3 listen=9190`) {
+		key, _, _ := strings.Cut(change, "=")
+		args, fixedKeys = append(args, "--"+change), append(fixedKeys, key)
+	}
+	changed, err := loadText(t, "", args...)
+	testkit.Must(t, err)
+	if keys := changed.KeepFixed(old); !slices.Equal(keys, fixedKeys) {
+		t.Errorf("kept %v, want %v", keys, fixedKeys)
+	}
+	if changed.File = want.File; !reflect.DeepEqual(changed, want) {
+		t.Errorf("in force are\n%+v, want\n%+v", changed, want)
+	}
+	if keys := changed.KeepFixed(old); keys != nil {
+		t.Errorf("kept %v, which did not change", keys)
 	}
 }

@@ -1,5 +1,10 @@
 // Package configs holds the one table of settings, and loads them from flags,
 // SATFOLIO_* variables and a TOML file, in that order of precedence.
+//
+// To add a setting, give it a field and a row in settings.go. A test then asks
+// for its entry in satfolio.toml.
+//
+// May import: learner
 package configs
 
 import (
@@ -113,11 +118,14 @@ const (
 	Watching
 	// Linking settings lead to a cluster.
 	Linking
+	// fixed marks a setting whose change takes a restart.
+	fixed
 
 	// Learning settings choose and adjust the policy.
 	Learning = Choosing | Tuning
 )
 
+// setting is a row of the table. Its key names the flag, the variable and the TOML key.
 type setting struct {
 	key     string
 	group   Group
@@ -129,15 +137,15 @@ type setting struct {
 func (s *Settings) table() []setting {
 	const year = 365 * 24 * time.Hour
 	return append(s.Terms.table(), []setting{
-		{"watch", Watching, "inbox", path{&s.Watch}, "folder to take formulas from"},
-		{"out", Watching, "results", path{&s.Out}, "folder to write results to"},
-		{"state", Stored, defaultState(), path{&s.State}, "folder for what is learned"},
-		{"once", Watching, "false", toggle{&s.Once}, "handle what is in the folder, then exit"},
+		{"watch", Watching | fixed, "inbox", path{&s.Watch}, "folder to take formulas from"},
+		{"out", Watching | fixed, "results", path{&s.Out}, "folder to write results to"},
+		{"state", Stored | fixed, defaultState(), path{&s.State}, "folder for what is learned"},
+		{"once", Watching | fixed, "false", toggle{&s.Once}, "handle what is in the folder, then exit"},
 		{"rescan", Watching, "5s", span{&s.Rescan, 10 * time.Millisecond, year}, "time between looks for changes that sent no event"},
 		{"settle", Watching, "5s", span{&s.Settle, 0, year}, "how long a file that may be incomplete must rest"},
-		{"follow-symlinks", Watching, "false", toggle{&s.FollowSymlinks}, "also read files that links point to outside the folder"},
-		{"answered", Watching, "keep", choice{&s.Answered, []string{"keep", "move", "delete"}}, "what becomes of an answered input"},
-		{"answered-folder", Watching, "answered", path{&s.AnsweredFolder}, "where --answered move puts inputs"},
+		{"follow-symlinks", Watching | fixed, "false", toggle{&s.FollowSymlinks}, "also read files that links point to outside the folder"},
+		{"answered", Watching | fixed, "keep", choice{&s.Answered, []string{"keep", "move", "delete"}}, "what becomes of an answered input"},
+		{"answered-folder", Watching | fixed, "answered", path{&s.AnsweredFolder}, "where --answered move puts inputs"},
 
 		{"cores", Solving, "0", count{&s.Cores, 0, 1 << 16}, "solvers that run at once; 0 is every core that may be used"},
 		{"max-active", Watching, "0", count{&s.MaxActive, 0, 1 << 20}, "jobs in progress at once; 0 lets memory decide"},
@@ -163,18 +171,18 @@ func (s *Settings) table() []setting {
 		{"max-clauses", Solving, "2000000000", count{&s.MaxClauses, 1, math.MaxInt32}, "most clauses"},
 		{"max-output", Solving, "256MiB", size{&s.MaxOutput, 1}, "most that a run may print besides its model"},
 
-		{"nats", Linking, "", verbatim{&s.NATS, "URL"}, "NATS server through which workers get the jobs"},
-		{"nats-creds", Linking, "", verbatim{&s.NATSCreds, "FILE"}, "NATS credentials file"},
-		{"nats-ca", Linking, "", verbatim{&s.NATSCA, "FILE"}, "certificates that the server's must be signed by (default: the system's)"},
-		{"nats-cert", Linking, "", verbatim{&s.NATSCert, "FILE"}, "certificate to show to the server"},
-		{"nats-key", Linking, "", verbatim{&s.NATSKey, "FILE"}, "key of --nats-cert"},
-		{"cluster", Linking, "satfolio", word{&s.Cluster}, "name that a watcher and its workers share on the server"},
-		{"name", Linking, "", verbatim{&s.Name, "NAME"}, "name of this worker (default: host and process id)"},
-		{"work", Watching, "false", toggle{&s.Work}, "with --nats, be a worker as well"},
-		{"worker-timeout", Watching, "15s", span{&s.WorkerTimeout, 2 * time.Second, time.Hour}, "silence after which a worker's jobs go to another"},
-		{"nats-replicas", Watching, "1", count{&s.NATSReplicas, 1, 5}, "copies of the queues, where NATS has several servers"},
+		{"nats", Linking | fixed, "", verbatim{&s.NATS, "URL"}, "NATS server through which workers get the jobs"},
+		{"nats-creds", Linking | fixed, "", verbatim{&s.NATSCreds, "FILE"}, "NATS credentials file"},
+		{"nats-ca", Linking | fixed, "", verbatim{&s.NATSCA, "FILE"}, "certificates that the server's must be signed by (default: the system's)"},
+		{"nats-cert", Linking | fixed, "", verbatim{&s.NATSCert, "FILE"}, "certificate to show to the server"},
+		{"nats-key", Linking | fixed, "", verbatim{&s.NATSKey, "FILE"}, "key of --nats-cert"},
+		{"cluster", Linking | fixed, "satfolio", word{&s.Cluster}, "name that a watcher and its workers share on the server"},
+		{"name", Linking | fixed, "", verbatim{&s.Name, "NAME"}, "name of this worker (default: host and process id)"},
+		{"work", Watching | fixed, "false", toggle{&s.Work}, "with --nats, be a worker as well"},
+		{"worker-timeout", Watching | fixed, "15s", span{&s.WorkerTimeout, 2 * time.Second, time.Hour}, "silence after which a worker's jobs go to another"},
+		{"nats-replicas", Watching | fixed, "1", count{&s.NATSReplicas, 1, 5}, "copies of the queues, where NATS has several servers"},
 
-		{"listen", Watching, "", address{&s.Listen}, "serve a read-only page and metrics; a bare port means loopback"},
+		{"listen", Watching | fixed, "", address{&s.Listen}, "serve a read-only page and metrics; a bare port means loopback"},
 		{"log-format", Solving, "auto", choice{&s.LogFormat, []string{"auto", "json", "console"}}, "auto is console on a terminal"},
 		{"log-level", Solving, "info", choice{&s.LogLevel, []string{"debug", "info", "warn", "error"}}, "least level that is logged"},
 	}...)

@@ -22,6 +22,7 @@ import (
 type value interface {
 	set(text string) error
 	kind() string // names the value in --help
+	field() any   // points to where set puts it
 }
 
 // list is a value that a TOML array can set.
@@ -30,6 +31,7 @@ type list interface{ setAll(items []string) error }
 type path struct{ to *string }
 
 func (path) kind() string { return "DIR" }
+func (v path) field() any { return v.to }
 
 func (v path) set(text string) error {
 	if text == "" {
@@ -46,6 +48,7 @@ type verbatim struct {
 }
 
 func (v verbatim) kind() string { return v.label }
+func (v verbatim) field() any   { return v.to }
 
 func (v verbatim) set(text string) error {
 	*v.to = text
@@ -56,6 +59,7 @@ func (v verbatim) set(text string) error {
 type word struct{ to *string }
 
 func (word) kind() string { return "NAME" }
+func (v word) field() any { return v.to }
 
 func (v word) set(text string) error {
 	foreign := func(r rune) bool {
@@ -70,6 +74,7 @@ func (v word) set(text string) error {
 type toggle struct{ to *bool }
 
 func (toggle) kind() string { return "bool" }
+func (v toggle) field() any { return v.to }
 
 func (v toggle) set(text string) (err error) {
 	if *v.to, err = strconv.ParseBool(text); err != nil {
@@ -84,6 +89,7 @@ type choice struct {
 }
 
 func (v choice) kind() string { return strings.Join(v.allowed, "|") }
+func (v choice) field() any   { return v.to }
 
 func (v choice) set(text string) error {
 	if !slices.Contains(v.allowed, text) {
@@ -96,6 +102,7 @@ func (v choice) set(text string) error {
 type policy struct{ to *string }
 
 func (policy) kind() string { return "NAME" }
+func (v policy) field() any { return v.to }
 
 func (v policy) set(text string) error {
 	*v.to = text
@@ -109,6 +116,7 @@ type count struct {
 }
 
 func (count) kind() string { return "N" }
+func (v count) field() any { return v.to }
 
 func (v count) set(text string) (err error) {
 	if *v.to, err = strconv.ParseInt(text, 10, 64); err != nil || *v.to < v.least || *v.to > v.most {
@@ -123,6 +131,7 @@ type number struct {
 }
 
 func (number) kind() string { return "X" }
+func (v number) field() any { return v.to }
 
 func (v number) set(text string) (err error) {
 	if *v.to, err = strconv.ParseFloat(text, 64); err != nil || math.IsNaN(*v.to) || *v.to < v.least || *v.to > v.most {
@@ -137,6 +146,7 @@ type span struct {
 }
 
 func (span) kind() string { return "TIME" }
+func (v span) field() any { return v.to }
 
 func (v span) set(text string) (err error) {
 	if _, err := strconv.ParseFloat(text, 64); err == nil {
@@ -154,6 +164,7 @@ type size struct {
 }
 
 func (size) kind() string { return "SIZE" }
+func (v size) field() any { return v.to }
 
 func (v size) set(text string) error {
 	bytes, err := humanize.ParseBytes(text)
@@ -168,6 +179,7 @@ func (v size) set(text string) error {
 type name struct{ to *string }
 
 func (name) kind() string { return "NAME" }
+func (v name) field() any { return v.to }
 
 func (v name) set(text string) error {
 	foreign := func(r rune) bool {
@@ -182,6 +194,7 @@ func (v name) set(text string) error {
 type names struct{ to *[]string }
 
 func (names) kind() string { return "A,B" }
+func (v names) field() any { return v.to }
 
 func (v names) set(text string) error {
 	return v.setAll(strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ' ' }))
@@ -200,6 +213,7 @@ func (v names) setAll(items []string) error {
 type command struct{ to *[]string }
 
 func (command) kind() string { return "COMMAND" }
+func (v command) field() any { return v.to }
 
 func (v command) set(text string) error { return v.setAll(strings.Fields(text)) }
 
@@ -218,6 +232,7 @@ func (v command) setAll(items []string) error {
 type address struct{ to *string }
 
 func (address) kind() string { return "ADDR" }
+func (v address) field() any { return v.to }
 
 func (v address) set(text string) error {
 	if *v.to = text; text == "" {

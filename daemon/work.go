@@ -93,7 +93,7 @@ func (w *worker) loop(ctx context.Context, options Options) {
 
 func (w *worker) adopt(settings *configs.Settings, why string) error {
 	old := w.setup.Load()
-	fixed := keepFixed(settings, old.Settings)
+	fixed := settings.KeepFixed(old.Settings)
 	// A new policy would start cold, as the history is read only once.
 	if settings.Policy != old.Settings.Policy || scheduler.PolicyOptions(settings) != scheduler.PolicyOptions(old.Settings) {
 		fixed = append(fixed, "policy")
