@@ -1,7 +1,7 @@
 package learner
 
-// Randomized weighted majority (Littlestone and Warmuth), the no-regret
-// algorithm that OG runs once for each time step.
+// Section 4.1 of the paper: the no-regret algorithm that OG runs once for each
+// time step, randomized weighted majority (Littlestone and Warmuth).
 
 import (
 	"math"

@@ -1,7 +1,7 @@
 package learner
 
-// OG as a policy for SAT. Time is counted in steps of a job's limit, so jobs
-// with different limits share what is learned.
+// Section 5 of the paper: OG as a policy for SAT solvers. Time is counted in steps
+// of a job's limit, so jobs with different limits share what is learned.
 
 import (
 	"bytes"

@@ -1,69 +1,12 @@
 package learner
 
-// Jobs, the two objectives and the offline greedy algorithm: sections 1 and 3
-// of the paper.
+// Section 3 of the paper: the offline greedy algorithm.
 
 import (
 	"cmp"
 	"math"
 	"slices"
 )
-
-// Job gives the part of a task, from 0 to 1, that a schedule accomplishes. The
-// paper's guarantees need it to be monotone and submodular. It must not keep
-// the schedule.
-type Job func(Schedule) float64
-
-// Mean is the job of doing all the jobs.
-func Mean(jobs ...Job) Job {
-	return func(s Schedule) float64 {
-		total := 0.0
-		for _, f := range jobs {
-			total += f(s)
-		}
-		return total / float64(len(jobs))
-	}
-}
-
-// Runtimes is the job of one instance that each deterministic solver needs so
-// many seconds for. Those that are not listed never finish.
-func Runtimes(seconds map[string]float64) Job {
-	return func(s Schedule) float64 {
-		for i, a := range s {
-			needed, listed := seconds[a.Solver]
-			for j := i; listed && j >= 0; j-- {
-				if s[j].Solver != a.Solver {
-					continue
-				}
-				if needed -= s[j].Seconds; needed <= 0 {
-					return 1
-				}
-				listed = !s[j].Restart
-			}
-		}
-		return 0
-	}
-}
-
-// Benefit is how much of the job the schedule does within the limit.
-func (f Job) Benefit(s Schedule, limit float64) float64 { return f(s.Truncate(limit)) }
-
-// Cost is the integral, up to the limit, of the part that is still to do: the
-// expected time until the job is done. Each jump in f costs it at most a
-// ten-millionth of the limit in accuracy.
-func (f Job) Cost(s Schedule, limit float64) float64 {
-	var integrate func(from, to, atFrom, atTo float64) float64
-	integrate = func(from, to, atFrom, atTo float64) float64 {
-		// f is monotone, so its values at the ends bound all in between.
-		if (to-from)*(atTo-atFrom) <= 2e-7*limit {
-			return (to - from) * (1 - (atFrom+atTo)/2)
-		}
-		middle := (from + to) / 2
-		atMiddle := f.Benefit(s, middle)
-		return integrate(from, middle, atFrom, atMiddle) + integrate(middle, to, atMiddle, atTo)
-	}
-	return integrate(0, limit, f(nil), f.Benefit(s, limit))
-}
 
 // Greedy appends the action with the highest gain per second until none gains
 // anything or the schedule reaches the limit, which the last action may pass.
