@@ -1,9 +1,13 @@
 package learner
 
-// The default policy: the paper's rule, most completions per second, applied to
-// a forecast from the history and conditioned on the failures so far.
+// The default policy: section 3's rule, most completions per second, applied to a
+// forecast and conditioned on the failures so far. The paper's proofs do not cover it.
 
-import "slices"
+import (
+	"slices"
+
+	"satfolio/learner/internal/forecast"
+)
 
 const (
 	// firstTurn is the part of the limit that is kept for unknown solvers.
@@ -16,47 +20,44 @@ const (
 )
 
 type greedy struct {
-	history
+	history *forecast.History
 	options Options
 }
 
 func newGreedy(options Options) *greedy {
-	return &greedy{history{size: options.History, byID: map[string]*pastJob{}}, options}
-}
-
-// ready puts off the tables until they are needed: New also serves to check names.
-func (g *greedy) ready() *greedy {
-	if g.residuals == nil {
-		g.residuals = newResiduals()
-	}
-	return g
+	return &greedy{forecast.NewHistory(options.History), options}
 }
 
 func (g *greedy) Learn(o Observation) {
-	if len(o.Runs) > 0 {
-		g.ready().add(o)
+	job := forecast.Job{ID: o.ID, Features: o.Features, Limit: o.Limit}
+	for _, run := range o.Runs {
+		job.Runs = append(job.Runs, forecast.Run(run))
 	}
+	g.history.Learn(job)
 }
 
 func (g *greedy) Plan(task Task) Plan {
-	return &greedyPlan{basicPlan: basicPlan{task}, policy: g.ready()}
+	return &greedyPlan{basicPlan: basicPlan{task}, policy: g}
 }
 
 type greedyPlan struct {
 	basicPlan
 	policy   *greedy
-	forecast *forecast
-	renewAt  int
+	forecast *forecast.Forecast
 	// caps are how far each solver's run may go once the limit is divided.
 	caps []float64
 }
 
 // renew lets a long job profit from those that have ended meanwhile.
 func (p *greedyPlan) renew() {
-	if p.forecast == nil || p.policy.learned >= p.renewAt {
-		p.forecast, p.caps = p.policy.forecast(p.task), nil
-		p.renewAt = p.policy.learned + 1 + min(len(p.policy.jobs)/8, 32)
+	if p.forecast != nil && !p.policy.history.Outdates(p.forecast) {
+		return
 	}
+	task := forecast.Task{Features: p.task.Features, Limit: p.task.Limit}
+	for _, s := range p.task.Solvers {
+		task.Solvers = append(task.Solvers, forecast.Solver{Name: s.Name, Version: s.Version, Incomplete: s.Incomplete, Repute: s.Repute})
+	}
+	p.forecast, p.caps = p.policy.history.Forecast(task), nil
 }
 
 func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
@@ -70,21 +71,21 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 			reach[s] = max(reach[s], run.Seconds)
 		}
 	}
+	outlook := p.forecast.Given(reach)
 	dividing := p.policy.options.Objective == Benefit && progress.spent("") >= opening*p.task.Limit
 	if dividing && p.caps == nil {
-		p.caps = p.forecast.divide(reach, progress.Left)
-		for s, e := range p.forecast.solvers {
+		p.caps = divide(outlook, len(reach), p.forecast.Horizons(), progress.Left)
+		for s := range p.caps {
 			// An unknown solver gets a turn whatever the forecast says.
-			p.caps[s] = max(reach[s]+p.caps[s], e.novelty*firstTurn*p.task.Limit/float64(len(reach)))
+			p.caps[s] = max(reach[s]+p.caps[s], p.forecast.Novelty(s)*firstTurn*p.task.Limit/float64(len(reach)))
 		}
 	}
-	weights := p.forecast.given(reach)
 	best, found := Choice{}, false
 	if dividing {
-		best, found = p.best(progress, reach, weights, p.caps)
+		best, found = p.best(progress, reach, outlook, p.caps)
 	}
 	if !found { // also when the solvers that have time left are busy or have failed
-		best, found = p.best(progress, reach, weights, nil)
+		best, found = p.best(progress, reach, outlook, nil)
 	}
 	wasted := progress.spent("")
 	for _, solver := range p.task.Solvers {
@@ -92,7 +93,7 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 	}
 	for s, solver := range p.task.Solvers {
 		if solver.Seeded && !progress.Barred[s] && reach[s] > 0 {
-			if seconds, rate := p.forecast.restart(s, runsOf(progress.Runs, solver.Name), progress.Left, wasted); rate > best.Rate {
+			if seconds, rate := p.restart(s, progress, reach[s], wasted); rate > best.Rate {
 				best, found = Choice{Action: Action{solver.Name, seconds, true}, Rate: rate}, true
 			}
 		}
@@ -102,10 +103,9 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 
 // best returns the run that promises the most completions per second, over any
 // horizon that still fits.
-func (p *greedyPlan) best(progress Progress, reach []float64, weights []float32, caps []float64) (best Choice, found bool) {
-	f := p.forecast
-	least := max(min(f.times[0], p.task.Limit/256), pace*progress.spent(""))
-	alive, scratch := make([]float32, len(weights)), make([]float32, len(weights))
+func (p *greedyPlan) best(progress Progress, reach []float64, outlook *forecast.Outlook, caps []float64) (best Choice, found bool) {
+	horizons := p.forecast.Horizons()
+	least := max(min(horizons[0], p.task.Limit/256), pace*progress.spent(""))
 	for s, solver := range p.task.Solvers {
 		if progress.Barred[s] {
 			continue
@@ -118,21 +118,16 @@ func (p *greedyPlan) best(progress Progress, reach []float64, weights []float32,
 				continue
 			}
 		}
-		for c, chance := range f.outlasts(s, reach[s], scratch) {
-			alive[c] = weights[c] / chance
-		}
 		from, unfinished, cost := reach[s], 1.0, reach[s]-age
 		for t := 0; ; t++ {
-			if t < len(f.times) && f.times[t] <= 1.1*reach[s] {
+			if t < len(horizons) && horizons[t] <= 1.1*reach[s] {
 				continue
 			}
-			to, row := end, scratch
-			if t < len(f.times) && f.times[t] < end {
-				to, row = f.times[t], f.row(s, t)
-			} else {
-				f.outlasts(s, max(end, reach[s]), scratch)
+			to := end
+			if t < len(horizons) {
+				to = min(end, horizons[t])
 			}
-			still := min(1, float64(dot(alive, row)))
+			still := outlook.Unfinished(s, to)
 			cost += max(0, to-from) * (unfinished + still) / 2
 			from, unfinished = to, still
 			if rate := (1 - still) / max(cost, tolerance); !found || rate > best.Rate {
@@ -161,23 +156,17 @@ func (p *greedyPlan) Probe(progress Progress) (Choice, bool) {
 func Chances(plan Plan, schedule Schedule) (chances []float64) {
 	if p, is := plan.(*greedyPlan); is {
 		p.renew()
-		f, solvers := p.forecast, len(p.task.Solvers)
+		solvers := len(p.task.Solvers)
 		ages, reach := make([]float64, solvers), make([]float64, solvers)
-		before, after := make([]float32, len(f.weights)), make([]float32, len(f.weights))
 		for _, a := range schedule {
 			s, unfinished := p.position(a.Solver), 1.0
 			if s >= 0 {
 				if a.Restart {
 					ages[s] = 0
 				}
-				weights := f.given(reach)
-				f.outlasts(s, reach[s], before)
 				ages[s] += a.Seconds
+				unfinished = p.forecast.Given(reach).Unfinished(s, ages[s])
 				reach[s] = max(reach[s], ages[s])
-				for c, chance := range f.outlasts(s, reach[s], after) {
-					after[c] = chance / before[c]
-				}
-				unfinished = min(1, float64(dot(weights, after)))
 			}
 			chances = append(chances, 1-unfinished)
 		}

@@ -35,8 +35,7 @@ func (p *greedyPlan) probeCheaply(progress Progress) (best Choice, found bool) {
 		if p.forecast == nil {
 			p.renew() // otherwise it is the one from before the job, which shows what was unknown
 		}
-		e := &p.forecast.solvers[s]
-		if worth := math.Sqrt(e.novelty) * math.Exp2(-greed*float64(e.offset[octaveOf(octaves(horizon))])) / seconds; !found || worth > best.Rate {
+		if worth := math.Sqrt(p.forecast.Novelty(s)) * math.Exp2(-greed*p.forecast.Slowness(s, horizon)) / seconds; !found || worth > best.Rate {
 			best, found = Choice{Action: Action{Solver: solver.Name, Seconds: seconds}, Rate: worth}, true
 		}
 	}

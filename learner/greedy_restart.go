@@ -19,31 +19,23 @@ const (
 
 // restart returns the best fresh run of a solver whose runs so far have failed, when
 // the job's restarts have already thrown away so many seconds.
-func (f *forecast) restart(s int, runs []Run, left, wasted float64) (seconds, rate float64) {
-	record := &luck{}
-	if a := f.solvers[s].arm; a != nil {
-		record = &a.luck
-	}
-	odds := (record.wins + priorLuck) / (max(record.losses, 0) + 1 - priorLuck)
+func (p *greedyPlan) restart(s int, progress Progress, reach, wasted float64) (seconds, rate float64) {
+	odds, left := p.forecast.Luck(s), progress.Left
 	general := odds / (1 + odds)
 	if general < leastLuck {
 		return 0, 0
 	}
 	// The best length is where finishes crowd. The square keeps the forecast's thin
 	// tail from passing for a chance at the very start.
-	weights, scratch := f.given(nil), make([]float32, len(f.weights))
-	var chances []float64
-	chance, best := 0.0, 0.0
-	for i := 0; i < luckOctaves && math.Ldexp(shortestSlice, i) <= left; i++ {
-		const priorRuns = 2
+	chances, chance, best := p.forecast.Restarts(s, left), 0.0, 0.0
+	for i := range chances {
 		length := math.Ldexp(shortestSlice, i)
-		first := 1 - float64(dot(weights, f.outlasts(s, length, scratch)))
-		chances = append(chances, max(0, record.finished[i]+priorRuns*first)/(record.tried[i]+priorRuns))
 		if merit := chances[i] * chances[i] / length; merit > best {
 			seconds, chance, best = length, chances[i], merit
 		}
 	}
-	reach, discarded := reachOf(runs), runs[len(runs)-1].Seconds
+	runs := progress.runsOf(p.task.Solvers[s].Name)
+	discarded := runs[len(runs)-1].Seconds
 	if best == 0 || seconds > 1.1*reach {
 		return 0, 0
 	}

@@ -45,7 +45,7 @@ func (w *world) play(features []float64, needs times) (cost float64) {
 	take := func(choice Choice) (finished bool) {
 		s, run := basicPlan{task}.position(choice.Solver), progress.latest(choice.Solver)
 		if choice.Restart || run < 0 {
-			attempt := len(runsOf(progress.Runs, choice.Solver))
+			attempt := len(progress.runsOf(choice.Solver))
 			w.restarts += min(attempt, 1)
 			run, needed = len(needed), append(needed, needs(choice.Solver, attempt))
 			progress.Runs = append(progress.Runs, Run{Solver: choice.Solver, Version: w.solvers[s].Version, Incomplete: w.solvers[s].Incomplete})
@@ -222,18 +222,8 @@ func TestDriftIsFollowedAndHistoryIsBounded(t *testing.T) {
 	if cost := phase(30, "new"); cost > 0.65 || w.preview(nil).Truncate(0.5).String() == "old 500ms" {
 		t.Errorf("mean cost %g, schedule %v", cost, w.preview(nil))
 	}
-	if h := w.policy.(*greedy); len(h.jobs) != 400 || len(h.byID) != 400 {
-		t.Errorf("%d jobs are remembered", len(h.jobs))
-	}
-}
-
-func TestAnObservationIsLearnedOnce(t *testing.T) {
-	w := newWorld(t, "greedy", Options{}, named("a")...)
-	for _, seconds := range []float64{1, 2} {
-		w.policy.Learn(Observation{ID: "same", Limit: 10, Runs: []Run{{Solver: "a", Seconds: seconds}}})
-	}
-	if jobs := w.policy.(*greedy).jobs; len(jobs) != 1 || jobs[0].outcomes[0].time != 1 {
-		t.Errorf("%d jobs", len(jobs))
+	if h := w.policy.(*greedy).history; h.Len() != 400 {
+		t.Errorf("%d jobs are remembered", h.Len())
 	}
 }
 

@@ -2,10 +2,13 @@ package learner
 
 // The plans that learn nothing.
 
-import "slices"
+import (
+	"slices"
 
-// shortestSlice is about what it costs to start a process.
-const shortestSlice = 0.004
+	"satfolio/learner/internal/forecast"
+)
+
+const shortestSlice = forecast.ShortestSlice
 
 // basicPlan is what most plans have in common.
 type basicPlan struct{ task Task }

@@ -111,6 +111,10 @@ func Preview(plan Plan, task Task, decisions int) Schedule {
 	return schedule
 }
 
+func (p Progress) runsOf(solver string) []Run {
+	return slices.DeleteFunc(slices.Clone(p.Runs), func(run Run) bool { return run.Solver != solver })
+}
+
 // latest returns the position of a solver's latest run, or -1.
 func (p Progress) latest(solver string) int {
 	for i, run := range slices.Backward(p.Runs) {

@@ -1,4 +1,4 @@
-package learner
+package forecast
 
 // For each solver the history also tells how often a job was a matter of luck: one
 // on which a fresh run is as good as a first run on any job.
@@ -8,7 +8,7 @@ import "math"
 const (
 	// priorLuck is the chance of that before there is any evidence.
 	priorLuck = 0.25
-	// luckOctaves are the lengths of restarts, doubling from shortestSlice.
+	// luckOctaves are the lengths of restarts, doubling from ShortestSlice.
 	luckOctaves = 24
 )
 
@@ -34,7 +34,10 @@ func (l *luck) add(other *luck, times float64) {
 // finishes within a time.
 func luckOf(runs []Run, chance func(seconds float64) float64) *luck {
 	l, last := &luck{}, runs[len(runs)-1]
-	earlier := reachOf(runs[:len(runs)-1])
+	earlier := 0.0
+	for _, run := range runs[:len(runs)-1] {
+		earlier = max(earlier, run.Seconds)
+	}
 	if !last.Finished || last.Seconds >= earlier {
 		missed := 1.0
 		for _, run := range runs[1:] {
@@ -43,13 +46,13 @@ func luckOf(runs []Run, chance func(seconds float64) float64) *luck {
 		l.losses = 1 - missed
 		return l
 	}
-	if last.Seconds < earlier/2-shortestSlice { // a closer call may be the noise of the clock
+	if last.Seconds < earlier/2-ShortestSlice { // a closer call may be the noise of the clock
 		l.wins = 1
 	}
 	for _, run := range runs[1:] {
 		for i := range luckOctaves {
 			// A run that was cut is taken to have gone on failing, which errs toward short restarts.
-			if l.tried[i]++; run.Finished && run.Seconds <= math.Ldexp(shortestSlice, i) {
+			if l.tried[i]++; run.Finished && run.Seconds <= math.Ldexp(ShortestSlice, i) {
 				l.finished[i]++
 			}
 		}
@@ -57,9 +60,27 @@ func luckOf(runs []Run, chance func(seconds float64) float64) *luck {
 	return l
 }
 
-func reachOf(runs []Run) (longest float64) {
-	for _, run := range runs {
-		longest = max(longest, run.Seconds)
+func (f *Forecast) record(solver int) *luck {
+	if a := f.solvers[solver].arm; a != nil {
+		return &a.luck
 	}
-	return longest
+	return &luck{}
+}
+
+// Luck is the odds that a solver's failure on a job is down to its seed.
+func (f *Forecast) Luck(solver int) float64 {
+	record := f.record(solver)
+	return (record.wins + priorLuck) / (max(record.losses, 0) + 1 - priorLuck)
+}
+
+// Restarts returns, for a job that is a matter of luck, the chances that a fresh
+// run finishes within ShortestSlice, twice that, and so on up to the longest.
+func (f *Forecast) Restarts(solver int, longest float64) (chances []float64) {
+	const priorRuns = 2
+	record, outlook := f.record(solver), f.Given(nil)
+	for i := 0; i < luckOctaves && math.Ldexp(ShortestSlice, i) <= longest; i++ {
+		first := 1 - float64(dot(outlook.weights, f.outlasts(solver, math.Ldexp(ShortestSlice, i), outlook.scratch)))
+		chances = append(chances, max(0, record.finished[i]+priorRuns*first)/(record.tried[i]+priorRuns))
+	}
+	return chances
 }

@@ -1,4 +1,4 @@
-package learner
+package forecast
 
 // What may happen on a new job, as a weighted set of cases. Each of the nearest
 // past jobs is a case: its solvers take about the times that were seen, and the
@@ -38,7 +38,10 @@ const (
 	reputeFrom, reputeWeight = -6, 5.0
 )
 
-type forecast struct {
+// Forecast is what is expected of one job. It names solvers by their position in the Task.
+type Forecast struct {
+	// staleAt is how many jobs the history will have learned when this is out of date.
+	staleAt int
 	solvers []estimate
 	// times double up to the limit.
 	times   []float64
@@ -69,7 +72,7 @@ func smoothed(byOctave *[octaveCount]evidence, decay float64) (near [octaveCount
 	return near
 }
 
-func (h *history) estimate(solver Solver, neighbours []neighbour) estimate {
+func (h *History) estimate(solver Solver, neighbours []neighbour) estimate {
 	e := estimate{arm: h.find(solver.Name, solver.Version)}
 	own := e.arm
 	if own == nil {
@@ -108,10 +111,10 @@ func (h *history) estimate(solver Solver, neighbours []neighbour) estimate {
 	return e
 }
 
-func (h *history) forecast(task Task) *forecast {
+func (h *History) forecast(task Task) *Forecast {
 	neighbours := h.space.nearest(h.space.rank(task.Features), h.jobs, h.learned)
 	near := neighbours[:min(len(neighbours), nearCases)]
-	f := &forecast{}
+	f := &Forecast{staleAt: h.learned + 1 + min(len(h.jobs)/8, 32)}
 	for _, solver := range task.Solvers {
 		f.solvers = append(f.solvers, h.estimate(solver, neighbours))
 	}
@@ -186,7 +189,7 @@ func (h *history) forecast(task Task) *forecast {
 // fillHope fills the last case: that the unsolved neighbours can be solved after
 // all, by a run longer than any solver has had on them. Without it, a solver that
 // is poor elsewhere would never be tried on a family that all others fail on.
-func (f *forecast) fillHope(s int, unsolved []neighbour) {
+func (f *Forecast) fillHope(s int, unsolved []neighbour) {
 	// tried is the weight of the runs that ended in each octave, and then beyond it.
 	tried, first := make([]float32, len(f.times)), octaves(f.times[0])
 	for _, n := range unsolved {
@@ -215,15 +218,15 @@ func finestSlice(difficulty belief) float64 {
 	for sum := difficulty[0]; sum < easiest && d < len(difficulty)-1; sum += difficulty[d] {
 		d++
 	}
-	return max(shortestSlice, math.Exp2(float64(min(difficulties[d], 8)-octavesBelow)))
+	return max(ShortestSlice, math.Exp2(float64(min(difficulties[d], 8)-octavesBelow)))
 }
 
-func (f *forecast) row(solver, time int) []float32 {
+func (f *Forecast) row(solver, time int) []float32 {
 	return f.survival[(solver*len(f.times)+time)*len(f.weights):][:len(f.weights)]
 }
 
 // outlasts gives, by case, the chance that a run lasts longer than so many seconds.
-func (f *forecast) outlasts(solver int, seconds float64, into []float32) []float32 {
+func (f *Forecast) outlasts(solver int, seconds float64, into []float32) []float32 {
 	if seconds <= f.times[0] {
 		for c, chance := range f.row(solver, 0) {
 			into[c] = 1 - (1-chance)*float32(seconds/f.times[0])
@@ -239,48 +242,4 @@ func (f *forecast) outlasts(solver int, seconds float64, into []float32) []float
 		into[c] = chance + share*(after[c]-chance)
 	}
 	return into
-}
-
-// given returns the weights of the cases once each solver has failed for so long.
-func (f *forecast) given(reach []float64) []float32 {
-	weights, scratch := append([]float32(nil), f.weights...), make([]float32, len(f.weights))
-	normalise(weights)
-	for s, seconds := range reach {
-		if seconds > 0 {
-			multiply(weights, f.outlasts(s, seconds, scratch))
-			normalise(weights)
-		}
-	}
-	return weights
-}
-
-func multiply(values, by []float32) {
-	for i, factor := range by[:len(values)] {
-		values[i] *= factor
-	}
-}
-
-// normalise also drops what is next to nothing, on which arithmetic is slow.
-func normalise(weights []float32) {
-	total := float32(0)
-	for _, weight := range weights {
-		total += weight
-	}
-	for c := range weights {
-		if weights[c] /= total; weights[c] < 1e-12 {
-			weights[c] = 0
-		}
-	}
-}
-
-// dot keeps two sums, so that each addition need not wait for the one before.
-func dot(a, b []float32) float32 {
-	var even, odd float32
-	for b = b[:len(a)]; len(a) >= 2 && len(b) >= 2; a, b = a[2:], b[2:] {
-		even, odd = even+a[0]*b[0], odd+a[1]*b[1]
-	}
-	if len(a) > 0 {
-		even += a[0] * b[0]
-	}
-	return even + odd
 }

@@ -1,4 +1,4 @@
-package learner
+package forecast
 
 // How hard a job is for complete solvers says next to nothing about an incomplete
 // one, such as a local search, nor the other way round. So it stays out of the
@@ -35,7 +35,7 @@ func hazards(a *arm, neighbours []neighbour, weight func(neighbour) float64) [oc
 	return smoothed(&byOctave, hazardDecay)
 }
 
-func (h *history) fillIncomplete(f *forecast, s int, neighbours, near []neighbour) {
+func (h *History) fillIncomplete(f *Forecast, s int, neighbours, near []neighbour) {
 	a := f.solvers[s].arm
 	general := hazards(a, neighbours, func(neighbour) float64 { return 1 })
 	local := hazards(a, neighbours, func(n neighbour) float64 { return float64(n.weight) })

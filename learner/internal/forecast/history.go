@@ -1,6 +1,6 @@
-package learner
+package forecast
 
-// What greedy makes of its history. A solver's time on a job is modelled as the
+// The model of past jobs. A solver's time on a job is modelled as the
 // job's difficulty, plus the solver's offset, plus a residual of the solver's
 // own spread. Seen that way, a run that was cut off on a hard job says little
 // against its solver, and the winner's time says something about all the others.
@@ -87,7 +87,8 @@ func (j *pastJob) outcomeOf(a *arm) *outcome {
 	return nil
 }
 
-type history struct {
+// History is what has been learned from the latest jobs.
+type History struct {
 	residuals *residuals
 	size      int
 	jobs      []*pastJob // oldest first
@@ -101,7 +102,15 @@ type history struct {
 	space      space
 }
 
-func (h *history) find(name, version string) *arm {
+// ready puts off the tables until they are needed, so that an unused history costs nothing.
+func (h *History) ready() *History {
+	if h.residuals == nil {
+		h.residuals = newResiduals()
+	}
+	return h
+}
+
+func (h *History) find(name, version string) *arm {
 	for _, a := range h.arms {
 		if a.name == name && a.version == version {
 			return a
@@ -110,7 +119,7 @@ func (h *history) find(name, version string) *arm {
 	return nil
 }
 
-func (h *history) add(o Observation) {
+func (h *History) add(o Job) {
 	if old := h.byID[o.ID]; old != nil {
 		h.remove(old)
 	}
@@ -142,7 +151,7 @@ func (h *history) add(o Observation) {
 }
 
 // summarise gathers the runs of one solver, given its first.
-func (h *history) summarise(o Observation, first Run) outcome {
+func (h *History) summarise(o Job, first Run) outcome {
 	a := h.find(first.Solver, first.Version)
 	if a == nil {
 		a = &arm{name: first.Solver, version: first.Version, scale: h.commonScale()}
@@ -171,7 +180,7 @@ func runsOf(runs []Run, solver string) (own []Run) {
 	return own
 }
 
-func (h *history) remove(job *pastJob) {
+func (h *History) remove(job *pastJob) {
 	h.count(job, -1)
 	for _, o := range job.outcomes {
 		if o.luck != nil {
@@ -186,7 +195,7 @@ func (h *history) remove(job *pastJob) {
 }
 
 // count adds a job's present fit to the sums, or takes it out.
-func (h *history) count(job *pastJob, sign float64) {
+func (h *History) count(job *pastJob, sign float64) {
 	for d, chance := range job.difficulty {
 		h.difficulty[d] += sign * float64(chance)
 	}
@@ -199,14 +208,14 @@ func (h *history) count(job *pastJob, sign float64) {
 }
 
 // general is the chance of a difficulty for any job.
-func (h *history) general(d int) float32 {
+func (h *History) general(d int) float32 {
 	const priorJobs = 3
 	return float32((max(h.difficulty[d], 0) + priorJobs/float64(len(difficulties))) / float64(len(h.jobs)+priorJobs))
 }
 
 // fit infers a job's difficulty from its runs, and then takes one Newton step
 // for the offset and spread of each solver that ran.
-func (h *history) fit(job *pastJob) {
+func (h *History) fit(job *pastJob) {
 	var posterior [len(difficulties)]float64
 	total := 0.0
 	for d, difficulty := range difficulties {
@@ -245,13 +254,13 @@ func boundedScale(logarithm float64) float32 {
 	return float32(math.Exp(min(max(logarithm, -0.35), 1.5)))
 }
 
-func (h *history) commonScale() float32 { return boundedScale(h.spread.mean(0, commonSpreadPrior)) }
+func (h *History) commonScale() float32 { return boundedScale(h.spread.mean(0, commonSpreadPrior)) }
 
 func (o *outcome) residual(difficulty float32) float32 {
 	return (o.time - difficulty - o.arm.offset) / o.arm.scale
 }
 
-func (h *history) weigh(o *outcome, difficulty *belief) {
+func (h *History) weigh(o *outcome, difficulty *belief) {
 	// spreadInformation is about what one finished run tells of a logistic scale.
 	const spreadInformation = 1.2
 	var shiftScore, shiftWeight, spreadScore, spreadWeight float32
@@ -283,7 +292,7 @@ func (h *history) weigh(o *outcome, difficulty *belief) {
 // the nearest neighbour's 1.
 const unknownWeight float32 = 0.2
 
-func (h *history) beliefOf(neighbours []neighbour) (b belief) {
+func (h *History) beliefOf(neighbours []neighbour) (b belief) {
 	total := unknownWeight
 	for _, n := range neighbours {
 		total += n.weight
@@ -298,7 +307,7 @@ func (h *history) beliefOf(neighbours []neighbour) (b belief) {
 }
 
 // chance is how likely a solver is to finish any job within so many seconds.
-func (h *history) chance(a *arm, seconds float64) float64 {
+func (h *History) chance(a *arm, seconds float64) float64 {
 	run, unfinished := outcome{arm: a, time: octaves(seconds)}, float32(0)
 	for d, difficulty := range difficulties {
 		unfinished += h.general(d) * h.residuals.survival.at(run.residual(difficulty))
@@ -308,7 +317,7 @@ func (h *history) chance(a *arm, seconds float64) float64 {
 
 // agreement is the log-likelihood of a new job's runs, had it been like an old
 // one. It is tempered, as the runs of one job are far from independent.
-func (h *history) agreement(job, old *pastJob) float64 {
+func (h *History) agreement(job, old *pastJob) float64 {
 	const vague, sharp = 1.3, 0.4
 	likelihood := 1.0
 	for _, o := range job.outcomes {

@@ -1,4 +1,4 @@
-package learner
+package forecast
 
 // How far one solver's time lies from what is typical for a job. All times in
 // the model are in octaves, that is log2 of seconds.

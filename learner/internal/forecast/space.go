@@ -1,4 +1,4 @@
-package learner
+package forecast
 
 // Which past jobs are like a new one. Features are compared by rank, so their
 // units do not matter, and each has a weight that is learned by neighbourhood
