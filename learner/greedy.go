@@ -4,6 +4,7 @@ package learner
 // forecast and conditioned on the failures so far. The paper's proofs do not cover it.
 
 import (
+	"errors"
 	"slices"
 
 	"satfolio/learner/internal/forecast"
@@ -24,8 +25,11 @@ type greedy struct {
 	options Options
 }
 
-func newGreedy(options Options) *greedy {
-	return &greedy{forecast.NewHistory(options.History), options}
+func newGreedy(options Options) (Policy, error) {
+	if options.Feedback == Opaque {
+		return nil, errors.New("greedy learns from runtimes, which opaque feedback hides; use policy og or og-unit with it")
+	}
+	return &greedy{forecast.NewHistory(options.History), options}, nil
 }
 
 func (g *greedy) Learn(o Observation) {
