@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"satfolio/internal/testkit"
 )
 
 var never = math.Inf(1)
@@ -144,6 +146,7 @@ func TestFeaturesChooseTheSolver(t *testing.T) {
 }
 
 func TestRestartsAreLearnedWhereTheyPay(t *testing.T) {
+	testkit.Slow(t)
 	for _, c := range []struct{ limit, quick float64 }{{1, 0.003}, {10, 0.003}, {10, 0.03}, {300, 0.03}} {
 		missed := 0
 		for seed := range uint64(20) {

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"satfolio/internal/testkit"
 )
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
@@ -81,6 +83,7 @@ func TestSection1TruncationBenefitAndCost(t *testing.T) {
 }
 
 func TestTheorem2GreedyCostsAtMostFourTimesTheBest(t *testing.T) {
+	testkit.Slow(t)
 	activities := []string{"a", "b", "c"}
 	actions, worst := actionsOf(activities, 1, 2), 0.0
 	for seed := range uint64(60) {

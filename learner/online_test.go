@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"satfolio/internal/testkit"
 )
 
 var threeActivities = []string{"a", "b", "c"}
@@ -20,6 +22,7 @@ func online(t *testing.T, options OnlineOptions) *Online {
 }
 
 func TestTheorem5SchedulesHaveTheExpectedLength(t *testing.T) {
+	testkit.Slow(t)
 	const limit, draws = 12, 20_000
 	for name, c := range map[string]struct {
 		options OnlineOptions
@@ -114,6 +117,7 @@ func regret(t *testing.T, options OnlineOptions, jobs int, changeMidway bool) fl
 }
 
 func TestTheorems4To6RegretShrinksWithMoreJobs(t *testing.T) {
+	testkit.Slow(t)
 	for name, lengths := range map[string][]float64{"OG-unit": {1}, "OG": {1, 2}} {
 		for _, feedback := range []Feedback{Full, Priced, Partial, Opaque} {
 			for variant := range 8 {
@@ -135,6 +139,7 @@ func TestTheorems4To6RegretShrinksWithMoreJobs(t *testing.T) {
 
 // The true payoffs are those that full feedback would give on the same schedules.
 func TestSection43EstimatesAreUnbiased(t *testing.T) {
+	testkit.Slow(t)
 	const draws = 200_000
 	f := randomJob(seeded(3), threeActivities, 2)
 	for _, feedback := range []Feedback{Priced, Partial, Opaque} {
@@ -199,6 +204,7 @@ func TestSection43OnlyWhatIsRevealedIsAsked(t *testing.T) {
 }
 
 func TestOGPolicyLearnsAndItsStateCanBeSaved(t *testing.T) {
+	testkit.Slow(t)
 	solvers := []Solver{{Name: "bad"}, {Name: "worse", Seeded: true}, {Name: "good", Seeded: true}}
 	for _, name := range []string{"og", "og-unit"} {
 		for _, feedback := range []Feedback{Full, Priced, Partial} {

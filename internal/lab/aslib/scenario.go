@@ -1,5 +1,7 @@
 // Package aslib reads runtime scenarios of ASlib (Bischl et al., "ASlib: A
 // Benchmark Library for Algorithm Selection", AIJ 237, 2016).
+//
+// May import: nothing of ours.
 package aslib
 
 import (

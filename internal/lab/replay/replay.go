@@ -1,5 +1,7 @@
 // Package replay runs the daemon's own policies and portfolio against recorded
 // runtimes: one core, one pass in a shuffled order, no knowledge at the start.
+//
+// May import: internal/lab/aslib, learner, portfolio, solvers
 package replay
 
 import (

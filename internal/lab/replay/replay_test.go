@@ -16,8 +16,10 @@ import (
 	"satfolio/learner"
 )
 
+// public loads a real scenario, which is slow to replay.
 func public(t *testing.T, name string) *aslib.Scenario {
 	t.Helper()
+	testkit.Slow(t)
 	scenario, err := aslib.Load(testkit.Shared(t, filepath.Join("data/aslib", name)))
 	testkit.Must(t, err)
 	return scenario
