@@ -19,7 +19,7 @@ const tagVariable = "_SATFOLIO_RUN"
 // session, its parent or its environment. Only new processes are examined.
 type census struct {
 	mutex    sync.Mutex
-	prefix   string          // of the tags of this Launcher's runs
+	prefix   string          // of the tags of this Supervisor's runs
 	live     map[string]bool // the tags of runs that have not been released
 	sessions map[int]string  // tags by the id of a run's first process
 	owners   map[int]string  // tags by process id; empty for strangers

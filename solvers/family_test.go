@@ -2,12 +2,12 @@ package solvers
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"satfolio/internal/testkit"
-	"satfolio/internal/testkit/generate"
 )
 
 // ownCgroup makes one below this process's, as systemd's delegation would.
@@ -32,23 +32,26 @@ func TestChildrenAreCountedStoppedAndKilled(t *testing.T) {
 	} {
 		for _, mechanism := range []string{"tree", "cgroup"} {
 			t.Run(name+"/"+mechanism, func(t *testing.T) {
-				launcher, s := NewLauncher(), script(t, body)
-				if launcher.cgroups = ""; mechanism == "cgroup" {
-					launcher.cgroups = ownCgroup(t)
+				if name != "orphan" {
+					testkit.Slow(t)
 				}
-				defer launcher.Close()
-				p, err := launcher.Start(s, testkit.Formula(t, generate.Trivial(0).DIMACS()), RunOptions{})
-				testkit.Must(t, err)
-				defer p.Close()
-				members := func() []testkit.Process {
-					return testkit.Processes(func(p testkit.Process, _ []byte) bool { return strings.Contains(p.Command, s.Path) })
+				supervisor, path := NewSupervisor(), testkit.Script(t, filepath.Join(t.TempDir(), "solver"), body)
+				if supervisor.cgroups = ""; mechanism == "cgroup" {
+					supervisor.cgroups = ownCgroup(t)
 				}
+				defer supervisor.Close()
+				tree := startScript(t, supervisor, path)
 				for range 2 {
-					if o := p.Advance(t.Context(), 200*time.Millisecond); o.Status != Suspended || o.CPU < 100*time.Millisecond {
-						t.Fatalf("%+v", o)
+					// The script itself uses next to none, so this is its children's.
+					before := tree.CPU()
+					tree.Resume()
+					testkit.Eventually(t, "their time is counted", func() bool { return tree.Usage().CPU-before >= 100*time.Millisecond })
+					tree.Suspend()
+					if tree.HasExited() {
+						t.Fatal("the script has ended")
 					}
 					testkit.Eventually(t, "all are stopped", func() bool {
-						for _, member := range members() {
+						for _, member := range running(path) {
 							if member.State == 'R' {
 								return false
 							}
@@ -56,8 +59,8 @@ func TestChildrenAreCountedStoppedAndKilled(t *testing.T) {
 						return true
 					})
 				}
-				p.Close()
-				testkit.Eventually(t, "all are gone", func() bool { return len(members()) == 0 })
+				tree.Kill()
+				testkit.Eventually(t, "all are gone", func() bool { return len(running(path)) == 0 })
 			})
 		}
 	}
@@ -65,16 +68,41 @@ func TestChildrenAreCountedStoppedAndKilled(t *testing.T) {
 
 // The runs end at the very moment at which their children leave the session.
 func TestChildrenThatAreJustEscapingAreKilled(t *testing.T) {
-	launcher, s := NewLauncher(), script(t, `for i in 1 2 3 4; do (setsid sh -c 'sleep 600; :' "$0" &); done; sleep 600`)
-	defer launcher.Close()
-	formula := testkit.Formula(t, generate.Trivial(0).DIMACS())
+	testkit.Slow(t)
+	path := testkit.Script(t, filepath.Join(t.TempDir(), "solver"), `for i in 1 2 3 4; do (setsid sh -c 'sleep 600; :' "$0" &); done; sleep 600`)
+	supervisor := NewSupervisor()
+	defer supervisor.Close()
 	for i := range 150 {
-		p, err := launcher.Start(s, formula, RunOptions{})
-		testkit.Must(t, err)
-		p.Advance(t.Context(), time.Duration(i%30)*100*time.Microsecond)
-		p.Close()
+		tree := startScript(t, supervisor, path)
+		time.Sleep(time.Duration(i%30) * 100 * time.Microsecond)
+		tree.Suspend()
+		tree.Kill()
 	}
-	testkit.Eventually(t, "all are gone", func() bool {
-		return len(testkit.Processes(func(p testkit.Process, _ []byte) bool { return strings.Contains(p.Command, s.Path) })) == 0
-	})
+	testkit.Eventually(t, "all are gone", func() bool { return len(running(path)) == 0 })
+}
+
+func TestTheHelperRemovesWhatIsLeft(t *testing.T) {
+	path := testkit.Script(t, filepath.Join(t.TempDir(), "solver"), `(setsid sh -c 'sleep 600; :' "$0" escaped &); sleep 600`)
+	supervisor := NewSupervisor()
+	defer startScript(t, supervisor, path).Kill()
+	folder, err := supervisor.TempFolder()
+	testkit.Must(t, err)
+	testkit.Write(t, filepath.Join(folder, "input"), nil)
+	testkit.Eventually(t, "a child has escaped", func() bool { return len(running(path+" escaped")) > 0 })
+	supervisor.Close()
+	testkit.Eventually(t, "all are gone", func() bool { return len(running(path)) == 0 })
+	if _, err := os.Stat(folder); err == nil {
+		t.Errorf("%s is still there", folder)
+	}
+}
+
+func startScript(t *testing.T, s *Supervisor, path string) *Tree {
+	t.Helper()
+	tree, err := s.Start(Command{Path: path, Env: os.Environ(), Files: []uintptr{0, 1, 2}, MayFork: true, Tag: s.NewTag()})
+	testkit.Must(t, err)
+	return tree
+}
+
+func running(path string) []testkit.Process {
+	return testkit.Processes(func(p testkit.Process, _ []byte) bool { return strings.Contains(p.Command, path) })
 }

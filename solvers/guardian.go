@@ -23,8 +23,8 @@ type guardian struct {
 	ended  chan struct{}
 }
 
-// inputFolder is absolute, because a wrapper script may change its directory.
-func inputFolder(tag string) string {
+// tempFolder is absolute, because a wrapper script may change its directory.
+func tempFolder(tag string) string {
 	folder := filepath.Join(os.TempDir(), "satfolio-"+tag)
 	if absolute, err := filepath.Abs(folder); err == nil {
 		return absolute
@@ -34,7 +34,7 @@ func inputFolder(tag string) string {
 
 func startGuardian(tag, cgroups string) (*guardian, error) {
 	command := &exec.Cmd{
-		Path: self, Args: []string{childPrefix + guardRole, tag, cgroups},
+		Path: self, Args: []string{ChildPrefix + guardRole, tag, cgroups},
 		SysProcAttr: &syscall.SysProcAttr{Setsid: true},
 	}
 	pipe, err := command.StdinPipe()
@@ -44,7 +44,7 @@ func startGuardian(tag, cgroups string) (*guardian, error) {
 	if err != nil {
 		return nil, fmt.Errorf("starting the helper that cleans up after solvers: %w", err)
 	}
-	g := &guardian{pipe: pipe, folder: inputFolder(tag), ended: make(chan struct{})}
+	g := &guardian{pipe: pipe, folder: tempFolder(tag), ended: make(chan struct{})}
 	go func() {
 		_ = command.Wait()
 		close(g.ended)
@@ -104,5 +104,5 @@ func guard(reports io.Reader, tag, cgroups string) {
 			cgroup(folder).remove()
 		}
 	}
-	_ = os.RemoveAll(inputFolder(tag))
+	_ = os.RemoveAll(tempFolder(tag))
 }

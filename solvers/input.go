@@ -26,13 +26,13 @@ func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path strin
 		input, err = p.formula.Open()
 		return input, "/dev/fd/0", err
 	}
-	guard, err := l.guardian()
+	temporary, err := l.supervisor.TempFolder()
 	if err != nil {
 		return nil, "", err
 	}
 	// Without room for a copy, the in-memory file still serves most programs.
 	path = fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), p.formula.Descriptor())
-	if folder := filepath.Join(guard.folder, tag); ownFolder(guard.folder) && os.Mkdir(folder, 0o700) == nil {
+	if folder := filepath.Join(temporary, tag); ownFolder(temporary) && os.Mkdir(folder, 0o700) == nil {
 		p.folder = folder
 		file := filepath.Join(folder, tag+".cnf") // some solvers go by the ending
 		// No file mode binds root, so it keeps the sealed file unless a proof is involved.

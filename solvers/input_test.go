@@ -27,7 +27,9 @@ chmod u+w "$1" && echo spoilt >"$1" && echo scratch >"$1.out" && printf 's SATIS
 			t.Errorf("run %d left %v", run, left)
 		}
 		if run == 1 { // as a cleaner of /tmp would
-			testkit.Must(t, os.Remove(inputFolder(launcher.tag)))
+			folder, err := launcher.supervisor.TempFolder()
+			testkit.Must(t, err)
+			testkit.Must(t, os.Remove(folder))
 		}
 	}
 }

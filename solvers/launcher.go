@@ -1,18 +1,10 @@
 package solvers
 
 import (
-	"crypto/rand"
-	"fmt"
 	"io"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
-	"sync"
-	"sync/atomic"
-	"syscall"
-
-	"golang.org/x/sys/unix"
 
 	"satfolio/internal/formula/cnf"
 )
@@ -31,15 +23,8 @@ type RunOptions struct {
 // Launcher starts runs and sees to it that none outlives this process. It is
 // safe for concurrent use.
 type Launcher struct {
-	tag     string // in the environment of every run that may fork
-	started atomic.Int64
-	census  *census
-	cgroups string // a delegated cgroup v2, or empty
-
+	supervisor  *Supervisor
 	environment []string
-
-	mutex sync.Mutex
-	guard *guardian // started with the first run that may fork or needs a file
 }
 
 // NewLauncher returns a Launcher, which must be closed after its last run.
@@ -48,37 +33,16 @@ func NewLauncher() *Launcher {
 	environment := slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "NOTIFY_SOCKET=") || strings.HasPrefix(entry, "WATCHDOG_") || strings.HasPrefix(entry, "SATFOLIO_NATS")
 	})
-	tag := rand.Text()[:12]
-	return &Launcher{tag: tag, census: newCensus(tag), cgroups: delegatedCgroup(), environment: environment}
+	return &Launcher{supervisor: NewSupervisor(), environment: environment}
 }
 
 // Close ends the Launcher's helper process.
-func (l *Launcher) Close() {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.guard != nil {
-		l.guard.close()
-		l.guard = nil
-	}
-}
-
-func (l *Launcher) guardian() (*guardian, error) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.guard != nil && l.guard.gone() {
-		l.guard = nil
-	}
-	var err error
-	if l.guard == nil {
-		l.guard, err = startGuardian(l.tag, l.cgroups)
-	}
-	return l.guard, err
-}
+func (l *Launcher) Close() { l.supervisor.Close() }
 
 // Start begins a run. The process is running: call Advance at once, and Close
 // in the end.
 func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*Process, error) {
-	p := &Process{formula: formula, solver: s, options: options, exited: make(chan struct{})}
+	p := &Process{formula: formula, solver: s, options: options}
 	if err := l.start(p); err != nil {
 		p.removeInput()
 		return nil, err
@@ -87,7 +51,7 @@ func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*
 }
 
 func (l *Launcher) start(p *Process) error {
-	s, tag := p.solver, l.tag+"."+strconv.FormatInt(l.started.Add(1), 10)
+	s, tag := p.solver, l.supervisor.NewTag()
 	input, path, err := l.openInput(p, tag)
 	if err != nil {
 		return err
@@ -109,55 +73,17 @@ func (l *Launcher) start(p *Process) error {
 	}
 	defer remarks.Close()
 
-	attributes := &syscall.ProcAttr{
-		Env:   slices.Clone(l.environment),
-		Files: []uintptr{input.Fd(), answers.Fd(), remarks.Fd()},
-		// A session of its own is also a process group of its own, and still
-		// marks the children that leave the group, as timeout(1) does.
-		Sys: &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL},
+	command := Command{
+		Path: s.Path, Args: s.arguments(path, p.options), Env: l.environment,
+		Files: []uintptr{input.Fd(), answers.Fd(), remarks.Fd()}, MayFork: s.mayFork, Tag: tag,
 	}
 	if s.recipe.answerOnFD3 {
-		attributes.Files = []uintptr{input.Fd(), remarks.Fd(), remarks.Fd(), answers.Fd()}
+		command.Files = []uintptr{input.Fd(), remarks.Fd(), remarks.Fd(), answers.Fd()}
 	}
-	program, name := s.Path, s.Path
 	if s.Path == "" {
-		program, name = self, childPrefix+s.Name
-		attributes.Env = slices.Insert(attributes.Env, 0, "GOMAXPROCS=1") // the first of a name counts
+		command.Role = s.Name
+		command.Env = append([]string{"GOMAXPROCS=1"}, l.environment...) // the first of a name counts
 	}
-	if s.mayFork {
-		if err := l.prepareFamily(p, tag, attributes); err != nil {
-			return err
-		}
-		if attributes.Sys.UseCgroupFD {
-			defer unix.Close(attributes.Sys.CgroupFD)
-		}
-	}
-	if err := p.spawn(program, append([]string{name}, s.arguments(path, p.options)...), attributes); err != nil {
-		if p.family != nil {
-			p.family.release()
-		}
-		return fmt.Errorf("starting %s: %w", name, err)
-	}
-	if p.family != nil {
-		p.family.adopt(p.pid)
-	}
-	return nil
-}
-
-// prepareFamily arranges for a run's children to be found.
-func (l *Launcher) prepareFamily(p *Process, tag string, attributes *syscall.ProcAttr) error {
-	guard, err := l.guardian()
-	if err != nil {
-		return err
-	}
-	attributes.Env = append(attributes.Env, tagVariable+"="+tag)
-	l.census.enrol(0, tag)
-	p.family = &family{census: l.census, guard: guard, tag: tag}
-	if l.cgroups != "" {
-		if group, fd, err := makeCgroup(l.cgroups, tag); err == nil {
-			p.family.cgroup = group
-			attributes.Sys.UseCgroupFD, attributes.Sys.CgroupFD = true, fd
-		}
-	}
-	return nil
+	p.tree, err = l.supervisor.Start(command)
+	return err
 }

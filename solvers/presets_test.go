@@ -80,8 +80,8 @@ func TestRealSolvers(t *testing.T) {
 			p := start(t, s, generate.Pigeonhole(14), RunOptions{Default: true})
 			for range 3 {
 				o := p.Advance(t.Context(), 20*time.Millisecond)
-				if stat, _ := readStat(p.pid); o.Status != Suspended || o.CPU+o.Blocked < 19*time.Millisecond || o.Memory == 0 {
-					t.Fatalf("slice ended as %+v in state %c", o, stat.state)
+				if o.Status != Suspended || o.CPU+o.Blocked < 19*time.Millisecond || o.Memory == 0 {
+					t.Fatalf("slice ended as %+v", o)
 				}
 			}
 		})
@@ -97,7 +97,7 @@ func fakeOnPath(t *testing.T, name, checks string) (calls func() string) {
 	testkit.Must(t, err)
 	testkit.Script(t, filepath.Join(folder, name), `echo "$@" >>"`+folder+`/calls"
 `+checks+`
-bash -c 'exec -a `+childPrefix+`gophersat "$0"' "`+binary+`" <"$input"
+bash -c 'exec -a `+ChildPrefix+`gophersat "$0"' "`+binary+`" <"$input"
 code=$?
 [ -n "$quiet_exit" ] || exit $code`)
 	t.Setenv("PATH", folder+":"+os.Getenv("PATH"))

@@ -7,13 +7,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strconv"
 	"sync"
 	"sync/atomic"
 	"syscall"
 	"time"
-
-	"golang.org/x/sys/unix"
 
 	"satfolio/internal/formula/cnf"
 )
@@ -66,15 +63,11 @@ type Process struct {
 	options RunOptions
 	folder  string // holds its own copy of the formula, if it has one
 
-	pid       int
-	family    *family // nil for a solver that does not fork
-	exited    chan struct{}
-	suspended bool
-	reaped    bool
-	exit      syscall.WaitStatus
-	used      time.Duration
-	longLived bool
-	calm      bool
+	tree   *Tree
+	reaped bool
+	exit   syscall.WaitStatus
+	used   time.Duration
+	calm   bool
 
 	pipes   []*os.File
 	readers sync.WaitGroup
@@ -118,7 +111,7 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 	timer := time.NewTimer(pollEvery)
 	defer timer.Stop()
 	for left := slice; ; {
-		p.resume()
+		p.tree.Resume()
 		began, usedThen := time.Now(), p.used
 		poll := pollEvery
 		if p.calm {
@@ -126,45 +119,47 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 		}
 		timer.Reset(min(left, poll))
 		select {
-		case <-p.exited:
+		case <-p.tree.Exited():
 		case <-ctx.Done():
 		case <-timer.C:
 		}
-		if p.hasExited() {
+		if p.tree.HasExited() {
 			break
 		}
-		now := p.sample()
-		if waited := time.Since(began); now.asleep && now.cpu-usedThen < waited/20 {
+		now := p.tree.Usage()
+		now.CPU = max(now.CPU, p.used)
+		if waited := time.Since(began); now.Asleep && now.CPU-usedThen < waited/20 {
 			outcome.Blocked += waited
 		}
-		p.calm = p.family == nil && !now.asleep && now.threads == 1 && (p.options.MaxMemory == 0 || now.memory+calmMargin < p.options.MaxMemory)
+		p.calm = !p.solver.mayFork && !now.Asleep && now.Threads == 1 && (p.options.MaxMemory == 0 || now.Memory+calmMargin < p.options.MaxMemory)
 		// The clock of a running process moves in ticks of up to 10 ms; that of a
 		// stopped one is exact. So stop, read, and top up if it fell short.
-		if left <= poll || ctx.Err() != nil || slice-(now.cpu-before)-outcome.Blocked <= closeEnough {
-			p.suspend()
-			now.cpu = p.cpu()
+		suspend := left <= poll || ctx.Err() != nil || slice-(now.CPU-before)-outcome.Blocked <= closeEnough
+		if suspend {
+			p.tree.Suspend()
+			now.CPU = max(p.used, p.tree.CPU())
 		}
-		p.used, outcome.Memory = now.cpu, now.memory
+		p.used, outcome.Memory = now.CPU, now.Memory
 		outcome.CPU = p.used - before
 		left = slice - outcome.CPU - outcome.Blocked
 		if p.used >= pollEvery {
-			p.offerToOOMKiller()
+			p.tree.OfferToOOMKiller()
 		}
 		switch {
-		case p.options.MaxMemory > 0 && now.memory > p.options.MaxMemory:
+		case p.options.MaxMemory > 0 && now.Memory > p.options.MaxMemory:
 			p.Close()
 			outcome.Status, outcome.Memory = OutOfMemory, 0
 			outcome.Err = fmt.Errorf("it needs more than the %d MiB that a run may have (--run-memory)", p.options.MaxMemory>>20)
 			return outcome
-		case p.flooded() || p.hasExited():
-		case p.suspended && (left <= closeEnough || ctx.Err() != nil):
+		case p.flooded() || p.tree.HasExited():
+		case suspend && (left <= closeEnough || ctx.Err() != nil):
 			return outcome
 		default:
 			continue
 		}
 		break
 	}
-	p.used = p.cpu()
+	p.used = max(p.used, p.tree.CPU())
 	p.Close()
 	outcome.CPU, outcome.Memory = p.used-before, 0
 	if outcome.Status, outcome.Err = p.verdict(); outcome.Status == Satisfiable {
@@ -173,67 +168,12 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 	return outcome
 }
 
-func (p *Process) hasExited() bool {
-	select {
-	case <-p.exited:
-		return true
-	default:
-		return false
-	}
-}
-
-// offerToOOMKiller has the kernel take a solver rather than the daemon.
-func (p *Process) offerToOOMKiller() {
-	if !p.longLived {
-		p.longLived = true
-		_ = os.WriteFile("/proc/"+strconv.Itoa(p.pid)+"/oom_score_adj", []byte("1000"), 0)
-	}
-}
-
-func (p *Process) signal(signal syscall.Signal) {
-	_ = syscall.Kill(-p.pid, signal) // the unreaped leader keeps the group's id ours
-	if p.family != nil {
-		p.family.signal(signal)
-	}
-}
-
-func (p *Process) resume() {
-	if p.suspended {
-		p.suspended = false
-		p.signal(syscall.SIGCONT)
-	}
-}
-
-// suspend returns once the process has stopped. The wait is bounded because a
-// process in a disk wait, or a parent in vfork, cannot stop until that is over.
-func (p *Process) suspend() {
-	p.suspended = true
-	p.signal(syscall.SIGSTOP)
-	pause := unix.NsecToTimespec(20_000)
-	for deadline := time.Now().Add(pollEvery); time.Now().Before(deadline); _ = unix.Nanosleep(&pause, nil) {
-		var info unix.Siginfo
-		if unix.Waitid(unix.P_PID, p.pid, &info, unix.WSTOPPED|unix.WEXITED|unix.WNOWAIT|unix.WNOHANG, nil) == nil && info.Signo != 0 {
-			return
-		}
-	}
-}
-
 // Close ends the run and all its children. It may be called more than once.
 func (p *Process) Close() {
 	if p.reaped {
 		return
 	}
-	p.reaped = true
-	if p.family != nil {
-		p.family.release()
-	}
-	_ = syscall.Kill(-p.pid, syscall.SIGKILL)
-	<-p.exited
-	for {
-		if _, err := syscall.Wait4(p.pid, &p.exit, 0, nil); !errors.Is(err, syscall.EINTR) {
-			break
-		}
-	}
+	p.reaped, p.exit = true, p.tree.Kill()
 	// A child that escaped every search could hold the pipes open for ever.
 	for _, pipe := range p.pipes {
 		_ = pipe.SetReadDeadline(time.Now().Add(2 * time.Second))

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -70,10 +71,32 @@ func TestOwnSolverGetsACleanCopyAndItsSeed(t *testing.T) {
 func TestSuspendedRunUsesNoCPU(t *testing.T) {
 	p := start(t, find(t, "walk"), generate.Pigeonhole(9), RunOptions{})
 	o := p.Advance(t.Context(), 30*time.Millisecond)
-	testkit.Eventually(t, "the run is stopped", func() bool { stat, _ := readStat(p.pid); return stat.state == 'T' })
-	before := cpuClock(p.pid)
+	testkit.Eventually(t, "the run is stopped", func() bool {
+		return len(testkit.Processes(func(p testkit.Process, _ []byte) bool {
+			return p.Parent == os.Getpid() && p.State == 'T' && strings.HasPrefix(p.Command, ChildPrefix+"walk")
+		})) == 1
+	})
+	before := p.tree.CPU()
 	time.Sleep(50 * time.Millisecond)
-	if after := cpuClock(p.pid); after != before || o.CPU > after {
+	if after := p.tree.CPU(); after != before || o.CPU > after {
 		t.Errorf("the clock went from %v to %v, and the slice reported %v", before, after, o.CPU)
+	}
+}
+
+func TestASliceCountsTheTimeOfChildren(t *testing.T) {
+	testkit.Slow(t)
+	const spin = `sh -c 'while :; do :; done'`
+	for _, body := range []string{
+		spin + "; exit",
+		"timeout 600 " + spin + "; exit",
+		"(setsid " + spin + " &); sleep 600",
+		`while :; do sh -c 'i=0; while [ $i -lt 999 ]; do i=$((i+1)); done'; done`,
+	} {
+		p := start(t, script(t, body), generate.Trivial(0), RunOptions{})
+		for range 2 {
+			if o := p.Advance(t.Context(), 200*time.Millisecond); o.Status != Suspended || o.CPU < 100*time.Millisecond {
+				t.Fatalf("%s: %+v", body, o)
+			}
+		}
 	}
 }

@@ -27,24 +27,24 @@ var parents = sync.OnceValue(func() chan<- func() {
 
 // spawn starts the process. It is left unreaped when it ends, so that its id
 // stays ours and its CPU clock stays readable.
-func (p *Process) spawn(program string, argv []string, attributes *syscall.ProcAttr) error {
+func (t *Tree) spawn(program string, argv []string, attributes *syscall.ProcAttr) error {
 	started := make(chan error, 1)
 	parents() <- func() {
 		var err error
-		p.pid, err = syscall.ForkExec(program, argv, attributes)
+		t.pid, err = syscall.ForkExec(program, argv, attributes)
 		started <- err
 	}
 	if err := <-started; err != nil {
 		return err
 	}
 	go func() {
-		defer close(p.exited)
+		defer close(t.exited)
 		ended := func(options int) bool {
 			var info unix.Siginfo
-			err := unix.Waitid(unix.P_PID, p.pid, &info, unix.WEXITED|unix.WNOWAIT|options, nil)
+			err := unix.Waitid(unix.P_PID, t.pid, &info, unix.WEXITED|unix.WNOWAIT|options, nil)
 			return !errors.Is(err, unix.EINTR) && (err != nil || info.Signo != 0)
 		}
-		if pollUntil(p.pid, func() bool { return ended(unix.WNOHANG) }) {
+		if pollUntil(t.pid, func() bool { return ended(unix.WNOHANG) }) {
 			return
 		}
 		for !ended(0) {

@@ -9,35 +9,36 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// usage is a run's state at one moment.
-type usage struct {
-	cpu     time.Duration
-	memory  int64
-	threads int
-	asleep  bool // no thread is ready to run
+// Usage is a tree's state at one moment.
+type Usage struct {
+	CPU     time.Duration
+	Memory  int64
+	Threads int
+	Asleep  bool // no thread is ready to run
 }
 
-func (p *Process) cpu() time.Duration {
-	if p.family != nil {
-		return max(p.used, p.family.cpu(p.family.members()))
+// CPU is the time used so far. It is exact while the tree is suspended.
+func (t *Tree) CPU() time.Duration {
+	if t.family != nil {
+		return t.family.cpu(t.family.members())
 	}
-	return max(p.used, cpuClock(p.pid))
+	return cpuClock(t.pid)
 }
 
-func (p *Process) sample() usage {
-	now := usage{asleep: true}
+// Usage sums over all processes.
+func (t *Tree) Usage() Usage {
+	now := Usage{Asleep: true}
 	var members []procStat
-	if p.family != nil {
-		members = p.family.members()
-		now.cpu = p.family.cpu(members)
-	} else if stat, ok := readStat(p.pid); ok {
-		members, now.cpu = []procStat{stat}, cpuClock(p.pid)
+	if t.family != nil {
+		members = t.family.members()
+		now.CPU = t.family.cpu(members)
+	} else if stat, ok := readStat(t.pid); ok {
+		members, now.CPU = []procStat{stat}, cpuClock(t.pid)
 	}
-	now.cpu = max(now.cpu, p.used)
 	for _, member := range members {
-		now.memory += member.memory
-		now.threads += member.threads
-		now.asleep = now.asleep && !member.runnable()
+		now.Memory += member.memory
+		now.Threads += member.threads
+		now.Asleep = now.Asleep && !member.runnable()
 	}
 	return now
 }

@@ -1,0 +1,113 @@
+package solvers
+
+import (
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+// Command says what to start.
+type Command struct {
+	Path      string
+	Role      string // in place of Path, starts this program again: see ServeChild
+	Args, Env []string
+	Files     []uintptr
+	MayFork   bool   // false spares the search for children
+	Tag       string // from NewTag
+}
+
+// Supervisor starts trees, from any goroutine, and lets none outlive this process.
+type Supervisor struct {
+	tag     string // begins the tag of every run
+	started atomic.Int64
+	census  *census
+	cgroups string // a delegated cgroup v2, or empty
+
+	mutex sync.Mutex
+	guard *guardian // started with the first run that may fork or needs a file
+}
+
+// NewSupervisor returns a Supervisor, which must be closed after its last run.
+func NewSupervisor() *Supervisor {
+	tag := rand.Text()[:12]
+	return &Supervisor{tag: tag, census: newCensus(tag), cgroups: delegatedCgroup()}
+}
+
+// Close ends the cleanup helper.
+func (s *Supervisor) Close() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.guard != nil {
+		s.guard.close()
+		s.guard = nil
+	}
+}
+
+func (s *Supervisor) guardian() (*guardian, error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.guard != nil && s.guard.gone() {
+		s.guard = nil
+	}
+	var err error
+	if s.guard == nil {
+		s.guard, err = startGuardian(s.tag, s.cgroups)
+	}
+	return s.guard, err
+}
+
+// NewTag returns a name for one run.
+func (s *Supervisor) NewTag() string { return s.tag + "." + strconv.FormatInt(s.started.Add(1), 10) }
+
+// TempFolder names a folder, for the caller to make, that goes when this process does.
+func (s *Supervisor) TempFolder() (string, error) {
+	guard, err := s.guardian()
+	if err != nil {
+		return "", err
+	}
+	return guard.folder, nil
+}
+
+// Start returns a running tree, which must be killed in the end.
+func (s *Supervisor) Start(c Command) (*Tree, error) {
+	t := &Tree{exited: make(chan struct{})}
+	// A session of its own is also a process group of its own, and still
+	// marks the children that leave the group, as timeout(1) does.
+	attributes := &syscall.ProcAttr{Env: slices.Clone(c.Env), Files: c.Files, Sys: &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL}}
+	program, name := c.Path, c.Path
+	if c.Role != "" {
+		program, name = self, ChildPrefix+c.Role
+	}
+	if c.MayFork {
+		guard, err := s.guardian()
+		if err != nil {
+			return nil, err
+		}
+		attributes.Env = append(attributes.Env, tagVariable+"="+c.Tag)
+		s.census.enrol(0, c.Tag)
+		t.family = &family{census: s.census, guard: guard, tag: c.Tag}
+		if s.cgroups != "" {
+			if group, fd, err := makeCgroup(s.cgroups, c.Tag); err == nil {
+				defer unix.Close(fd)
+				t.family.cgroup = group
+				attributes.Sys.UseCgroupFD, attributes.Sys.CgroupFD = true, fd
+			}
+		}
+	}
+	if err := t.spawn(program, append([]string{name}, c.Args...), attributes); err != nil {
+		if t.family != nil {
+			t.family.release()
+		}
+		return nil, fmt.Errorf("starting %s: %w", name, err)
+	}
+	if t.family != nil {
+		t.family.adopt(t.pid)
+	}
+	return t, nil
+}

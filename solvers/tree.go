@@ -1,0 +1,84 @@
+package solvers
+
+import (
+	"errors"
+	"os"
+	"strconv"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// Tree is a process with all that it starts. It is for one goroutine at a time.
+type Tree struct {
+	pid       int
+	family    *family // nil for a program that does not fork
+	exited    chan struct{}
+	suspended bool
+	offered   bool
+}
+
+// Exited is closed when the first process has ended.
+func (t *Tree) Exited() <-chan struct{} { return t.exited }
+
+// HasExited reports whether the first process has ended.
+func (t *Tree) HasExited() bool {
+	select {
+	case <-t.exited:
+		return true
+	default:
+		return false
+	}
+}
+
+// OfferToOOMKiller has the kernel take a solver rather than the daemon.
+func (t *Tree) OfferToOOMKiller() {
+	if !t.offered {
+		t.offered = true
+		_ = os.WriteFile("/proc/"+strconv.Itoa(t.pid)+"/oom_score_adj", []byte("1000"), 0)
+	}
+}
+
+func (t *Tree) signal(signal syscall.Signal) {
+	_ = syscall.Kill(-t.pid, signal) // the unreaped leader keeps the group's id ours
+	if t.family != nil {
+		t.family.signal(signal)
+	}
+}
+
+// Resume continues a tree that is suspended.
+func (t *Tree) Resume() {
+	if t.suspended {
+		t.suspended = false
+		t.signal(syscall.SIGCONT)
+	}
+}
+
+// Suspend returns once the process has stopped. The wait is bounded because a
+// process in a disk wait, or a parent in vfork, cannot stop until that is over.
+func (t *Tree) Suspend() {
+	t.suspended = true
+	t.signal(syscall.SIGSTOP)
+	pause := unix.NsecToTimespec(20_000)
+	for deadline := time.Now().Add(100 * time.Millisecond); time.Now().Before(deadline); _ = unix.Nanosleep(&pause, nil) {
+		var info unix.Siginfo
+		if unix.Waitid(unix.P_PID, t.pid, &info, unix.WSTOPPED|unix.WEXITED|unix.WNOWAIT|unix.WNOHANG, nil) == nil && info.Signo != 0 {
+			return
+		}
+	}
+}
+
+// Kill ends every process, and returns how the first one ended. Call it once.
+func (t *Tree) Kill() (exit syscall.WaitStatus) {
+	if t.family != nil {
+		t.family.release()
+	}
+	_ = syscall.Kill(-t.pid, syscall.SIGKILL)
+	<-t.exited
+	for {
+		if _, err := syscall.Wait4(t.pid, &exit, 0, nil); !errors.Is(err, syscall.EINTR) {
+			return exit
+		}
+	}
+}
