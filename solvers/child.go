@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"satfolio/solvers/internal/builtin"
+	"satfolio/solvers/internal/proc"
 )
 
 // proofFlag begins the last argument of a gophersat that writes a proof.
@@ -14,7 +15,7 @@ const proofFlag = "--proof="
 
 // Taking over in init lets every binary that imports the package, tests
 // included, serve as its own children.
-func init() { ServeChild(runBuiltin) }
+func init() { proc.ServeChild(runBuiltin) }
 
 func runBuiltin(name string, args []string) (code int, err error) {
 	debug.SetGCPercent(200)

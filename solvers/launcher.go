@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/solvers/internal/proc"
 )
 
 // RunOptions are the terms of one run. A zero limit means none.
@@ -23,7 +24,7 @@ type RunOptions struct {
 // Launcher starts runs and sees to it that none outlives this process. It is
 // safe for concurrent use.
 type Launcher struct {
-	supervisor  *Supervisor
+	supervisor  *proc.Supervisor
 	environment []string
 }
 
@@ -33,7 +34,7 @@ func NewLauncher() *Launcher {
 	environment := slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "NOTIFY_SOCKET=") || strings.HasPrefix(entry, "WATCHDOG_") || strings.HasPrefix(entry, "SATFOLIO_NATS")
 	})
-	return &Launcher{supervisor: NewSupervisor(), environment: environment}
+	return &Launcher{supervisor: proc.NewSupervisor(), environment: environment}
 }
 
 // Close ends the Launcher's helper process.
@@ -73,7 +74,7 @@ func (l *Launcher) start(p *Process) error {
 	}
 	defer remarks.Close()
 
-	command := Command{
+	command := proc.Command{
 		Path: s.Path, Args: s.arguments(path, p.options), Env: l.environment,
 		Files: []uintptr{input.Fd(), answers.Fd(), remarks.Fd()}, MayFork: s.mayFork, Tag: tag,
 	}

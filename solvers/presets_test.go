@@ -11,6 +11,7 @@ import (
 
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/solvers/internal/proc"
 )
 
 func find(t *testing.T, name string, own ...Custom) *Solver {
@@ -97,7 +98,7 @@ func fakeOnPath(t *testing.T, name, checks string) (calls func() string) {
 	testkit.Must(t, err)
 	testkit.Script(t, filepath.Join(folder, name), `echo "$@" >>"`+folder+`/calls"
 `+checks+`
-bash -c 'exec -a `+ChildPrefix+`gophersat "$0"' "`+binary+`" <"$input"
+bash -c 'exec -a `+proc.ChildPrefix+`gophersat "$0"' "`+binary+`" <"$input"
 code=$?
 [ -n "$quiet_exit" ] || exit $code`)
 	t.Setenv("PATH", folder+":"+os.Getenv("PATH"))

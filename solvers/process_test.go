@@ -9,6 +9,7 @@ import (
 
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/solvers/internal/proc"
 )
 
 func script(t *testing.T, body string, args ...string) *Solver {
@@ -73,7 +74,7 @@ func TestSuspendedRunUsesNoCPU(t *testing.T) {
 	o := p.Advance(t.Context(), 30*time.Millisecond)
 	testkit.Eventually(t, "the run is stopped", func() bool {
 		return len(testkit.Processes(func(p testkit.Process, _ []byte) bool {
-			return p.Parent == os.Getpid() && p.State == 'T' && strings.HasPrefix(p.Command, ChildPrefix+"walk")
+			return p.Parent == os.Getpid() && p.State == 'T' && strings.HasPrefix(p.Command, proc.ChildPrefix+"walk")
 		})) == 1
 	})
 	before := p.tree.CPU()

@@ -1,4 +1,4 @@
-package solvers
+package proc
 
 import (
 	"os"
@@ -9,6 +9,8 @@ import (
 
 	"satfolio/internal/testkit"
 )
+
+func init() { ServeChild(nil) }
 
 // ownCgroup makes one below this process's, as systemd's delegation would.
 func ownCgroup(t *testing.T) string {

@@ -1,0 +1,67 @@
+package solvers
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"syscall"
+
+	"satfolio/internal/formula/cnf"
+)
+
+// verdict judges a run that has ended.
+func (p *Process) verdict() (Status, error) {
+	p.answer.endLine()
+	lastWords := saying(cmp.Or(p.stderr.lastLine(), p.answer.lastRaw.lastLine()))
+	// Shells report a child's signal as 128 plus its number.
+	killed := p.exit.Signaled() && p.exit.Signal() == syscall.SIGKILL || p.exit.ExitStatus() == 128+int(syscall.SIGKILL)
+	switch {
+	case p.flooded():
+		return Failed, fmt.Errorf("it printed more than the limit of %d bytes (--max-output)", p.options.MaxOutput)
+	case killed:
+		return Failed, errors.New("it was killed, perhaps by the kernel for lack of memory")
+	case p.exit.Signaled():
+		return Failed, fmt.Errorf("it died of signal %d (%v)%s", p.exit.Signal(), p.exit.Signal(), lastWords)
+	case p.solver.recipe.checker:
+		return p.checkerVerdict()
+	case p.answer.garbage != nil:
+		return Failed, p.answer.garbage
+	case p.answer.verdict == Satisfiable:
+		return p.checkModel()
+	case p.answer.verdict == Unsatisfiable && p.solver.Incomplete:
+		return Failed, errors.New("it claimed UNSATISFIABLE, which an incomplete solver cannot know")
+	case p.answer.verdict == Unsatisfiable && p.answer.gaveUp:
+		return Failed, errors.New("it printed UNSATISFIABLE and then UNKNOWN")
+	case p.answer.verdict == Unsatisfiable && (p.exit.ExitStatus() == 0 || p.exit.ExitStatus() == 20):
+		return Unsatisfiable, nil
+	case p.answer.verdict == Unsatisfiable:
+		return Failed, fmt.Errorf("it claimed UNSATISFIABLE but ended with exit code %d%s", p.exit.ExitStatus(), lastWords)
+	case p.answer.gaveUp:
+		return GaveUp, errors.New("it gave up")
+	}
+	return Failed, fmt.Errorf("it ended with exit code %d and no answer%s", p.exit.ExitStatus(), lastWords)
+}
+
+// saying quotes a program's words at the end of an error message.
+func saying(words string) string {
+	if words == "" {
+		return ""
+	}
+	return fmt.Sprintf(", saying %.200q", words)
+}
+
+func (p *Process) checkModel() (Status, error) {
+	err := p.formula.Check(p.answer.model)
+	var wrong *cnf.WrongModelError
+	switch {
+	case err == nil:
+		return Satisfiable, nil
+	case !errors.As(err, &wrong):
+		return Failed, fmt.Errorf("its model could not be checked: %w", err)
+	case p.answer.model == nil && p.answer.negated == nil:
+		return Failed, errors.New("it claimed SATISFIABLE but printed no model")
+	case p.answer.gaveUp: // it may have been cut short while printing, which is no lie
+		return Failed, errors.New("it printed SATISFIABLE and then UNKNOWN, with no valid model")
+	}
+	return Wrong, err
+}
