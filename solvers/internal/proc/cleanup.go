@@ -14,10 +14,10 @@ import (
 	"time"
 )
 
-// guardian is a helper process that kills what is left of every run when this
+// cleanupHelper is a process that kills what is left of every run when this
 // process ends, however it ends. Pdeathsig covers a run's first process but not
 // its children. The helper learns of the end when its standard input closes.
-type guardian struct {
+type cleanupHelper struct {
 	pipe   io.WriteCloser
 	folder string // temporary, and removed by the helper
 	ended  chan struct{}
@@ -32,7 +32,7 @@ func tempFolder(tag string) string {
 	return folder
 }
 
-func startGuardian(tag, cgroups string) (*guardian, error) {
+func startCleanupHelper(tag, cgroups string) (*cleanupHelper, error) {
 	command := &exec.Cmd{
 		Path: self, Args: []string{ChildPrefix + guardRole, tag, cgroups},
 		SysProcAttr: &syscall.SysProcAttr{Setsid: true},
@@ -44,37 +44,37 @@ func startGuardian(tag, cgroups string) (*guardian, error) {
 	if err != nil {
 		return nil, fmt.Errorf("starting the helper that cleans up after solvers: %w", err)
 	}
-	g := &guardian{pipe: pipe, folder: tempFolder(tag), ended: make(chan struct{})}
+	h := &cleanupHelper{pipe: pipe, folder: tempFolder(tag), ended: make(chan struct{})}
 	go func() {
 		_ = command.Wait()
-		close(g.ended)
+		close(h.ended)
 	}()
-	return g, nil
+	return h, nil
 }
 
 // tell reports that a run's session began (+) or ended (-).
-func (g *guardian) tell(change byte, leader int) {
-	_, _ = fmt.Fprintf(g.pipe, "%c%d\n", change, leader)
+func (h *cleanupHelper) tell(change byte, leader int) {
+	_, _ = fmt.Fprintf(h.pipe, "%c%d\n", change, leader)
 }
 
-func (g *guardian) gone() bool {
+func (h *cleanupHelper) gone() bool {
 	select {
-	case <-g.ended:
+	case <-h.ended:
 		return true
 	default:
 		return false
 	}
 }
 
-func (g *guardian) close() {
-	g.pipe.Close()
-	<-g.ended
+func (h *cleanupHelper) close() {
+	h.pipe.Close()
+	<-h.ended
 }
 
 // guard is the helper's whole life.
 func guard(reports io.Reader, tag, cgroups string) {
 	signal.Ignore(syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP)
-	runs := newCensus(tag)
+	runs := newTracker(tag)
 	for lines := bufio.NewScanner(reports); lines.Scan(); {
 		if leader, _ := strconv.Atoi(lines.Text()); leader > 0 {
 			runs.sessions[leader] = tag
@@ -82,10 +82,10 @@ func guard(reports io.Reader, tag, cgroups string) {
 			delete(runs.sessions, -leader)
 		}
 	}
-	// No run is live in this census, so each look kills all that it finds. Two in
+	// No run is live in this tracker, so each look kills all that it finds. Two in
 	// a row must find nothing, as one can miss a process that is just being forked.
 	for deadline, quiet := time.Now().Add(5*time.Second), 0; time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
-		runs.take()
+		runs.scan()
 		quiet++
 		for pid, owner := range runs.owners {
 			if strings.HasPrefix(owner, tag) {

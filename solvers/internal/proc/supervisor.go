@@ -1,3 +1,7 @@
+// Package proc starts, measures, suspends and kills a Linux process together with
+// all that it forks. It knows nothing of solvers.
+//
+// May import: nothing of ours.
 package proc
 
 import (
@@ -26,17 +30,17 @@ type Command struct {
 type Supervisor struct {
 	tag     string // begins the tag of every run
 	started atomic.Int64
-	census  *census
+	tracker *tracker
 	cgroups string // a delegated cgroup v2, or empty
 
 	mutex sync.Mutex
-	guard *guardian // started with the first run that may fork or needs a file
+	guard *cleanupHelper // started with the first run that may fork or needs a file
 }
 
 // NewSupervisor returns a Supervisor, which must be closed after its last run.
 func NewSupervisor() *Supervisor {
 	tag := rand.Text()[:12]
-	return &Supervisor{tag: tag, census: newCensus(tag), cgroups: delegatedCgroup()}
+	return &Supervisor{tag: tag, tracker: newTracker(tag), cgroups: delegatedCgroup()}
 }
 
 // Close ends the cleanup helper.
@@ -49,7 +53,7 @@ func (s *Supervisor) Close() {
 	}
 }
 
-func (s *Supervisor) guardian() (*guardian, error) {
+func (s *Supervisor) cleanupHelper() (*cleanupHelper, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.guard != nil && s.guard.gone() {
@@ -57,7 +61,7 @@ func (s *Supervisor) guardian() (*guardian, error) {
 	}
 	var err error
 	if s.guard == nil {
-		s.guard, err = startGuardian(s.tag, s.cgroups)
+		s.guard, err = startCleanupHelper(s.tag, s.cgroups)
 	}
 	return s.guard, err
 }
@@ -67,7 +71,7 @@ func (s *Supervisor) NewTag() string { return s.tag + "." + strconv.FormatInt(s.
 
 // TempFolder names a folder, for the caller to make, that goes when this process does.
 func (s *Supervisor) TempFolder() (string, error) {
-	guard, err := s.guardian()
+	guard, err := s.cleanupHelper()
 	if err != nil {
 		return "", err
 	}
@@ -85,29 +89,29 @@ func (s *Supervisor) Start(c Command) (*Tree, error) {
 		program, name = self, ChildPrefix+c.Role
 	}
 	if c.MayFork {
-		guard, err := s.guardian()
+		guard, err := s.cleanupHelper()
 		if err != nil {
 			return nil, err
 		}
 		attributes.Env = append(attributes.Env, tagVariable+"="+c.Tag)
-		s.census.enrol(0, c.Tag)
-		t.family = &family{census: s.census, guard: guard, tag: c.Tag}
+		s.tracker.add(0, c.Tag)
+		t.descendants = &descendants{tracker: s.tracker, guard: guard, tag: c.Tag}
 		if s.cgroups != "" {
 			if group, fd, err := makeCgroup(s.cgroups, c.Tag); err == nil {
 				defer unix.Close(fd)
-				t.family.cgroup = group
+				t.descendants.cgroup = group
 				attributes.Sys.UseCgroupFD, attributes.Sys.CgroupFD = true, fd
 			}
 		}
 	}
 	if err := t.spawn(program, append([]string{name}, c.Args...), attributes); err != nil {
-		if t.family != nil {
-			t.family.release()
+		if t.descendants != nil {
+			t.descendants.release()
 		}
 		return nil, fmt.Errorf("starting %s: %w", name, err)
 	}
-	if t.family != nil {
-		t.family.adopt(t.pid)
+	if t.descendants != nil {
+		t.descendants.adopt(t.pid)
 	}
 	return t, nil
 }

@@ -12,11 +12,11 @@ import (
 
 // Tree is a process with all that it starts. It is for one goroutine at a time.
 type Tree struct {
-	pid       int
-	family    *family // nil for a program that does not fork
-	exited    chan struct{}
-	suspended bool
-	offered   bool
+	pid         int
+	descendants *descendants // nil for a program that does not fork
+	exited      chan struct{}
+	suspended   bool
+	offered     bool
 }
 
 // Exited is closed when the first process has ended.
@@ -42,8 +42,8 @@ func (t *Tree) OfferToOOMKiller() {
 
 func (t *Tree) signal(signal syscall.Signal) {
 	_ = syscall.Kill(-t.pid, signal) // the unreaped leader keeps the group's id ours
-	if t.family != nil {
-		t.family.signal(signal)
+	if t.descendants != nil {
+		t.descendants.signal(signal)
 	}
 }
 
@@ -71,8 +71,8 @@ func (t *Tree) Suspend() {
 
 // Kill ends every process, and returns how the first one ended. Call it once.
 func (t *Tree) Kill() (exit syscall.WaitStatus) {
-	if t.family != nil {
-		t.family.release()
+	if t.descendants != nil {
+		t.descendants.release()
 	}
 	_ = syscall.Kill(-t.pid, syscall.SIGKILL)
 	<-t.exited

@@ -19,8 +19,8 @@ type Usage struct {
 
 // CPU is the time used so far. It is exact while the tree is suspended.
 func (t *Tree) CPU() time.Duration {
-	if t.family != nil {
-		return t.family.cpu(t.family.members())
+	if t.descendants != nil {
+		return t.descendants.cpu(t.descendants.members())
 	}
 	return cpuClock(t.pid)
 }
@@ -29,9 +29,9 @@ func (t *Tree) CPU() time.Duration {
 func (t *Tree) Usage() Usage {
 	now := Usage{Asleep: true}
 	var members []procStat
-	if t.family != nil {
-		members = t.family.members()
-		now.CPU = t.family.cpu(members)
+	if t.descendants != nil {
+		members = t.descendants.members()
+		now.CPU = t.descendants.cpu(members)
 	} else if stat, ok := readStat(t.pid); ok {
 		members, now.CPU = []procStat{stat}, cpuClock(t.pid)
 	}
