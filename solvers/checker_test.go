@@ -16,6 +16,7 @@ func checker(t *testing.T, command ...string) *Solver {
 }
 
 func TestACheckerAcceptsRefusesOrIsUndecided(t *testing.T) {
+	testkit.Slow(t)
 	for want, bodies := range map[Status][]string{
 		Unsatisfiable: {
 			`exit 0`,
@@ -72,6 +73,7 @@ func TestGophersatProvesOnlyWhereNoOtherSolverCan(t *testing.T) {
 }
 
 func TestRealProofsBeforeDratTrim(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Optional(t, "kissat", "drat-trim")
 	proof := filepath.Join(t.TempDir(), "proof")
 	for name, f := range map[string]generate.Formula{

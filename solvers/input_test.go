@@ -43,6 +43,7 @@ func TestOwnSolverRunsWithoutATemporaryFolder(t *testing.T) {
 }
 
 func TestRealKissatWritesProofs(t *testing.T) {
+	testkit.Slow(t)
 	testkit.Optional(t, "kissat")
 	for name, s := range map[string]*Solver{
 		"preset":  find(t, "kissat"),

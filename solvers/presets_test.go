@@ -60,21 +60,24 @@ func checkAnswers(t *testing.T, s *Solver) {
 }
 
 func TestRealSolvers(t *testing.T) {
-	for _, name := range []string{"gophersat", "walk", "cadical", "minisat", "picosat", "cryptominisat5", "clasp", "z3", "kissat"} {
-		t.Run(name, func(t *testing.T) {
-			if name == "kissat" {
-				testkit.Optional(t, name)
-			} else if name != "gophersat" && name != "walk" {
-				testkit.Need(t, name)
+	for _, preset := range presets {
+		t.Run(preset.name, func(t *testing.T) {
+			if preset.name != "gophersat" {
+				testkit.Slow(t)
 			}
-			s := find(t, name)
+			if strings.HasPrefix(preset.install, "apt-get") {
+				testkit.Need(t, preset.program)
+			} else if preset.program != "" {
+				testkit.Optional(t, preset.program)
+			}
+			s := find(t, preset.name)
 			checkAnswers(t, s)
 
 			models := map[string]bool{}
 			for seed := 1; seed <= 4; seed++ {
 				models[string(finish(t, s, generate.Random(3, 3, 200, 790), RunOptions{Seed: seed * 7919}).Model)] = true
 			}
-			if len(models) < 2 {
+			if len(models) < 2 && preset.name != "gini" { // which has no seed
 				t.Error("four seeds gave one model, so they may not change the search")
 			}
 
@@ -109,6 +112,7 @@ code=$?
 }
 
 func TestKissatPreset(t *testing.T) {
+	testkit.Slow(t)
 	calls := fakeOnPath(t, "kissat", `input=/dev/stdin
 for arg; do case $arg in
 	-q | --randecinit=0) ;;
@@ -124,6 +128,7 @@ esac; done`)
 }
 
 func TestGiniPreset(t *testing.T) {
+	testkit.Slow(t)
 	fakeOnPath(t, "gini", `input=/dev/stdin quiet_exit=1 limit=30s model=
 while [ $# -gt 0 ]; do case $1 in
 	-satcomp) quiet_exit= ;;

@@ -48,6 +48,7 @@ func solve(t rapid.TB, name string, seed uint64, formula *cnf.Formula) (code int
 
 // The formulas have repeated literals, tautologies, empty clauses and unused variables.
 func TestParserSolversAndCheckAgreeWithBruteForce(t *testing.T) {
+	testkit.Slow(t)
 	answers := map[bool]int{}
 	rapid.Check(t, func(t *rapid.T) {
 		f := generate.Formula{Variables: rapid.IntRange(1, 9).Draw(t, "variables")}
