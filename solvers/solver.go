@@ -3,6 +3,10 @@
 //
 // Built-in solvers and the helper that cleans up after a crash are child
 // processes of the running binary: importing this package is enough for that.
+//
+// To add a solver, give it a row in presets.go.
+//
+// May import: internal/formula/cnf, solvers/internal/...
 package solvers
 
 import (

@@ -1,5 +1,7 @@
 // Package builtin holds the solvers that ship inside the binary. Each runs in a
 // process of its own, reads a clean copy and speaks the competition format.
+//
+// May import: internal/formula/cnf
 package builtin
 
 import (
