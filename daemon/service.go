@@ -1,5 +1,9 @@
 // Package daemon is satfolio at work: Run serves a watched folder, and Solve
 // one formula. Both learn into the same store. Work solves for a Run elsewhere.
+//
+// May import: configs, learner, solvers, internal/cluster/..., internal/folder/...,
+// internal/formula/cnf, internal/results, internal/scheduler, internal/state,
+// internal/view/...
 package daemon
 
 import (

@@ -1,5 +1,7 @@
 // Package state keeps what must survive a restart, in one SQLite file that
 // several processes may use at once.
+//
+// May import: learner, internal/results
 package state
 
 import (

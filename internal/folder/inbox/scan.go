@@ -1,5 +1,7 @@
 // Package inbox finds the formulas in a folder tree, notices when they change,
 // and opens them once they are no longer being written.
+//
+// May import: internal/folder/outbox, internal/folder/spelling, internal/view/eventlog
 package inbox
 
 import (

@@ -1,4 +1,6 @@
 // Package spelling writes file names, which are any bytes, as text that JSON can carry.
+//
+// May import: nothing of ours.
 package spelling
 
 import (

@@ -1,5 +1,7 @@
 // Package eventlog writes the log: JSON lines with an event name for programs,
 // or just their messages for a person at a terminal.
+//
+// May import: nothing of ours.
 package eventlog
 
 import (

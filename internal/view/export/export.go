@@ -1,4 +1,6 @@
 // Package export writes a store's history for other programs and machines.
+//
+// May import: learner, internal/state
 package export
 
 import (

@@ -1,5 +1,7 @@
 // Package page serves the read-only page, its API and the metrics, and writes the
 // same page as a report.
+//
+// May import: internal/state, internal/view/overview
 package page
 
 import (

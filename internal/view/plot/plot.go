@@ -1,4 +1,6 @@
 // Package plot writes a line chart as a small SVG file.
+//
+// May import: nothing of ours.
 package plot
 
 import (
