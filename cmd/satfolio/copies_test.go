@@ -11,6 +11,7 @@ import (
 )
 
 func TestCopiesAreSolvedOnce(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	for i := range 300 {
@@ -23,6 +24,7 @@ func TestCopiesAreSolvedOnce(t *testing.T) {
 }
 
 func TestWaitingCopiesLeaveRoomForOthers(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	s.drop("first.cnf", hopeless(0))
@@ -46,6 +48,7 @@ func TestWaitingCopiesLeaveRoomForOthers(t *testing.T) {
 }
 
 func TestCopiesThatTimeOutRunSideBySide(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	for i := range 4 {

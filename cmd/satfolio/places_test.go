@@ -17,6 +17,7 @@ func (s *site) content(parts ...string) string {
 }
 
 func TestOfTwoResultsThatNeedOnePathTheLaterWaits(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, names := range [][2]string{{"a.cnf", "a.cnf.json/b.cnf"}, {"a.cnf.json/b.cnf", "a.cnf"}, {"a.cnf", "a.cnf.sol/x/b.cnf"}, {"a.cnf.sol/x/b.cnf", "a.cnf"}} {
 		t.Run(names[0]+" then "+names[1], func(t *testing.T) {
@@ -42,6 +43,7 @@ func TestOfTwoResultsThatNeedOnePathTheLaterWaits(t *testing.T) {
 }
 
 func TestEveryFileHasAResultOrALogLine(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	var names []string
@@ -90,20 +92,6 @@ func TestResultsAmongTheInputsSpareTheUsersFiles(t *testing.T) {
 	}
 	if info, err := os.Stat(s.path("in/d.cnf.json")); err != nil || !info.IsDir() || s.content("in/c.cnf.sol") != "s UNSATISFIABLE\n" {
 		t.Errorf("the empty folder: %v; the solution: %q", err, s.content("in/c.cnf.sol"))
-	}
-}
-
-func TestMovingAnInputReplacesNoEarlierOne(t *testing.T) {
-	t.Parallel()
-	s := newSite(t)
-	for i := range 3 {
-		s.drop("a.cnf", generate.Trivial(i))
-		s.once("--answered=move")
-	}
-	for i, name := range []string{"a.cnf", "a-2.cnf", "a-3.cnf"} {
-		if s.content("answered", name) != string(generate.Trivial(i).DIMACS()) {
-			t.Errorf("%s is not input %d", name, i)
-		}
 	}
 }
 

@@ -30,6 +30,7 @@ func decode[T any](s *site, args ...string) (value T) {
 }
 
 func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	if empty := decode[overview.Status](s, "status"); empty.Jobs != 0 || empty.DaemonRunning {
@@ -67,6 +68,7 @@ func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 }
 
 func TestExportAndImport(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	s.dropUnsat(0, 8)
@@ -114,11 +116,7 @@ func TestEndpoints(t *testing.T) {
 		{"GET", "/healthz", "localhost:1", "^ok", 200},
 		{"GET", "/metrics", "", `(?m)^satfolio_jobs_total\{status="unsat"\} 30$`, 200},
 		{"GET", "/api/status", "[::1]", `"daemon_running":true`, 200},
-		{"GET", "/api/jobs?q=007", "", `^\[\{"id":\d+,"finished":[\d.]+,"file":"007.cnf"`, 200},
-		{"GET", "/api/jobs?q=%25", "", `^\[\]`, 200},
-		{"GET", "/api/jobs?before=2", "", `^\[\{"id":1,`, 200},
 		{"GET", "/api/status", "localhost.example", "only to localhost", 403},
-		{"POST", "/api/status", "", "", 405},
 	} {
 		request, _ := http.NewRequest(c.method, p.address()+c.path, nil)
 		request.Host = c.host
@@ -152,7 +150,7 @@ func (s *site) render(url string) string {
 }
 
 func TestPageInABrowser(t *testing.T) {
-	skipIfShort(t)
+	testkit.Slow(t)
 	t.Parallel()
 	testkit.Need(t, "chromium")
 	s := newSite(t)

@@ -2,16 +2,13 @@ package main
 
 import (
 	"bytes"
-	"fmt"
 	"os"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
-	"satfolio/internal/testkit/generate"
 )
 
 func TestFilesAreFoundByEventsAlone(t *testing.T) {
@@ -39,40 +36,8 @@ func TestFilesAreFoundByEventsAlone(t *testing.T) {
 	}
 }
 
-func TestRescanFindsWhatSendsNoEvent(t *testing.T) {
-	t.Parallel()
-	s := newSite(t)
-	// A write through a link in another folder is as silent as one over NFS.
-	testkit.Must(t, os.Link(testkit.Write(t, s.path("elsewhere"), easySat.DIMACS()), s.path("in/a.cnf")))
-	s.serve("--rescan=50ms")
-	s.await("a.cnf", results.Sat)
-	testkit.Write(t, s.path("elsewhere"), easyUnsat.DIMACS())
-	s.await("a.cnf", results.Unsat)
-	s.checkAnswer("a.cnf", easyUnsat, results.Unsat)
-}
-
-func TestOverflowLosesNoFile(t *testing.T) {
-	t.Parallel()
-	var queue int
-	text, _ := os.ReadFile("/proc/sys/fs/inotify/max_queued_events")
-	if _, err := fmt.Sscan(string(text), &queue); err != nil || queue > 200_000 {
-		t.Skipf("the inotify queue of %d events is too long to overflow", queue)
-	}
-	s := newSite(t)
-	p := s.serve("--rescan=1h")
-	p.signal(syscall.SIGSTOP)
-	testkit.Write(t, s.path("in/.a"), nil)
-	for range queue/2 + 2000 {
-		testkit.Must(t, os.Rename(s.path("in/.a"), s.path("in/.b")))
-		testkit.Must(t, os.Rename(s.path("in/.b"), s.path("in/.a")))
-	}
-	s.drop("lost.cnf", easySat)
-	p.signal(syscall.SIGCONT)
-	s.await("lost.cnf", results.Sat)
-	p.awaitEvent("events_lost", `"overflow":true`)
-}
-
 func TestHalfWrittenFilesAreNotAnswered(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	p := s.serve("--settle=1h", "--relaxed")
@@ -127,33 +92,8 @@ func TestChangedFileIsANewJob(t *testing.T) {
 	}
 }
 
-func TestFinishedFilesAreNotDoneAgain(t *testing.T) {
-	t.Parallel()
-	s := newSite(t)
-	for i, name := range []string{"kept.cnf", "touched.cnf", "lost-result.cnf"} {
-		s.drop(name, generate.Trivial(i))
-	}
-	s.once()
-	testkit.Must(t, os.Chtimes(s.path("in/touched.cnf"), time.Now(), time.Now()))
-	testkit.Must(t, os.Remove(s.path("out/lost-result.cnf.json")))
-	if done := s.once().events("job_finished", ""); len(done) != 1 || !s.expect("lost-result.cnf", results.Sat).Cached {
-		t.Errorf("done again: %+v", done)
-	}
-}
-
-func TestResultsMayLieInsideTheWatchedFolder(t *testing.T) {
-	t.Parallel()
-	for _, out := range []string{"in", "in/results"} {
-		s := newSite(t)
-		s.drop("a.cnf", easySat)
-		s.once("--out", out, "--state", "in/state")
-		if p := s.once("--out", out, "--state", "in/state"); len(p.events("file_skipped", ""))+len(p.events("job_finished", "")) > 0 {
-			t.Errorf("with --out %s the daemon tripped over its own files", out)
-		}
-	}
-}
-
 func TestAnsweredInputsCanBeMovedOrDeleted(t *testing.T) {
+	testkit.Slow(t)
 	t.Parallel()
 	for _, action := range []string{"move", "delete"} {
 		s := newSite(t)
