@@ -36,44 +36,44 @@ type Connection struct {
 var errDisconnected = errors.New("the connection was lost")
 
 func NewConnection(settings *configs.Settings, name string, log *eventlog.Log) (*Connection, error) {
-	l := &Connection{log: log, settings: settings, abort: func(error) {}, changed: make(chan struct{})}
+	c := &Connection{log: log, settings: settings, abort: func(error) {}, changed: make(chan struct{})}
 	var err error
-	if l.Address, err = publicAddress(settings.NATS); err != nil {
+	if c.Address, err = publicAddress(settings.NATS); err != nil {
 		return nil, err
 	}
-	l.options = []nats.Option{
+	c.options = []nats.Option{
 		nats.Name("satfolio " + name), nats.MaxReconnects(-1), nats.ReconnectWait(Beat),
 		nats.PingInterval(5 * time.Second), nats.FlusherTimeout(20 * time.Second),
 		// What is sent during an outage must fail, rather than arrive late.
 		nats.ReconnectBufSize(-1),
 		nats.DisconnectErrHandler(func(*nats.Conn, error) {
-			l.mutex.Lock()
-			defer l.mutex.Unlock()
-			l.abort(errDisconnected)
+			c.mutex.Lock()
+			defer c.mutex.Unlock()
+			c.abort(errDisconnected)
 		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			log.Warn("nats_error").Err(err).Msgf("the NATS server at %s: %v", l.Address, err)
+			log.Warn("nats_error").Err(err).Msgf("the NATS server at %s: %v", c.Address, err)
 		}),
 	}
 	if settings.NATSCreds != "" {
 		if _, err := os.ReadFile(settings.NATSCreds); err != nil {
 			return nil, fmt.Errorf("--nats-creds: %w", err)
 		}
-		l.options = append(l.options, nats.UserCredentials(settings.NATSCreds))
+		c.options = append(c.options, nats.UserCredentials(settings.NATSCreds))
 	}
 	if settings.NATSCA != "" {
-		l.options = append(l.options, nats.RootCAs(settings.NATSCA))
+		c.options = append(c.options, nats.RootCAs(settings.NATSCA))
 	}
 	if settings.NATSCert != "" {
-		l.options = append(l.options, nats.ClientCert(settings.NATSCert, cmp.Or(settings.NATSKey, settings.NATSCert)))
+		c.options = append(c.options, nats.ClientCert(settings.NATSCert, cmp.Or(settings.NATSKey, settings.NATSCert)))
 	}
 	// Trying the options out finds a bad file now, when the user is looking.
-	for _, option := range l.options {
+	for _, option := range c.options {
 		if err := option(new(nats.Options)); err != nil {
 			return nil, err
 		}
 	}
-	return l, nil
+	return c, nil
 }
 
 // publicAddress checks a list of URLs itself, since the client's errors would quote a password.
@@ -93,71 +93,71 @@ func publicAddress(urls string) (string, error) {
 }
 
 // Keep runs one session after another, until the context ends.
-func (l *Connection) Keep(ctx context.Context, serve func(*Session) error) {
-	reach, use := "reach the NATS server at "+l.Address, "use the cluster "+l.settings.Cluster
+func (c *Connection) Keep(ctx context.Context, serve func(*Session) error) {
+	reach, use := "reach the NATS server at "+c.Address, "use the cluster "+c.settings.Cluster
 	for ; ctx.Err() == nil; Pause(ctx, Beat) {
-		err := l.connect()
-		if l.log.Trouble(reach, err); err != nil {
+		err := c.connect()
+		if c.log.Trouble(reach, err); err != nil {
 			continue
 		}
-		s := &Session{name: l.settings.Cluster, Conn: l.conn}
+		s := &Session{name: c.settings.Cluster, Conn: c.conn}
 		s.Ctx, s.Abort = context.WithCancelCause(ctx)
 		s.Ready = func() {
-			l.log.Trouble(use, nil)
-			l.log.Info("nats_connected").Str("address", l.Address).Str("cluster", s.name).Msgf("connected to the cluster %s at %s", s.name, l.Address)
-			l.offer(s)
+			c.log.Trouble(use, nil)
+			c.log.Info("nats_connected").Str("address", c.Address).Str("cluster", s.name).Msgf("connected to the cluster %s at %s", s.name, c.Address)
+			c.offer(s)
 		}
-		l.mutex.Lock()
-		l.abort = s.Abort
-		l.mutex.Unlock()
+		c.mutex.Lock()
+		c.abort = s.Abort
+		c.mutex.Unlock()
 		s.Abort(serve(s))
-		l.offer(nil)
-		if err := context.Cause(s.Ctx); ctx.Err() == nil && !errors.Is(err, errDisconnected) && l.conn.IsConnected() {
-			l.log.Trouble(use, err)
+		c.offer(nil)
+		if err := context.Cause(s.Ctx); ctx.Err() == nil && !errors.Is(err, errDisconnected) && c.conn.IsConnected() {
+			c.log.Trouble(use, err)
 		}
 	}
 }
 
 // connect leaves reconnecting to the client, as acknowledgements belong to a connection.
-func (l *Connection) connect() error {
-	if l.conn == nil || l.conn.IsClosed() {
-		conn, err := nats.Connect(l.settings.NATS, l.options...)
+func (c *Connection) connect() error {
+	if c.conn == nil || c.conn.IsClosed() {
+		conn, err := nats.Connect(c.settings.NATS, c.options...)
 		if err != nil {
 			return err
 		}
-		l.conn = conn
+		c.conn = conn
 	}
-	if !l.conn.IsConnected() {
+	if !c.conn.IsConnected() {
 		return errDisconnected
 	}
 	return nil
 }
 
 // Close sends what is still buffered. Keep must have returned.
-func (l *Connection) Close() {
-	if l.conn != nil {
-		_ = l.conn.FlushTimeout(time.Second) // a lost acknowledgement only repeats a delivery
-		l.conn.Close()
+func (c *Connection) Close() {
+	if c.conn != nil {
+		_ = c.conn.FlushTimeout(time.Second) // a lost acknowledgement only repeats a delivery
+		c.conn.Close()
 	}
 }
 
-func (l *Connection) offer(s *Session) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	close(l.changed)
-	l.current, l.changed = s, make(chan struct{})
+func (c *Connection) offer(s *Session) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	close(c.changed)
+	c.current, c.changed = s, make(chan struct{})
 }
 
 // Session returns the one in use or nil, and a channel that closes when that changes.
-func (l *Connection) Session() (*Session, <-chan struct{}) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	return l.current, l.changed
+func (c *Connection) Session() (*Session, <-chan struct{}) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.current, c.changed
 }
 
 // Try runs an action once, with a context that also ends with the session.
-func (l *Connection) Try(ctx context.Context, action func(context.Context, *Session) error) error {
-	s, _ := l.Session()
+func (c *Connection) Try(ctx context.Context, action func(context.Context, *Session) error) error {
+	s, _ := c.Session()
 	if s == nil {
 		return errDisconnected
 	}
@@ -172,19 +172,19 @@ func (l *Connection) Try(ctx context.Context, action func(context.Context, *Sess
 }
 
 // Persist repeats an action until it works or the context ends. The subject completes "cannot …".
-func (l *Connection) Persist(ctx context.Context, subject string, action func(context.Context, *Session) error) error {
+func (c *Connection) Persist(ctx context.Context, subject string, action func(context.Context, *Session) error) error {
 	for {
-		_, changed := l.Session()
-		err := l.Try(ctx, action)
+		_, changed := c.Session()
+		err := c.Try(ctx, action)
 		if err == nil || ctx.Err() != nil {
-			l.log.Trouble(subject, nil)
+			c.log.Trouble(subject, nil)
 			if err == nil {
 				return nil
 			}
 			return context.Cause(ctx)
 		}
 		if !errors.Is(err, errDisconnected) {
-			l.log.Trouble(subject, err)
+			c.log.Trouble(subject, err)
 		}
 		select {
 		case <-changed:

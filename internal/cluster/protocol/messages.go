@@ -101,7 +101,7 @@ func Hash(values ...any) string {
 	return hex.EncodeToString(sum[:16])
 }
 
-// The kinds of letter that a worker sends to the watcher.
+// The kinds of message that a worker sends to the watcher.
 const (
 	KindStarted  = "started"
 	KindOutcome  = "outcome"

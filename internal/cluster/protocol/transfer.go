@@ -49,8 +49,8 @@ func (s *Session) Send(ctx context.Context, subject string, header nats.Header, 
 	return err
 }
 
-func (s *Session) Write(ctx context.Context, kind, id string, letter any) error {
-	text, err := json.Marshal(letter)
+func (s *Session) Write(ctx context.Context, kind, id string, value any) error {
+	text, err := json.Marshal(value)
 	if err != nil {
 		return err
 	}
@@ -65,13 +65,13 @@ func (s *Session) Open(ctx context.Context, message jetstream.Msg, use func(io.R
 	return use(bytes.NewReader(message.Data()))
 }
 
-func (s *Session) Read(ctx context.Context, message jetstream.Msg, letter any) error {
+func (s *Session) Read(ctx context.Context, message jetstream.Msg, value any) error {
 	return s.Open(ctx, message, func(payload io.Reader) error {
 		text, err := io.ReadAll(payload)
 		if err != nil {
 			return err
 		}
-		return json.Unmarshal(text, letter)
+		return json.Unmarshal(text, value)
 	})
 }
 

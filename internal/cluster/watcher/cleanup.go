@@ -1,6 +1,6 @@
 package watcher
 
-// The sweep makes the server agree with the flights: a job that has vanished is
+// The cleanup makes the server agree with the jobs: a job that has vanished is
 // sent again, and whatever belongs to no job is removed. That one rule covers
 // cancelling, finished jobs' objects, and what a crash of any party left behind.
 //
@@ -23,10 +23,10 @@ import (
 // waits for its file behind a long queue.
 const strayGrace = time.Minute
 
-// mostDeletions is how many messages of one object go in one sweep.
+// mostDeletions is how many messages of one object go in one cleanup.
 const mostDeletions = 2048
 
-type sweeper struct {
+type cleanupState struct {
 	inheritedAt time.Time
 	// chunksOf is the subject of each object's content, by that of its description.
 	chunksOf map[string]string
@@ -45,12 +45,12 @@ func onServer(s *protocol.Session) (ids map[string]bool, jobs protocol.Listing, 
 	if jobs, err = s.List(s.Stream("jobs")); err != nil {
 		return nil, jobs, err
 	}
-	letters, err := s.List(s.Stream("letters"))
+	messages, err := s.List(s.Stream("letters"))
 	ids = map[string]bool{}
 	for subject := range jobs.Subjects {
 		ids[protocol.LastToken(subject)] = true
 	}
-	for subject := range letters.Subjects {
+	for subject := range messages.Subjects {
 		if id, isOutcome := strings.CutPrefix(subject, s.Subject("letters", protocol.KindOutcome, "")); isOutcome {
 			ids[id] = true
 		}
@@ -87,18 +87,18 @@ func (d *Dispatcher) isWanted(id string) bool {
 	return d.wants(id)
 }
 
-func (d *Dispatcher) sweep(s *protocol.Session) error {
+func (d *Dispatcher) cleanJobs(s *protocol.Session) error {
 	began := time.Now()
 	ids, jobs, err := onServer(s)
 	if err != nil {
 		return err
 	}
 	d.mutex.Lock()
-	d.disinherit()
-	for id, f := range d.byID {
-		if !ids[id] && !f.posted.IsZero() && f.posted.Before(began) {
-			f.posted = time.Time{}
-			f.missed.Raise()
+	d.dropInherited()
+	for id, j := range d.byID {
+		if !ids[id] && !j.posted.IsZero() && j.posted.Before(began) {
+			j.posted = time.Time{}
+			j.missed.Raise()
 		}
 	}
 	d.mutex.Unlock()
@@ -112,10 +112,10 @@ func (d *Dispatcher) sweep(s *protocol.Session) error {
 	return nil
 }
 
-// disinherit gives up the jobs whose files have gone or changed since the last start.
-func (d *Dispatcher) disinherit() {
+// dropInherited gives up the jobs whose files have gone or changed since the last start.
+func (d *Dispatcher) dropInherited() {
 	allRead := d.unsent == 0
-	for _, l := range d.lines {
+	for _, l := range d.queues {
 		allRead = allRead && l.waiting.Len() == 0
 	}
 	if d.stopping || !allRead && time.Since(d.inheritedAt) < strayGrace {
@@ -129,9 +129,9 @@ func (d *Dispatcher) disinherit() {
 	clear(d.inherited)
 }
 
-// sweepObjects works on the stream behind the object store, whose own Delete
+// cleanObjects works on the stream behind the object store, whose own Delete
 // purges, leaves a marker for ever, and cannot see an upload that was cut off.
-func (d *Dispatcher) sweepObjects(s *protocol.Session) error {
+func (d *Dispatcher) cleanObjects(s *protocol.Session) error {
 	objects, err := s.List("OBJ_" + s.Stream("objects"))
 	if err != nil {
 		return err
@@ -193,7 +193,7 @@ func deleteLast(s *protocol.Session, stream jetstream.Stream, subject string) er
 		err = stream.DeleteMsg(s.Ctx, last.Sequence)
 	}
 	if errors.Is(err, jetstream.ErrMsgNotFound) || errors.Is(err, jetstream.ErrMsgDeleteUnsuccessful) {
-		return nil // a worker has acknowledged it, or else the next sweep finds it again
+		return nil // a worker has acknowledged it, or else the next cleanup finds it again
 	}
 	return err
 }

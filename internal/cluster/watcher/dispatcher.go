@@ -44,25 +44,25 @@ type Host struct {
 // Dispatcher has workers solve its tasks. It is safe for concurrent use.
 type Dispatcher struct {
 	Host
-	link     *protocol.Connection
+	conn     *protocol.Connection
 	identity string
 	// readers are held while a formula is in memory, and large while that is more than a reader's share.
 	readers, large   *semaphore.Weighted
 	mostReaders      int64
 	changed, learned protocol.Signal
-	flying           sync.WaitGroup
+	running          sync.WaitGroup
 
 	// These belong to the session.
 	copied int64
-	upkeep
+	sessionState
 
 	mutex   sync.Mutex
-	lines   map[string]*line
+	queues  map[string]*queue
 	arrived uint64
-	aloft   map[*flight]bool
-	byID    map[string]*flight
-	twins   map[string]*flight
-	unsent  int // flights that have yet to be read and sent
+	active  map[*job]bool
+	byID    map[string]*job
+	twins   map[string]*job
+	unsent  int // jobs that have yet to be read and sent
 	bytes   int64
 	lanes   map[string]protocol.Lane
 	workers []protocol.Presence
@@ -72,10 +72,10 @@ type Dispatcher struct {
 	stopping  bool
 }
 
-// line holds the tasks of one priority and list of solvers that are not yet on their way.
-type line struct {
+// queue holds the tasks of one priority and list of solvers that are not yet on their way.
+type queue struct {
 	waiting list.List
-	aloft   int
+	active  int
 }
 
 // NewDispatcher checks the settings. Tasks are read at once, and sent after Run.
@@ -85,46 +85,46 @@ func NewDispatcher(host Host) (*Dispatcher, error) {
 	d := &Dispatcher{
 		Host: host, identity: fmt.Sprintf("%s:%+q", machine, host.Store.Path()), changed: protocol.NewSignal(), learned: protocol.NewSignal(),
 		readers: semaphore.NewWeighted(int64(setup.Cores + 1)), large: semaphore.NewWeighted(1), mostReaders: int64(setup.Cores + 1),
-		lines: map[string]*line{}, aloft: map[*flight]bool{}, byID: map[string]*flight{}, twins: map[string]*flight{}, lanes: map[string]protocol.Lane{},
+		queues: map[string]*queue{}, active: map[*job]bool{}, byID: map[string]*job{}, twins: map[string]*job{}, lanes: map[string]protocol.Lane{},
 	}
 	var err error
-	d.link, err = protocol.NewConnection(setup.Settings, "watcher", host.Log)
+	d.conn, err = protocol.NewConnection(setup.Settings, "watcher", host.Log)
 	return d, err
 }
 
 // Address is the server's, without secrets.
-func (d *Dispatcher) Address() string { return d.link.Address }
+func (d *Dispatcher) Address() string { return d.conn.Address }
 
 // Run works until the context ends and every task is reported. Jobs stay on the
 // server for the next start, where those not submitted by then count as cancelled.
 func (d *Dispatcher) Run(ctx context.Context) {
-	linked, unlink := context.WithCancel(context.Background())
-	defer unlink()
+	connected, disconnect := context.WithCancel(context.Background())
+	defer disconnect()
 	leaving := make(chan struct{})
 	var keeping sync.WaitGroup
 	keeping.Go(func() {
-		d.link.Keep(linked, func(s *protocol.Session) error { return d.serve(s, leaving, unlink) })
+		d.conn.Keep(connected, func(s *protocol.Session) error { return d.serve(s, leaving, disconnect) })
 	})
 	<-ctx.Done()
 	d.mutex.Lock()
 	d.stopping = true
-	for f := range d.aloft {
-		f.cancel(scheduler.ErrStopped)
+	for j := range d.active {
+		j.cancel(scheduler.ErrStopped)
 	}
-	for _, l := range d.lines {
+	for _, l := range d.queues {
 		for l.waiting.Len() > 0 {
-			d.launch(l.waiting.Front().Value.(*ticket), scheduler.ErrStopped)
+			d.start(l.waiting.Front().Value.(*ticket), scheduler.ErrStopped)
 		}
 	}
 	d.mutex.Unlock()
-	d.flying.Wait()
+	d.running.Wait()
 	close(leaving)
-	if s, _ := d.link.Session(); s != nil {
-		protocol.Pause(linked, 3*time.Second)
+	if s, _ := d.conn.Session(); s != nil {
+		protocol.Pause(connected, 3*time.Second)
 	}
-	unlink()
+	disconnect()
 	keeping.Wait()
-	d.link.Close()
+	d.conn.Close()
 	d.Log.Trouble(findWorker, nil)
 }
 
@@ -132,9 +132,9 @@ func (d *Dispatcher) Run(ctx context.Context) {
 type ticket struct {
 	scheduler.Task
 	arrival uint64
-	line    *line
+	queue   *queue
 	place   *list.Element
-	flight  *flight
+	job     *job
 }
 
 // Submit queues a task, and returns a function that cancels it. Read is called
@@ -144,20 +144,20 @@ func (d *Dispatcher) Submit(task scheduler.Task) (cancel func(cause error)) {
 	key := fmt.Sprint(terms.Priority, terms.Solvers)
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	if d.lines[key] == nil {
-		d.lines[key] = &line{}
+	if d.queues[key] == nil {
+		d.queues[key] = &queue{}
 	}
 	d.arrived++
-	t := &ticket{Task: task, arrival: d.arrived, line: d.lines[key]}
-	t.place = t.line.waiting.PushBack(t)
+	t := &ticket{Task: task, arrival: d.arrived, queue: d.queues[key]}
+	t.place = t.queue.waiting.PushBack(t)
 	d.admit()
 	return func(cause error) {
 		d.mutex.Lock()
 		defer d.mutex.Unlock()
 		if t.place != nil {
-			d.launch(t, cause)
-		} else if t.flight != nil {
-			t.flight.cancel(cause)
+			d.start(t, cause)
+		} else if t.job != nil {
+			t.job.cancel(cause)
 		}
 	}
 }
@@ -172,45 +172,45 @@ func (d *Dispatcher) admit() {
 	if d.bytes > windowBytes {
 		window = max(1, 2*cores)
 	}
-	for most := int(d.Setup().Settings.MaxActive); !d.stopping && (most == 0 || len(d.aloft) < most); {
+	for most := int(d.Setup().Settings.MaxActive); !d.stopping && (most == 0 || len(d.active) < most); {
 		var next *ticket
 		// Until it is read, a formula's size is not known.
 		if d.unsent > 8*int(d.mostReaders) {
 			return
 		}
-		for _, l := range d.lines {
-			if l.waiting.Len() == 0 || l.aloft >= window {
+		for _, l := range d.queues {
+			if l.waiting.Len() == 0 || l.active >= window {
 				continue
 			}
 			head := l.waiting.Front().Value.(*ticket)
-			if next == nil || most == 1 && head.arrival < next.arrival || most != 1 && l.aloft < next.line.aloft {
+			if next == nil || most == 1 && head.arrival < next.arrival || most != 1 && l.active < next.queue.active {
 				next = head
 			}
 		}
 		if next == nil {
 			return
 		}
-		d.launch(next, nil)
+		d.start(next, nil)
 	}
 }
 
-// launch takes a task out of its line. With a cause it only reports that.
-func (d *Dispatcher) launch(t *ticket, cause error) {
-	f := &flight{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), missed: protocol.NewSignal(), over: make(chan struct{})}
-	if f.ctx, f.cancel = context.WithCancelCause(context.Background()); cause != nil {
-		f.cancel(cause)
+// start takes a task out of its queue. With a cause it only reports that.
+func (d *Dispatcher) start(t *ticket, cause error) {
+	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), missed: protocol.NewSignal(), over: make(chan struct{})}
+	if j.ctx, j.cancel = context.WithCancelCause(context.Background()); cause != nil {
+		j.cancel(cause)
 	}
-	t.line.waiting.Remove(t.place)
-	t.place, t.flight, d.aloft[f] = nil, f, true
-	t.line.aloft++
+	t.queue.waiting.Remove(t.place)
+	t.place, t.job, d.active[j] = nil, j, true
+	t.queue.active++
 	d.unsent++
-	d.flying.Go(func() {
-		f.run()
+	d.running.Go(func() {
+		j.run()
 		d.mutex.Lock()
 		defer d.mutex.Unlock()
-		f.land()
-		t.flight = nil
-		t.line.aloft--
+		j.forget()
+		t.job = nil
+		t.queue.active--
 		d.admit()
 	})
 }
@@ -220,8 +220,8 @@ func (d *Dispatcher) Snapshot() (workers []protocol.WorkerState, running []sched
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	open := map[string]bool{}
-	for f := range d.aloft {
-		open[f.task.Name] = true
+	for j := range d.active {
+		open[j.task.Name] = true
 	}
 	workers, running = []protocol.WorkerState{}, []scheduler.Active{}
 	for _, p := range d.workers {
@@ -229,9 +229,9 @@ func (d *Dispatcher) Snapshot() (workers []protocol.WorkerState, running []sched
 		for _, solver := range p.Solvers {
 			state.Solvers = append(state.Solvers, solver.Name)
 		}
-		for _, job := range p.Running {
-			if job.Worker = p.Name; open[job.File] {
-				state.Running, running = state.Running+1, append(running, job)
+		for _, active := range p.Running {
+			if active.Worker = p.Name; open[active.File] {
+				state.Running, running = state.Running+1, append(running, active)
 			}
 		}
 		workers = append(workers, state)

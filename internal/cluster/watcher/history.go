@@ -19,8 +19,8 @@ import (
 // The headers say whose store an observation is from, and its place there.
 const watcherHeader, placeHeader = "Satfolio-Watcher", "Satfolio-Place"
 
-// findPlace learns from the stream how far the store has been copied.
-func (d *Dispatcher) findPlace(s *protocol.Session) error {
+// findCopied learns from the stream how far the store has been copied.
+func (d *Dispatcher) findCopied(s *protocol.Session) error {
 	d.copied = 0
 	stream, err := s.JS.Stream(s.Ctx, s.Stream("history"))
 	if err != nil {

@@ -15,8 +15,8 @@ import (
 	"satfolio/internal/state"
 )
 
-// flight is a task on its way to a worker and back. It has a goroutine of its own.
-type flight struct {
+// job is a task on its way to a worker and back. It has a goroutine of its own.
+type job struct {
 	*Dispatcher
 	task     scheduler.Task
 	setup    *scheduler.Setup
@@ -46,133 +46,133 @@ type flight struct {
 	counted     bool      // out of unsent
 }
 
-func (f *flight) run() {
+func (j *job) run() {
 	began := time.Now()
-	f.facts.File = f.task.Name
-	report := scheduler.Report{Setup: f.setup}
-	report.Entry, report.Err = f.fly()
+	j.facts.File = j.task.Name
+	report := scheduler.Report{Setup: j.setup}
+	report.Entry, report.Err = j.solve()
 	var rejection *cnf.Error
 	if errors.As(report.Err, &rejection) {
-		f.facts.Reject(rejection)
+		j.facts.Reject(rejection)
 		report.Err = nil
 	}
-	if report.Digest = f.digest; report.Result == nil {
-		report.Result, f.facts.WallSeconds = &f.facts, time.Since(began).Seconds()
+	if report.Digest = j.digest; report.Result == nil {
+		report.Result, j.facts.WallSeconds = &j.facts, time.Since(began).Seconds()
 	}
-	f.concluded = report.Err == nil
-	f.task.Done(report)
-	if f.received != nil {
-		_ = f.received.Ack() // or else it comes again, and finds no job
+	j.concluded = report.Err == nil
+	j.task.Done(report)
+	if j.received != nil {
+		_ = j.received.Ack() // or else it comes again, and finds no job
 	}
-	f.learned.Raise()
+	j.learned.Raise()
 }
 
-// fly returns an entry without a result if that is in the facts.
-func (f *flight) fly() (state.Entry, error) {
-	settings, terms := f.setup.Settings, f.setup.TermsFor(f.task)
-	f.order = protocol.Order{File: f.task.Name, Terms: terms, Checks: scheduler.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
-	f.lane = protocol.Lane{
+// solve returns an entry without a result if that is in the facts.
+func (j *job) solve() (state.Entry, error) {
+	settings, terms := j.setup.Settings, j.setup.TermsFor(j.task)
+	j.order = protocol.Order{File: j.task.Name, Terms: terms, Checks: scheduler.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
+	j.lane = protocol.Lane{
 		Priority: terms.Priority, Solvers: slices.Compact(slices.Sorted(slices.Values(terms.Solvers))),
 		Proof: settings.Proof, Checker: settings.Proof && len(settings.ProofChecker) > 0,
 	}
 	recall := func(formula *cnf.Formula) bool {
-		f.known = scheduler.LookUp(f.Store, formula, f.Log)
-		return scheduler.Recall(f.known, settings, &f.facts)
+		j.known = scheduler.LookUp(j.Store, formula, j.Log)
+		return scheduler.Recall(j.known, settings, &j.facts)
 	}
 	for waited := false; ; {
-		var twin *flight
-		err := f.withFormula(func(formula *cnf.Formula) error {
+		var twin *job
+		err := j.withFormula(func(formula *cnf.Formula) error {
 			if recall(formula) {
 				return nil
 			}
 			if !waited {
-				// A twin may have stored its answer and landed since the first look.
-				if twin = f.twin(); twin != nil || recall(formula) {
+				// A twin may have stored its answer and ended since the first look.
+				if twin = j.twin(); twin != nil || recall(formula) {
 					return nil
 				}
 			}
-			return f.post(formula)
+			return j.post(formula)
 		})
-		f.mutex.Lock()
-		f.countOut()
-		f.admit()
-		f.mutex.Unlock()
+		j.mutex.Lock()
+		j.markSent()
+		j.admit()
+		j.mutex.Unlock()
 		switch {
 		case err != nil:
 			return state.Entry{}, err
-		case f.facts.Cached:
-			return state.Entry{Version: f.known.Version}, nil
+		case j.facts.Cached:
+			return state.Entry{Version: j.known.Version}, nil
 		case twin == nil:
-			return f.await()
+			return j.await()
 		}
 		select {
 		case <-twin.over:
 			waited = twin.concluded // or else copies that time out would run one after another
-		case <-f.ctx.Done():
+		case <-j.ctx.Done():
 		}
 	}
 }
 
 // withFormula reads the formula, and keeps all that are being read within the memory limit.
-func (f *flight) withFormula(use func(*cnf.Formula) error) error {
+func (j *job) withFormula(use func(*cnf.Formula) error) error {
 	places := int64(1)
-	if f.task.Suspect {
-		places = f.mostReaders
+	if j.task.Suspect {
+		places = j.mostReaders
 	}
-	if f.readers.Acquire(f.ctx, places) != nil {
-		return context.Cause(f.ctx)
+	if j.readers.Acquire(j.ctx, places) != nil {
+		return context.Cause(j.ctx)
 	}
-	defer f.readers.Release(places)
-	options, reserved, isLarge := scheduler.ReadOptions(f.setup.Settings), int64(0), false
+	defer j.readers.Release(places)
+	options, reserved, isLarge := scheduler.ReadOptions(j.setup.Settings), int64(0), false
 	options.Reserve = func(bytes int64) error {
-		if reserved += bytes; !isLarge && reserved > f.setup.Memory/2/f.mostReaders {
-			isLarge = f.large.Acquire(f.ctx, 1) == nil
+		if reserved += bytes; !isLarge && reserved > j.setup.Memory/2/j.mostReaders {
+			isLarge = j.large.Acquire(j.ctx, 1) == nil
 		}
-		if err := f.setup.CheckSize(reserved); err != nil {
+		if err := j.setup.CheckSize(reserved); err != nil {
 			return err
 		}
-		return context.Cause(f.ctx)
+		return context.Cause(j.ctx)
 	}
 	defer func() {
 		if isLarge {
-			f.large.Release(1)
+			j.large.Release(1)
 		}
 	}()
-	formula, err := f.task.ReadSafely(f.ctx, options)
+	formula, err := j.task.ReadSafely(j.ctx, options)
 	if err != nil {
-		if f.ctx.Err() != nil {
-			return context.Cause(f.ctx)
+		if j.ctx.Err() != nil {
+			return context.Cause(j.ctx)
 		}
 		return err
 	}
 	defer formula.Close()
-	if f.digest != "" && f.digest != formula.Digest {
+	if j.digest != "" && j.digest != formula.Digest {
 		return errors.New("the file changed while it was being solved")
 	}
-	f.digest = formula.Digest
-	f.facts.Describe(formula)
+	j.digest = formula.Digest
+	j.facts.Describe(formula)
 	return use(formula)
 }
 
-// twin returns the flight that is solving the same formula, or makes this the one.
-func (f *flight) twin() *flight {
-	if !f.setup.Settings.Cache {
+// twin returns the job that is solving the same formula, or makes this the one.
+func (j *job) twin() *job {
+	if !j.setup.Settings.Cache {
 		return nil
 	}
-	key := protocol.Hash(f.digest, f.order.Terms, f.order.Checks)
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	twin := f.twins[key]
+	key := protocol.Hash(j.digest, j.order.Terms, j.order.Checks)
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	twin := j.twins[key]
 	if twin == nil {
-		f.twinKey, f.twins[key] = key, f
+		j.twinKey, j.twins[key] = key, j
 	}
 	return twin
 }
 
 // post puts the job on the server, unless an earlier watcher has.
-func (f *flight) post(formula *cnf.Formula) error {
-	err := f.link.Persist(f.ctx, "send a job to the NATS server", func(ctx context.Context, s *protocol.Session) error {
-		if f.enrol(formula.Size()) {
+func (j *job) post(formula *cnf.Formula) error {
+	err := j.conn.Persist(j.ctx, "send a job to the NATS server", func(ctx context.Context, s *protocol.Session) error {
+		if j.register(formula.Size()) {
 			return nil
 		}
 		clean, err := formula.Open()
@@ -180,67 +180,67 @@ func (f *flight) post(formula *cnf.Formula) error {
 			return err
 		}
 		defer clean.Close()
-		return s.Send(ctx, s.Subject("jobs", f.lane.Name(), f.id), f.order.Header(), clean, formula.Size())
+		return s.Send(ctx, s.Subject("jobs", j.lane.Name(), j.id), j.order.Header(), clean, formula.Size())
 	})
-	f.expect(time.Now())
+	j.expect(time.Now())
 	return err
 }
 
-// enrol has the job's letters routed here, and reports whether it is on the server already.
-func (f *flight) enrol(size int64) (adopted bool) {
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	if f.id != "" {
+// register has the job's messages routed here, and reports whether it is on the server already.
+func (j *job) register(size int64) (adopted bool) {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if j.id != "" {
 		return false
 	}
-	f.id, f.size = protocol.Hash(f.task.Name, f.digest, f.order.Terms, f.order.Checks, f.lane.Checker), size
-	f.byID[f.id], f.bytes = f, f.bytes+size
-	if _, open := f.lanes[f.lane.Name()]; !open {
-		f.lanes[f.lane.Name()] = f.lane
-		f.changed.Raise()
+	j.id, j.size = protocol.Hash(j.task.Name, j.digest, j.order.Terms, j.order.Checks, j.lane.Checker), size
+	j.byID[j.id], j.bytes = j, j.bytes+size
+	if _, open := j.lanes[j.lane.Name()]; !open {
+		j.lanes[j.lane.Name()] = j.lane
+		j.changed.Raise()
 	}
-	early, adopted := f.inherited[f.id]
-	delete(f.inherited, f.id)
+	early, adopted := j.inherited[j.id]
+	delete(j.inherited, j.id)
 	for _, message := range early {
-		f.deliver(message)
+		j.deliver(message)
 	}
 	return adopted
 }
 
-func (f *flight) expect(since time.Time) {
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	f.posted = since
+func (j *job) expect(since time.Time) {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	j.posted = since
 }
 
-func (f *flight) deliver(message jetstream.Msg) {
+func (j *job) deliver(message jetstream.Msg) {
 	select {
-	case f.outcomes <- message:
+	case j.outcomes <- message:
 	default:
 		_ = message.Ack()
 	}
 }
 
-func (f *flight) countOut() {
-	if !f.counted {
-		f.counted = true
-		f.unsent--
+func (j *job) markSent() {
+	if !j.counted {
+		j.counted = true
+		j.unsent--
 	}
 }
 
-// land forgets the flight, after which the sweep takes its traces off the server.
-func (f *flight) land() {
-	f.countOut()
-	delete(f.aloft, f)
-	delete(f.twins, f.twinKey)
-	f.bytes -= f.size
-	close(f.over)
-	stopped := errors.Is(context.Cause(f.ctx), scheduler.ErrStopped) && f.received == nil
-	if f.cancel(nil); stopped || f.byID[f.id] != f {
+// forget forgets the job, after which the cleanup takes its traces off the server.
+func (j *job) forget() {
+	j.markSent()
+	delete(j.active, j)
+	delete(j.twins, j.twinKey)
+	j.bytes -= j.size
+	close(j.over)
+	stopped := errors.Is(context.Cause(j.ctx), scheduler.ErrStopped) && j.received == nil
+	if j.cancel(nil); stopped || j.byID[j.id] != j {
 		return
 	}
-	delete(f.byID, f.id)
-	for range len(f.outcomes) {
-		_ = (<-f.outcomes).Ack()
+	delete(j.byID, j.id)
+	for range len(j.outcomes) {
+		_ = (<-j.outcomes).Ack()
 	}
 }

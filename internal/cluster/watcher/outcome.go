@@ -30,41 +30,41 @@ var ErrKillsWorkers = fmt.Errorf("%d workers died or fell silent while they had 
 type refusal struct{ error }
 
 // await returns the first outcome that holds.
-func (f *flight) await() (state.Entry, error) {
+func (j *job) await() (state.Entry, error) {
 	for refusals := 0; ; {
 		select {
-		case <-f.ctx.Done():
-			return state.Entry{}, context.Cause(f.ctx)
-		case <-f.missed:
-			if len(f.outcomes) > 0 {
+		case <-j.ctx.Done():
+			return state.Entry{}, context.Cause(j.ctx)
+		case <-j.missed:
+			if len(j.outcomes) > 0 {
 				continue
 			}
-			f.expect(time.Time{})
-		case message := <-f.outcomes:
-			f.expect(time.Time{})
-			entry, err := f.examine(message)
+			j.expect(time.Time{})
+		case message := <-j.outcomes:
+			j.expect(time.Time{})
+			entry, err := j.examine(message)
 			if !errors.As(err, new(refusal)) {
 				if !errors.Is(err, scheduler.ErrStopped) {
-					f.received = message
+					j.received = message
 				}
 				return entry, err
 			}
 			_ = message.Ack()
-			f.Log.Error("outcome_refused").Str("file", f.task.Name).Err(err).Msgf("not taking a result for %s: %v", f.task.Name, err)
+			j.Log.Error("outcome_refused").Str("file", j.task.Name).Err(err).Msgf("not taking a result for %s: %v", j.task.Name, err)
 			if refusals++; refusals == mostRefusals {
 				return state.Entry{}, fmt.Errorf("workers sent %d results that do not hold; in the last, %w", refusals, err)
 			}
-			protocol.Pause(f.ctx, 3*protocol.Beat) // for workers to hear of a solver that was set aside
+			protocol.Pause(j.ctx, 3*protocol.Beat) // for workers to hear of a solver that was set aside
 		}
-		if err := f.withFormula(f.post); err != nil {
+		if err := j.withFormula(j.post); err != nil {
 			return state.Entry{}, err
 		}
 	}
 }
 
-func (f *flight) examine(message jetstream.Msg) (entry state.Entry, err error) {
+func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 	var o protocol.Outcome
-	if err := f.fetch(func(ctx context.Context, s *protocol.Session) error { return s.Read(ctx, message, &o) }); err != nil {
+	if err := j.fetch(func(ctx context.Context, s *protocol.Session) error { return s.Read(ctx, message, &o) }); err != nil {
 		return entry, err
 	}
 	result := &o.Result
@@ -73,32 +73,32 @@ func (f *flight) examine(message jetstream.Msg) (entry state.Entry, err error) {
 		return entry, ErrKillsWorkers
 	case result.Status == results.Sat:
 		result.Model = o.Model
-		err = f.checkModel(result)
+		err = j.checkModel(result)
 	case result.Status == results.Unsat:
-		err = f.checkClaim(o)
+		err = j.checkClaim(o)
 	case !slices.Contains([]results.Status{results.Timeout, results.Memout, results.Error}, result.Status):
 		err = refusal{fmt.Errorf("worker %s sent the status %q", result.Worker, result.Status)}
 	default:
 		result.Verified, result.Verification = false, ""
 	}
-	if err == nil && result.Status == results.Unsat && f.order.Checks.Proof {
-		result.ProofFile, err = f.fetchProof(o.Proof)
+	if err == nil && result.Status == results.Unsat && j.order.Checks.Proof {
+		result.ProofFile, err = j.fetchProof(o.Proof)
 	}
 	if err != nil {
 		return entry, err
 	}
-	result.File, result.SHA256, result.Variables, result.Clauses, result.Proof = f.facts.File, f.facts.SHA256, f.facts.Variables, f.facts.Clauses, ""
-	result.Numbering = f.facts.Numbering
-	if result.Warnings = slices.Concat(f.facts.Warnings, result.Warnings); o.Observation != nil {
-		o.Observation.ID = f.digest
+	result.File, result.SHA256, result.Variables, result.Clauses, result.Proof = j.facts.File, j.facts.SHA256, j.facts.Variables, j.facts.Clauses, ""
+	result.Numbering = j.facts.Numbering
+	if result.Warnings = slices.Concat(j.facts.Warnings, result.Warnings); o.Observation != nil {
+		o.Observation.ID = j.digest
 	}
 	return state.Entry{Result: result, Version: o.Version, Observation: o.Observation}, nil
 }
 
 // fetch outlasts a fault of the network, and refuses what is missing or garbled.
-func (f *flight) fetch(action func(context.Context, *protocol.Session) error) error {
+func (j *job) fetch(action func(context.Context, *protocol.Session) error) error {
 	var verdict error
-	err := f.link.Persist(f.ctx, "fetch a result from the NATS server", func(ctx context.Context, s *protocol.Session) error {
+	err := j.conn.Persist(j.ctx, "fetch a result from the NATS server", func(ctx context.Context, s *protocol.Session) error {
 		err := action(ctx, s)
 		if errors.As(err, new(protocol.TransferError)) && !errors.Is(err, jetstream.ErrObjectNotFound) && !errors.Is(err, jetstream.ErrNameRequired) {
 			return err
@@ -110,41 +110,41 @@ func (f *flight) fetch(action func(context.Context, *protocol.Session) error) er
 	return errors.Join(err, verdict)
 }
 
-func (f *flight) checkModel(result *results.Result) error {
-	err := f.withFormula(func(formula *cnf.Formula) error { return formula.Check(result.Model) })
+func (j *job) checkModel(result *results.Result) error {
+	err := j.withFormula(func(formula *cnf.Formula) error { return formula.Check(result.Model) })
 	if errors.As(err, new(*cnf.WrongModelError)) {
 		// A worker checks models too, so this is its fault and not its solver's.
 		return refusal{fmt.Errorf("worker %s gave a WRONG ANSWER: %w", result.Worker, err)}
 	} else if err != nil {
 		return err
 	}
-	if result.Verify(results.ByModel, ""); f.known != nil && f.known.Status == results.Unsat {
-		f.convict(f.known.Solver, f.known.Version)
+	if result.Verify(results.ByModel, ""); j.known != nil && j.known.Status == results.Unsat {
+		j.convict(j.known.Solver, j.known.Version)
 	}
 	return nil
 }
 
-func (f *flight) checkClaim(o protocol.Outcome) error {
-	if f.known != nil && f.known.Status == results.Sat {
-		f.convict(o.Result.Solver, o.Version)
+func (j *job) checkClaim(o protocol.Outcome) error {
+	if j.known != nil && j.known.Status == results.Sat {
+		j.convict(o.Result.Solver, o.Version)
 		return refusal{fmt.Errorf("%s on worker %s: %w", o.Result.Solver, o.Result.Worker, scheduler.ErrHasModel)}
 	}
-	if !o.Result.Verified && f.isDistrusted(o.Result.Solver, o.Version) {
+	if !o.Result.Verified && j.isDistrusted(o.Result.Solver, o.Version) {
 		return refusal{fmt.Errorf("%s on worker %s is set aside", o.Result.Solver, o.Result.Worker)}
 	}
 	return nil
 }
 
-func (f *flight) convict(solver, version string) {
-	f.distrust(state.Distrust{Solver: solver, Version: version, Reason: fmt.Sprintf("on %s %v", f.task.Name, scheduler.ErrHasModel)}, f.task.Name)
+func (j *job) convict(solver, version string) {
+	j.distrust(state.Distrust{Solver: solver, Version: version, Reason: fmt.Sprintf("on %s %v", j.task.Name, scheduler.ErrHasModel)}, j.task.Name)
 }
 
-func (f *flight) fetchProof(object string) (string, error) {
-	path, err := scheduler.NewProofFile(f.setup.Settings.State)
+func (j *job) fetchProof(object string) (string, error) {
+	path, err := scheduler.NewProofFile(j.setup.Settings.State)
 	if err != nil {
 		return "", err
 	}
-	err = f.fetch(func(ctx context.Context, s *protocol.Session) error {
+	err = j.fetch(func(ctx context.Context, s *protocol.Session) error {
 		return s.Download(ctx, object, func(proof io.Reader) error {
 			file, err := os.Create(path)
 			if err != nil {

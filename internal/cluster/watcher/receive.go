@@ -14,7 +14,7 @@ import (
 	"satfolio/learner"
 )
 
-// receive takes the workers' letters until the session ends.
+// receive takes the workers' messages until the session ends.
 func (d *Dispatcher) receive(s *protocol.Session) (wait func(), err error) {
 	// A new consumer gets at once what the last one left unacknowledged.
 	if err := s.JS.DeleteConsumer(s.Ctx, s.Stream("letters"), protocol.WatcherKey); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
@@ -31,15 +31,15 @@ func (d *Dispatcher) receive(s *protocol.Session) (wait func(), err error) {
 		id := protocol.LastToken(message.Subject())
 		kind := protocol.LastToken(strings.TrimSuffix(message.Subject(), "."+id))
 		d.mutex.Lock()
-		f := d.byID[id]
+		j := d.byID[id]
 		kept := kind == protocol.KindOutcome && d.route(id, message)
 		d.mutex.Unlock()
 		switch {
 		case kept:
 		case kind == protocol.KindStudied:
-			opening.Go(func() { d.takeStudy(s, f, message) })
+			opening.Go(func() { d.takeStudy(s, j, message) })
 		default:
-			d.takeNote(s, kind, f, message)
+			d.takeMessage(s, kind, j, message)
 		}
 	})
 	return func() { stop(); opening.Wait() }, err
@@ -48,8 +48,8 @@ func (d *Dispatcher) receive(s *protocol.Session) (wait func(), err error) {
 // route reports whether anyone wants an outcome.
 func (d *Dispatcher) route(id string, message jetstream.Msg) bool {
 	early, isInherited := d.inherited[id]
-	if f := d.byID[id]; f != nil {
-		f.deliver(message)
+	if j := d.byID[id]; j != nil {
+		j.deliver(message)
 		return true
 	} else if isInherited {
 		d.inherited[id] = append(early, message)
@@ -57,12 +57,12 @@ func (d *Dispatcher) route(id string, message jetstream.Msg) bool {
 	return isInherited
 }
 
-func (d *Dispatcher) takeNote(s *protocol.Session, kind string, f *flight, message jetstream.Msg) {
+func (d *Dispatcher) takeMessage(s *protocol.Session, kind string, j *job, message jetstream.Msg) {
 	var start protocol.Started
 	var liar state.Distrust
 	switch {
-	case kind == protocol.KindStarted && f != nil && s.Read(s.Ctx, message, &start) == nil:
-		scheduler.LogStart(d.Log, f.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
+	case kind == protocol.KindStarted && j != nil && s.Read(s.Ctx, message, &start) == nil:
+		scheduler.LogStart(d.Log, j.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
 	case kind == protocol.KindDistrust && s.Read(s.Ctx, message, &liar) == nil:
 		d.distrust(liar, "")
 	}
@@ -70,10 +70,10 @@ func (d *Dispatcher) takeNote(s *protocol.Session, kind string, f *flight, messa
 }
 
 // takeStudy waits for the job's own observation, which this one is to replace.
-func (d *Dispatcher) takeStudy(s *protocol.Session, f *flight, message jetstream.Msg) {
-	if f != nil {
+func (d *Dispatcher) takeStudy(s *protocol.Session, j *job, message jetstream.Msg) {
+	if j != nil {
 		select {
-		case <-f.over:
+		case <-j.over:
 		case <-s.Ctx.Done():
 			return
 		}

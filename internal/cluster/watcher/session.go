@@ -21,15 +21,15 @@ import (
 
 const (
 	findWorker = "find a worker"
-	// staffingGrace is how long jobs may lack a worker before that is a fault.
-	staffingGrace = 3 * time.Second
+	// noWorkerGrace is how long jobs may lack a worker before that is a fault.
+	noWorkerGrace = 3 * time.Second
 )
 
-type upkeep struct {
-	opened    map[string]bool // lanes that have their consumer
-	roster    []learner.Solver
-	unstaffed time.Time
-	sweeper
+type sessionState struct {
+	opened       map[string]bool // lanes that have their consumer
+	solvers      []learner.Solver
+	lackingSince time.Time
+	cleanupState
 }
 
 // serve is a session. When leaving closes, it tidies up and calls done.
@@ -37,9 +37,9 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	d.opened = map[string]bool{}
 	var stopReceiving func()
 	for _, step := range []func(*protocol.Session) error{
-		d.checkVacancy,
+		d.checkSoleWatcher,
 		func(s *protocol.Session) error { return s.Declare(d.Setup().Settings) },
-		d.findPlace, d.copyHistory, d.inherit, d.tend,
+		d.findCopied, d.copyHistory, d.inherit, d.checkIn,
 		func(s *protocol.Session) (err error) { stopReceiving, err = d.receive(s); return err },
 	} {
 		if err := step(s); err != nil {
@@ -49,7 +49,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	s.Ready()
 	var turn sync.RWMutex // the last round waits for all loops
 	var loops sync.WaitGroup
-	for sooner, step := range map[protocol.Signal]func(*protocol.Session) error{d.changed: d.tend, d.learned: d.copyHistory, nil: d.sweepObjects} {
+	for sooner, step := range map[protocol.Signal]func(*protocol.Session) error{d.changed: d.checkIn, d.learned: d.copyHistory, nil: d.cleanObjects} {
 		loops.Go(func() {
 			s.Repeat(sooner, func() error {
 				turn.RLock()
@@ -62,7 +62,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	case <-s.Ctx.Done():
 	case <-leaving:
 		turn.Lock()
-		if d.copyHistory(s) == nil && d.tend(s) == nil && d.sweepObjects(s) == nil {
+		if d.copyHistory(s) == nil && d.checkIn(s) == nil && d.cleanObjects(s) == nil {
 			_ = s.Board.Delete(s.Ctx, protocol.WatcherKey) // or else it expires
 		}
 		done()
@@ -73,8 +73,8 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	return nil
 }
 
-// checkVacancy keeps a second watcher from touching the first one's cluster.
-func (d *Dispatcher) checkVacancy(s *protocol.Session) error {
+// checkSoleWatcher keeps a second watcher from touching the first one's cluster.
+func (d *Dispatcher) checkSoleWatcher(s *protocol.Session) error {
 	if s.Join() != nil {
 		return nil // there is no cluster yet, or declaring it will say why
 	}
@@ -90,8 +90,8 @@ func (d *Dispatcher) ownNotice(s *protocol.Session) (revision uint64, err error)
 	return revision, err
 }
 
-// tend is one beat.
-func (d *Dispatcher) tend(s *protocol.Session) error {
+// checkIn is one beat.
+func (d *Dispatcher) checkIn(s *protocol.Session) error {
 	revision, err := d.ownNotice(s)
 	if err != nil {
 		return err
@@ -105,8 +105,8 @@ func (d *Dispatcher) tend(s *protocol.Session) error {
 		return err
 	}
 	var needed []protocol.Lane
-	n.Lanes, needed, n.Withdrawn = d.takeStock(workers)
-	d.checkStaff(workers, needed)
+	n.Lanes, needed, n.Withdrawn = d.updateWorkers(workers)
+	d.checkWorkers(workers, needed)
 	if err := d.openLanes(s, n.Lanes); err != nil {
 		return err
 	}
@@ -119,7 +119,7 @@ func (d *Dispatcher) tend(s *protocol.Session) error {
 	if err != nil {
 		return err
 	}
-	return d.sweep(s)
+	return d.cleanJobs(s)
 }
 
 func listWorkers(s *protocol.Session) (workers []protocol.Presence, err error) {
@@ -141,8 +141,8 @@ func listWorkers(s *protocol.Session) (workers []protocol.Presence, err error) {
 	return workers, nil
 }
 
-// takeStock returns all lanes, those that have jobs, and the claims to jobs that nobody wants.
-func (d *Dispatcher) takeStock(workers []protocol.Presence) (all, needed []protocol.Lane, withdrawn []protocol.Claim) {
+// updateWorkers returns all lanes, those that have jobs, and the claims to jobs that nobody wants.
+func (d *Dispatcher) updateWorkers(workers []protocol.Presence) (all, needed []protocol.Lane, withdrawn []protocol.Claim) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	d.logChanges(d.workers, workers)
@@ -158,9 +158,9 @@ func (d *Dispatcher) takeStock(workers []protocol.Presence) (all, needed []proto
 	for _, name := range slices.Sorted(maps.Keys(d.lanes)) {
 		all = append(all, d.lanes[name])
 	}
-	for _, f := range d.byID {
-		if !slices.ContainsFunc(needed, f.lane.Equals) {
-			needed = append(needed, f.lane)
+	for _, j := range d.byID {
+		if !slices.ContainsFunc(needed, j.lane.Equals) {
+			needed = append(needed, j.lane)
 		}
 	}
 	return all, needed, withdrawn
@@ -181,18 +181,18 @@ func (d *Dispatcher) logChanges(before, now []protocol.Presence) {
 	}
 }
 
-func (d *Dispatcher) checkStaff(workers []protocol.Presence, needed []protocol.Lane) {
-	var roster []learner.Solver
+func (d *Dispatcher) checkWorkers(workers []protocol.Presence, needed []protocol.Lane) {
+	var solvers []learner.Solver
 	for _, worker := range workers {
 		for _, solver := range worker.Solvers {
-			if !slices.ContainsFunc(roster, func(other learner.Solver) bool { return other.Name == solver.Name }) {
-				roster = append(roster, solver)
+			if !slices.ContainsFunc(solvers, func(other learner.Solver) bool { return other.Name == solver.Name }) {
+				solvers = append(solvers, solver)
 			}
 		}
 	}
-	if len(roster) > 0 && !slices.Equal(roster, d.roster) {
-		d.roster = roster
-		d.Staffed(roster)
+	if len(solvers) > 0 && !slices.Equal(solvers, d.solvers) {
+		d.solvers = solvers
+		d.Staffed(solvers)
 	}
 	var lack error
 	for _, l := range needed {
@@ -202,10 +202,10 @@ func (d *Dispatcher) checkStaff(workers []protocol.Presence, needed []protocol.L
 			lack = fmt.Errorf("jobs are waiting for one that has %s", l.Needs())
 		}
 	}
-	if lack == nil || d.unstaffed.IsZero() {
-		d.unstaffed = time.Now()
+	if lack == nil || d.lackingSince.IsZero() {
+		d.lackingSince = time.Now()
 	}
-	if lack == nil || time.Since(d.unstaffed) > staffingGrace {
+	if lack == nil || time.Since(d.lackingSince) > noWorkerGrace {
 		d.Log.Trouble(findWorker, lack)
 	}
 }

@@ -88,7 +88,7 @@ func (j *job) start() {
 	task := scheduler.Task{
 		Name: j.File, Terms: &j.Terms, Checks: &j.Checks, Read: j.read, Done: j.done,
 		Studied: func(o learner.Observation) {
-			_ = w.link.Try(w.sending, func(ctx context.Context, s *protocol.Session) error {
+			_ = w.conn.Try(w.sending, func(ctx context.Context, s *protocol.Session) error {
 				return s.Write(ctx, protocol.KindStudied, j.id, o)
 			})
 		},
@@ -108,7 +108,7 @@ func (j *job) delivery() jetstream.Msg {
 
 func (j *job) read(ctx context.Context, options cnf.Options) (formula *cnf.Formula, err error) {
 	var verdict error
-	err = j.worker.link.Persist(ctx, "fetch a formula from the NATS server", func(ctx context.Context, s *protocol.Session) error {
+	err = j.worker.conn.Persist(ctx, "fetch a formula from the NATS server", func(ctx context.Context, s *protocol.Session) error {
 		verdict = s.Open(ctx, j.delivery(), func(payload io.Reader) (err error) {
 			formula, err = cnf.Read(payload, options)
 			return err
@@ -130,7 +130,7 @@ func (j *job) read(ctx context.Context, options cnf.Options) (formula *cnf.Formu
 func (j *job) announce(formula *cnf.Formula, schedule learner.Schedule) {
 	text, _ := json.Marshal(protocol.Started{Worker: j.worker.name, Variables: formula.Variables, Clauses: formula.Clauses, Schedule: schedule})
 	j.announcing.Go(func() {
-		if s, _ := j.worker.link.Session(); s != nil {
+		if s, _ := j.worker.conn.Session(); s != nil {
 			_ = s.Conn.Publish(s.Subject("letters", protocol.KindStarted, j.id), text)
 		}
 	})
@@ -169,7 +169,7 @@ func (j *job) done(report scheduler.Report) {
 
 func (j *job) uploadProof(path string, object *string) bool {
 	defer os.Remove(path)
-	return j.worker.link.Persist(j.worker.sending, "send a proof to the NATS server", func(ctx context.Context, s *protocol.Session) error {
+	return j.worker.conn.Persist(j.worker.sending, "send a proof to the NATS server", func(ctx context.Context, s *protocol.Session) error {
 		proof, err := os.Open(path)
 		if err != nil {
 			return nil // the watcher refuses an outcome that lacks its proof
@@ -187,7 +187,7 @@ func (j *job) handBack() bool {
 	if name := old.Headers().Get(protocol.ObjectHeader); name != "" {
 		header.Set(protocol.ObjectHeader, name)
 	}
-	return j.worker.link.Try(j.worker.sending, func(ctx context.Context, s *protocol.Session) error {
+	return j.worker.conn.Try(j.worker.sending, func(ctx context.Context, s *protocol.Session) error {
 		_, err := s.JS.PublishMsg(ctx, &nats.Msg{Subject: old.Subject(), Header: header, Data: old.Data()})
 		return err
 	}) == nil

@@ -22,8 +22,8 @@ import (
 	"satfolio/learner"
 )
 
-// farewell is how long a worker that is told to stop tries to hand its jobs back.
-const farewell = 3 * time.Second
+// stopGrace is how long a worker that is told to stop tries to hand its jobs back.
+const stopGrace = 3 * time.Second
 
 // Engine is what solves a worker's jobs; *scheduler.Engine is one.
 type Engine interface {
@@ -52,11 +52,11 @@ type Worker struct {
 	Engine Engine
 	name   string
 	key    string
-	link   *protocol.Connection
-	// sending outlasts Run's context by the farewell.
-	sending context.Context
-	hangUp  context.CancelFunc
-	room    protocol.Signal
+	conn   *protocol.Connection
+	// sending outlasts Run's context by the stopGrace.
+	sending    context.Context
+	disconnect context.CancelFunc
+	room       protocol.Signal
 
 	// These belong to the session.
 	learned      uint64
@@ -75,22 +75,22 @@ type Worker struct {
 func New(host Host) (*Worker, error) {
 	settings := host.Setup().Settings
 	w := &Worker{Host: host, name: settings.WorkerName(), key: protocol.WorkerKeys + rand.Text(), room: protocol.NewSignal(), jobs: map[string]*job{}}
-	w.sending, w.hangUp = context.WithCancel(context.Background())
+	w.sending, w.disconnect = context.WithCancel(context.Background())
 	var err error
-	w.link, err = protocol.NewConnection(settings, "worker "+w.name, host.Log)
+	w.conn, err = protocol.NewConnection(settings, "worker "+w.name, host.Log)
 	return w, err
 }
 
 // Address is the server's, without secrets.
-func (w *Worker) Address() string { return w.link.Address }
+func (w *Worker) Address() string { return w.conn.Address }
 
 // Run takes jobs until the context ends, and then hands back those in progress.
 // The engine must run until it returns.
 func (w *Worker) Run(ctx context.Context) {
 	var keeping sync.WaitGroup
-	keeping.Go(func() { w.link.Keep(w.sending, func(s *protocol.Session) error { return w.serve(ctx, s) }) })
+	keeping.Go(func() { w.conn.Keep(w.sending, func(s *protocol.Session) error { return w.serve(ctx, s) }) })
 	<-ctx.Done()
-	defer time.AfterFunc(farewell, w.hangUp).Stop()
+	defer time.AfterFunc(stopGrace, w.disconnect).Stop()
 	w.mutex.Lock()
 	w.stopping = true
 	jobs := w.allJobs()
@@ -99,11 +99,11 @@ func (w *Worker) Run(ctx context.Context) {
 		j.cancel(errHandedBack)
 	}
 	w.awaitIdle(context.Background())
-	if s, _ := w.link.Session(); s == nil {
-		w.hangUp()
+	if s, _ := w.conn.Session(); s == nil {
+		w.disconnect()
 	}
 	keeping.Wait()
-	w.link.Close()
+	w.conn.Close()
 }
 
 func (w *Worker) serve(working context.Context, s *protocol.Session) error {
@@ -140,7 +140,7 @@ func (w *Worker) serve(working context.Context, s *protocol.Session) error {
 	turn.Lock()
 	defer turn.Unlock()
 	_ = s.Board.Delete(s.Ctx, w.key) // or else it expires
-	w.hangUp()
+	w.disconnect()
 	return nil
 }
 
@@ -178,7 +178,7 @@ func (w *Worker) checkIn(s *protocol.Session) error {
 	case n.Format > protocol.Format:
 		return fmt.Errorf("its watcher is a newer satfolio, with format %d against this one's %d; upgrade this worker", n.Format, protocol.Format)
 	case revision != 0:
-		w.heed(n)
+		w.applyNotice(n)
 	}
 	for i, j := range jobs {
 		if slices.Contains(n.Withdrawn, p.Claims[i]) {
@@ -192,7 +192,7 @@ func (w *Worker) checkIn(s *protocol.Session) error {
 	return err
 }
 
-func (w *Worker) heed(n protocol.Notice) {
+func (w *Worker) applyNotice(n protocol.Notice) {
 	w.mutex.Lock()
 	changed := !slices.Equal(n.Distrusted, w.distrusted)
 	w.caught = slices.DeleteFunc(w.caught, func(liar state.Distrust) bool { return state.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
@@ -234,7 +234,7 @@ func (w *Worker) Distrust(liar state.Distrust) error {
 	return nil
 }
 
-// tell reports whether the server has the letter, which it has unless the worker stops first.
-func (w *Worker) tell(kind, id string, letter any) bool {
-	return w.link.Persist(w.sending, "send results to the NATS server", func(ctx context.Context, s *protocol.Session) error { return s.Write(ctx, kind, id, letter) }) == nil
+// tell reports whether the server has the message, which it has unless the worker stops first.
+func (w *Worker) tell(kind, id string, message any) bool {
+	return w.conn.Persist(w.sending, "send results to the NATS server", func(ctx context.Context, s *protocol.Session) error { return s.Write(ctx, kind, id, message) }) == nil
 }
