@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,7 +16,7 @@ type Lane struct {
 }
 
 func (l Lane) Name() string {
-	return Hash(l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker)[:12]
+	return hash(fmt.Appendf(nil, "%#v", []any{l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker}))[:12]
 }
 
 func (l Lane) Equals(other Lane) bool {

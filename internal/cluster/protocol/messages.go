@@ -56,8 +56,15 @@ func OrderIn(header nats.Header) (o Order, err error) {
 	return o, err
 }
 
-func Hash(values ...any) string {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%#v", values))
+// JobID follows from what is asked, so that a watcher's next start finds the job
+// again. The text is spelled out, since a renamed Go type must not change it.
+func JobID(o Order, digest string, checker bool) string {
+	return hash(fmt.Appendf(nil, "[]interface {}{%q, %q, configs.Terms{Priority:%#v, Timeout:%d, Deadline:%d, Solvers:%#v}, engine.Checks{Unsat:%q, Proof:%t}, %t}",
+		o.File, digest, o.Terms.Priority, o.Terms.Timeout, o.Terms.Deadline, o.Terms.Solvers, o.Checks.Unsat, o.Checks.Proof, checker))
+}
+
+func hash(text []byte) string {
+	sum := sha256.Sum256(text)
 	return hex.EncodeToString(sum[:16])
 }
 

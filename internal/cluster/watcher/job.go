@@ -39,7 +39,6 @@ type job struct {
 	received jetstream.Msg
 
 	// These are written under the dispatcher's mutex.
-	// id follows from what is asked, so a watcher's next start finds the job again.
 	id, twinKey string
 	size        int64
 	posted      time.Time // zero while it is not expected on the server
@@ -159,7 +158,7 @@ func (j *job) twin() *job {
 	if !j.setup.Settings.Cache {
 		return nil
 	}
-	key := protocol.Hash(j.digest, j.order.Terms, j.order.Checks)
+	key := protocol.JobID(protocol.Order{Terms: j.order.Terms, Checks: j.order.Checks}, j.digest, false)
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	twin := j.twins[key]
@@ -193,7 +192,7 @@ func (j *job) register(size int64) (adopted bool) {
 	if j.id != "" {
 		return false
 	}
-	j.id, j.size = protocol.Hash(j.task.Name, j.digest, j.order.Terms, j.order.Checks, j.lane.Checker), size
+	j.id, j.size = protocol.JobID(j.order, j.digest, j.lane.Checker), size
 	j.byID[j.id], j.bytes = j, j.bytes+size
 	if _, open := j.lanes[j.lane.Name()]; !open {
 		j.lanes[j.lane.Name()] = j.lane
