@@ -1,7 +1,5 @@
 package watcher
 
-// The watcher takes no model on a worker's word.
-
 import (
 	"context"
 	"errors"
@@ -22,12 +20,6 @@ import (
 
 // mostRefusals is how many outcomes that do not hold a job may have.
 const mostRefusals = 3
-
-// ErrKillsWorkers ends a job that has been tried often enough.
-var ErrKillsWorkers = fmt.Errorf("%d workers died or fell silent while they had this file; touch it to have it tried again", protocol.MostLosses)
-
-// refusal is why an outcome is not believed.
-type refusal struct{ error }
 
 // await returns the first outcome that holds.
 func (j *job) await() (state.Entry, error) {
@@ -68,18 +60,21 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 		return entry, err
 	}
 	result := &o.Result
-	switch {
-	case o.KillsWorkers:
-		return entry, ErrKillsWorkers
-	case result.Status == results.Sat:
+	seen := evidence{known: j.known}
+	switch result.Status {
+	case results.Sat:
+		seen.modelErr = j.withFormula(func(formula *cnf.Formula) error { return formula.Check(o.Model) })
 		result.Model = o.Model
-		err = j.checkModel(result)
-	case result.Status == results.Unsat:
-		err = j.checkClaim(o)
-	case !slices.Contains([]results.Status{results.Timeout, results.Memout, results.Error}, result.Status):
-		err = refusal{fmt.Errorf("worker %s sent the status %q", result.Worker, result.Status)}
+		result.Verify(results.ByModel, "")
+	case results.Unsat:
+		seen.setAside = !result.Verified && j.isDistrusted(result.Solver, o.Version)
 	default:
 		result.Verified, result.Verification = false, ""
+	}
+	liar, err := judge(o, seen)
+	if liar != nil {
+		liar.Reason = fmt.Sprintf("on %s %v", j.task.Name, scheduler.ErrHasModel)
+		j.distrust(*liar, j.task.Name)
 	}
 	if err == nil && result.Status == results.Unsat && j.order.Checks.Proof {
 		result.ProofFile, err = j.fetchProof(o.Proof)
@@ -108,35 +103,6 @@ func (j *job) fetch(action func(context.Context, *protocol.Session) error) error
 		return nil
 	})
 	return errors.Join(err, verdict)
-}
-
-func (j *job) checkModel(result *results.Result) error {
-	err := j.withFormula(func(formula *cnf.Formula) error { return formula.Check(result.Model) })
-	if errors.As(err, new(*cnf.WrongModelError)) {
-		// A worker checks models too, so this is its fault and not its solver's.
-		return refusal{fmt.Errorf("worker %s gave a WRONG ANSWER: %w", result.Worker, err)}
-	} else if err != nil {
-		return err
-	}
-	if result.Verify(results.ByModel, ""); j.known != nil && j.known.Status == results.Unsat {
-		j.convict(j.known.Solver, j.known.Version)
-	}
-	return nil
-}
-
-func (j *job) checkClaim(o protocol.Outcome) error {
-	if j.known != nil && j.known.Status == results.Sat {
-		j.convict(o.Result.Solver, o.Version)
-		return refusal{fmt.Errorf("%s on worker %s: %w", o.Result.Solver, o.Result.Worker, scheduler.ErrHasModel)}
-	}
-	if !o.Result.Verified && j.isDistrusted(o.Result.Solver, o.Version) {
-		return refusal{fmt.Errorf("%s on worker %s is set aside", o.Result.Solver, o.Result.Worker)}
-	}
-	return nil
-}
-
-func (j *job) convict(solver, version string) {
-	j.distrust(state.Distrust{Solver: solver, Version: version, Reason: fmt.Sprintf("on %s %v", j.task.Name, scheduler.ErrHasModel)}, j.task.Name)
 }
 
 func (j *job) fetchProof(object string) (string, error) {
