@@ -16,15 +16,16 @@ type Outlook struct {
 // Given returns the outlook once each solver has run for so many seconds without
 // finishing. Its reach must not change while the outlook is in use.
 func (f *Forecast) Given(reach []float64) *Outlook {
+	// Every decision makes an outlook, so its rows share one allocation.
 	cases := len(f.weights)
-	o := &Outlook{
-		forecast: f, reach: reach, weights: slices.Clone(f.weights), past: make([][]float32, len(reach)),
-		alive: make([]float32, cases), scratch: make([]float32, cases), asked: -1,
-	}
+	rows := make([]float32, (3+len(reach))*cases)
+	row := func(i int) []float32 { return rows[i*cases:][:cases] }
+	o := &Outlook{forecast: f, reach: reach, weights: row(0), alive: row(1), scratch: row(2), past: make([][]float32, len(reach)), asked: -1}
+	copy(o.weights, f.weights)
 	normalise(o.weights)
 	for s, seconds := range reach {
 		if seconds > 0 {
-			o.past[s] = f.outlasts(s, seconds, make([]float32, cases))
+			o.past[s] = f.outlasts(s, seconds, row(3+s))
 			multiply(o.weights, o.past[s])
 			normalise(o.weights)
 		}
