@@ -1,5 +1,9 @@
 // Command satfolio solves SAT formulas with a portfolio of solvers, on a
 // schedule that it learns as it goes.
+//
+// May import: configs, daemon, learner, solvers, internal/folder/inbox,
+// internal/formula/..., internal/lab/..., internal/results, internal/scheduler,
+// internal/state, internal/view/...
 package main
 
 import (

@@ -1,4 +1,6 @@
 // Package testkit holds what the tests of several packages need.
+//
+// May import: internal/formula/cnf
 package testkit
 
 import (

@@ -2,6 +2,8 @@
 //
 // Complete search is best on the first third and local search on the rest, so
 // a learner that takes them in order has to change its mind.
+//
+// May import: internal/testkit/generate
 package main
 
 import (

@@ -2,6 +2,8 @@
 // It kills the daemon now and then during the first half, and watches its memory,
 // descriptors and threads during the second. It fails on a lost or wrong result,
 // a stray process, or growth.
+//
+// May import: internal/results, internal/testkit/..., tools/internal/harness
 package main
 
 import (

@@ -1,6 +1,9 @@
 // Command tables prints the tables of docs/learner.md, and draws its learning curve.
 //
 //	go run ./tools/tables SCENARIO_DIR...
+//
+// May import: learner, internal/lab/aslib, internal/lab/replay, internal/view/plot,
+// tools/internal/harness
 package main
 
 import (

@@ -1,4 +1,6 @@
 // Package generate makes formulas for the examples, tests and benchmarks.
+//
+// May import: nothing of ours.
 package generate
 
 import (

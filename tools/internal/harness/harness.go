@@ -1,4 +1,6 @@
 // Package harness drives a real satfolio from outside, for the tools beside it.
+//
+// May import: internal/results
 package harness
 
 import (
