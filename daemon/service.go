@@ -24,7 +24,7 @@ import (
 type service struct {
 	log       *eventlog.Log
 	store     *state.Store
-	scheduler *scheduler.Engine
+	scheduler *scheduler.Scheduler
 	stop      func()
 
 	mutex   sync.Mutex
@@ -59,7 +59,7 @@ func startService(setup *scheduler.Setup, db *state.Store, log *eventlog.Log) (*
 }
 
 // runScheduler returns a function that ends the scheduler and waits for it.
-func runScheduler(e *scheduler.Engine) (stop func()) {
+func runScheduler(e *scheduler.Scheduler) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	running.Go(func() { e.Run(ctx) })

@@ -20,7 +20,7 @@ import (
 // worker is a scheduler whose jobs come from a watcher on another machine.
 type worker struct {
 	log       *eventlog.Log
-	scheduler *scheduler.Engine
+	scheduler *scheduler.Scheduler
 	setup     atomic.Pointer[scheduler.Setup]
 	progress  progress.Counter
 	systemd   notifier

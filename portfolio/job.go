@@ -1,5 +1,7 @@
 // Package portfolio carries out a policy on one job. It cannot tell real
 // processes from recorded runtimes, so replay measures the code that runs live.
+//
+// May import: learner, solvers.
 package portfolio
 
 import (

@@ -43,14 +43,14 @@ func (r *timedRun) Advance(_ context.Context, slice time.Duration) solvers.Outco
 	return solvers.Outcome{CPU: slice, Memory: 100}
 }
 
-type rig struct {
+type fixture struct {
 	*Job
 	runs     []*timedRun
 	attempts []int
 }
 
-func newRig(limit float64, end solvers.Status, needs time.Duration, actions ...learner.Action) *rig {
-	r := &rig{}
+func newFixture(limit float64, end solvers.Status, needs time.Duration, actions ...learner.Action) *fixture {
+	r := &fixture{}
 	task := learner.Task{Solvers: []learner.Solver{{Name: "a", Seeded: true}, {Name: "b"}}, Limit: limit}
 	r.Job = NewJob(task, &scripted{actions: actions}, func(_, attempt int) (Run, error) {
 		r.runs, r.attempts = append(r.runs, &timedRun{left: needs, end: end}), append(r.attempts, attempt)
@@ -59,7 +59,7 @@ func newRig(limit float64, end solvers.Status, needs time.Duration, actions ...l
 	return r
 }
 
-func (r *rig) turn(t *testing.T, most time.Duration) {
+func (r *fixture) turn(t *testing.T, most time.Duration) {
 	step, _ := r.Next()
 	turn := r.Begin(step, most)
 	turn.Run(t.Context())
@@ -67,7 +67,7 @@ func (r *rig) turn(t *testing.T, most time.Duration) {
 }
 
 func TestResumeKeepsProgressAndRestartDoesNot(t *testing.T) {
-	r := newRig(100, solvers.Satisfiable, 5*time.Second,
+	r := newFixture(100, solvers.Satisfiable, 5*time.Second,
 		learner.Action{Solver: "a", Seconds: 3}, learner.Action{Solver: "b", Seconds: 4},
 		learner.Action{Solver: "a", Seconds: 3, Restart: true}, learner.Action{Solver: "b", Seconds: 4})
 	outcome := r.Solve(t.Context())
@@ -81,7 +81,7 @@ func TestResumeKeepsProgressAndRestartDoesNot(t *testing.T) {
 }
 
 func TestLimitIsSummedOverRuns(t *testing.T) {
-	r := newRig(10, solvers.Satisfiable, time.Hour, learner.Action{Solver: "a", Seconds: 7}, learner.Action{Solver: "b", Seconds: 7})
+	r := newFixture(10, solvers.Satisfiable, time.Hour, learner.Action{Solver: "a", Seconds: 7}, learner.Action{Solver: "b", Seconds: 7})
 	first, _ := r.Next()
 	turnA := r.Begin(first, time.Hour)
 	r.turn(t, time.Hour) // while a is still running
@@ -93,7 +93,7 @@ func TestLimitIsSummedOverRuns(t *testing.T) {
 }
 
 func TestShortTurnsCarryOutTheWholeAction(t *testing.T) {
-	r := newRig(100, solvers.Satisfiable, time.Hour, learner.Action{Solver: "a", Seconds: 2.5, Restart: true}, learner.Action{Solver: "b", Seconds: 1})
+	r := newFixture(100, solvers.Satisfiable, time.Hour, learner.Action{Solver: "a", Seconds: 2.5, Restart: true}, learner.Action{Solver: "b", Seconds: 1})
 	for range 4 {
 		r.turn(t, time.Second)
 	}
@@ -103,7 +103,7 @@ func TestShortTurnsCarryOutTheWholeAction(t *testing.T) {
 }
 
 func TestEvictedRunRepeatsItsSearch(t *testing.T) {
-	r := newRig(100, solvers.Satisfiable, 5*time.Second, learner.Action{Solver: "a", Seconds: 3})
+	r := newFixture(100, solvers.Satisfiable, 5*time.Second, learner.Action{Solver: "a", Seconds: 3})
 	r.turn(t, time.Hour)
 	r.Evict(0)
 	r.Solve(t.Context())
@@ -114,7 +114,7 @@ func TestEvictedRunRepeatsItsSearch(t *testing.T) {
 
 func TestOnlyASeededSolverGetsMoreTriesAfterACrash(t *testing.T) {
 	for solver, want := range map[string]int{"a": mostCrashes, "b": 1} {
-		r := newRig(100, solvers.Failed, time.Second, learner.Action{Solver: solver, Seconds: 3})
+		r := newFixture(100, solvers.Failed, time.Second, learner.Action{Solver: solver, Seconds: 3})
 		r.Solve(t.Context())
 		if runs := r.Observation("x").Runs; len(r.runs) != want || !runs[len(runs)-1].Failed {
 			t.Errorf("%s: %+v", solver, runs)

@@ -29,20 +29,20 @@ type announcer struct {
 }
 
 // generalTask is a job with no features, on the default terms.
-func (e *Engine) generalTask() learner.Task {
-	terms := e.setup.Settings.Terms
-	task := TaskFor(e.trusted(e.setup.SolversFor(terms)), terms, nil, uint64(e.setup.Settings.Seed))
-	if e.elsewhere != nil {
-		task.Solvers = e.elsewhere
+func (s *Scheduler) generalTask() learner.Task {
+	terms := s.setup.Settings.Terms
+	task := TaskFor(s.trusted(s.setup.SolversFor(terms)), terms, nil, uint64(s.setup.Settings.Seed))
+	if s.elsewhere != nil {
+		task.Solvers = s.elsewhere
 	}
 	return task
 }
 
 // ScheduleFor makes the general schedule one for the solvers of other machines.
-func (e *Engine) ScheduleFor(solvers []learner.Solver) {
-	e.post(func() {
-		e.elsewhere = solvers
-		e.announceSoon()
+func (s *Scheduler) ScheduleFor(solvers []learner.Solver) {
+	s.post(func() {
+		s.elsewhere = solvers
+		s.announceSoon()
 	})
 }
 
@@ -56,23 +56,23 @@ func LogStart(log *eventlog.Log, file, worker string, variables, clauses int, ow
 		Str("text", text).Interface("schedule", own).Msgf("started %s on the schedule %s …", file, text)
 }
 
-func (e *Engine) generalSchedule() learner.Schedule {
-	task := e.generalTask()
-	return learner.Preview(e.setup.Policy.Plan(task), task, PreviewDecisions)
+func (s *Scheduler) generalSchedule() learner.Schedule {
+	task := s.generalTask()
+	return learner.Preview(s.setup.Policy.Plan(task), task, PreviewDecisions)
 }
 
 // announceSoon logs the general schedule if it has really changed.
-func (e *Engine) announceSoon() {
-	a := &e.announcer
+func (s *Scheduler) announceSoon() {
+	a := &s.announcer
 	if a.pending || a.logged == nil {
 		return
 	}
 	a.pending = true
 	time.AfterFunc(time.Until(a.notBefore), func() {
-		e.post(func() {
+		s.post(func() {
 			began := time.Now()
-			if schedule := e.generalSchedule(); difference(a.logged, schedule) > realChange {
-				e.announce(schedule, "changed")
+			if schedule := s.generalSchedule(); difference(a.logged, schedule) > realChange {
+				s.announce(schedule, "changed")
 			}
 			a.pending, a.notBefore = false, time.Now().Add(announceShare*time.Since(began))
 		})
@@ -81,16 +81,16 @@ func (e *Engine) announceSoon() {
 
 // Announce logs the general schedule at the "start" or "exit". From then on
 // changes are logged too.
-func (e *Engine) Announce(occasion string) {
-	e.call(func() { e.announce(e.generalSchedule(), occasion) })
+func (s *Scheduler) Announce(occasion string) {
+	s.call(func() { s.announce(s.generalSchedule(), occasion) })
 }
 
-func (e *Engine) announce(schedule learner.Schedule, occasion string) {
+func (s *Scheduler) announce(schedule learner.Schedule, occasion string) {
 	schedule = append(learner.Schedule{}, schedule...)
-	e.announcer.logged = schedule
+	s.announcer.logged = schedule
 	label := map[string]string{"start": "schedule", "changed": "new schedule", "exit": "final schedule"}[occasion]
 	text := Brief(schedule)
-	e.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text).Interface("schedule", schedule).Msg(label + ": " + cmp.Or(text, "none, as no solver is known"))
+	s.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text).Interface("schedule", schedule).Msg(label + ": " + cmp.Or(text, "none, as no solver is known"))
 }
 
 // Brief writes the start of a schedule on one line.

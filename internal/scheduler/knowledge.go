@@ -8,7 +8,7 @@ import (
 	"satfolio/internal/view/eventlog"
 )
 
-// Knowledge is what outlives an engine.
+// Knowledge is what outlives a scheduler.
 type Knowledge interface {
 	Answer(digest string) (*state.Answer, error)
 	Distrust(state.Distrust) error

@@ -1,82 +1,67 @@
 package scheduler
 
-import (
-	"math"
-
-	"satfolio/portfolio"
-)
-
 // Memory is counted as the clean copies plus what each run held when it was
 // last suspended, which is at most one quantum ago unless memory is plentiful.
 
-func (e *Engine) usedMemory() int64 { return e.formulaBytes.Load() + e.runMemory() }
+import (
+	"slices"
 
-func (e *Engine) runMemory() (total int64) {
-	e.eachRun(func(_ *job, _ int, bytes int64) { total += bytes })
-	return total
+	"satfolio/internal/scheduler/decide"
+)
+
+type heldRun struct {
+	*runs
+	solver int
+	bytes  int64
 }
 
-func (e *Engine) eachRun(visit func(j *job, solver int, bytes int64)) {
-	for _, j := range e.active {
-		if j.phase != solving && j.phase != studying {
-			continue
-		}
-		for solver := range j.roster {
-			if bytes, held := j.search.Memory(solver); held {
-				visit(j, solver, bytes)
+func (s *Scheduler) heldRuns(visit func(heldRun) bool) {
+	for r := range s.allRuns {
+		for solver := range r.roster {
+			if bytes, held := r.search.Memory(solver); held && !visit(heldRun{r, solver, bytes}) {
+				return
 			}
 		}
 	}
 }
 
-// hasRoomFor leaves half of the memory for the runs of admitted jobs to grow
-// into, and lets jobs that lost a run have it back first.
-func (e *Engine) hasRoomFor(j *job) bool {
-	for _, other := range e.active {
-		if other.phase == solving && other.step != nil && other.memoryToRegain(*other.step) > 0 {
-			return false
-		}
+func (s *Scheduler) usedMemory() int64 { return s.formulaBytes.Load() + s.runMemory() }
+
+func (s *Scheduler) runMemory() (total int64) {
+	for run := range s.heldRuns {
+		total += run.bytes
 	}
-	return len(e.active) == 0 || e.usedMemory()+j.needs <= e.setup.Memory/2
+	return total
 }
 
-// memoryToRegain is what a step will need if its run was evicted. Waiting for
-// that much keeps two large jobs from evicting each other in turn.
-func (j *job) memoryToRegain(step portfolio.Step) int64 {
-	if bytes, held := j.work().Memory(step.Solver); !held {
-		return bytes
+// memoryToRegain is what the next step will need if its run was evicted. Waiting
+// for that much keeps two large jobs from evicting each other in turn.
+func (r *runs) memoryToRegain() int64 {
+	if r.step != nil {
+		if bytes, held := r.stage.(working).work().Memory(r.step.Solver); !held {
+			return bytes
+		}
 	}
 	return 0
 }
 
-// relieveMemory ends suspended runs, the least promising first, until the rest fit.
-func (e *Engine) relieveMemory() {
-	for e.usedMemory() > e.setup.Memory && !e.dropStudies() {
-		var victim *job
-		var victimSolver int
-		var victimBytes int64
-		least := math.Inf(1)
-		e.eachRun(func(j *job, solver int, bytes int64) {
-			// Per byte, since ending a small run frees little.
-			if promise := j.terms.Priority * j.search.Prospect(solver) / float64(bytes); bytes > 0 && promise < least && !e.isRunning(j, solver) {
-				victim, victimSolver, victimBytes, least = j, solver, bytes, promise
-			}
-		})
-		if victim == nil {
+// relieveMemory ends suspended runs until the rest fit.
+func (s *Scheduler) relieveMemory() {
+	for s.usedMemory() > s.setup.Memory && !s.dropStudies() {
+		held := slices.Collect(s.heldRuns)
+		candidates := make([]decide.Run, len(held))
+		for i, run := range held {
+			isRunning := slices.ContainsFunc(s.turns, func(t *turn) bool { return t.work == run.search && t.step.Solver == run.solver })
+			candidates[i] = decide.Run{Bytes: run.bytes, Promise: run.terms.Priority * run.search.Prospect(run.solver), Running: isRunning}
+		}
+		at := decide.Evict(candidates)
+		if at < 0 {
 			return
 		}
-		victim.search.Evict(victimSolver)
-		name := victim.roster[victimSolver].Name
-		e.log.Warn("run_evicted").Str("file", victim.Name).Str("solver", name).Int64("bytes", victimBytes).
-			Msgf("memory is short: ended the suspended run of %s on %s to free %d MiB", name, victim.Name, victimBytes>>20)
+		victim := held[at]
+		victim.search.Evict(victim.solver)
+		name := victim.roster[victim.solver].Name
+		s.log.Warn("run_evicted").Str("file", victim.Name).Str("solver", name).Int64("bytes", victim.bytes).
+			Msgf("memory is short: ended the suspended run of %s on %s to free %d MiB", name, victim.Name, victim.bytes>>20)
 	}
-}
-
-func (e *Engine) isRunning(j *job, solver int) bool {
-	for _, t := range e.turns {
-		if t.job == j && t.step.Solver == solver {
-			return true
-		}
-	}
-	return false
 }

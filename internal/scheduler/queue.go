@@ -2,11 +2,30 @@ package scheduler
 
 import (
 	"container/list"
+	"slices"
 	"time"
+
+	"satfolio/internal/scheduler/decide"
 )
 
-// queue holds the jobs that have not been admitted, in one line for each
-// priority and one for suspects.
+// queued is the stage of a job that has not been admitted.
+type queued struct {
+	*job
+	place *list.Element
+	// needs is the memory to wait for, after a read that ran out of it.
+	needs int64
+}
+
+// ticket is what a job keeps if it has to queue again.
+type ticket struct {
+	line    *line
+	arrival uint64
+	// waited is set once it has seen a twin to its end. Meanwhile its deadline, due, goes on running.
+	waited bool
+	due    time.Time
+}
+
+// queue has a line for each priority, and others for suspects.
 type queue struct {
 	lines   []*line
 	length  int
@@ -16,72 +35,80 @@ type queue struct {
 type line struct {
 	priority float64
 	suspects bool
-	jobs     list.List
+	jobs     list.List // of *queued
 	served   time.Time
-	active   int // admitted from this line and not yet released
+	active   int // admitted from this line and not yet done
 }
-
-func (l *line) head() *job { return l.jobs.Front().Value.(*job) }
 
 func (q *queue) push(j *job, priority float64) {
-	for _, l := range q.lines {
-		if l.priority == priority && l.suspects == j.Suspect {
-			j.line = l
-		}
+	at := slices.IndexFunc(q.lines, func(l *line) bool { return l.priority == priority && l.suspects == j.Suspect })
+	if at < 0 {
+		at, q.lines = len(q.lines), append(q.lines, &line{priority: priority, suspects: j.Suspect})
 	}
-	if j.line == nil {
-		j.line = &line{priority: priority, suspects: j.Suspect}
-		q.lines = append(q.lines, j.line)
-	}
-	if j.line.jobs.Len() == 0 {
-		j.line.served = time.Now()
+	l := q.lines[at]
+	if l.jobs.Len() == 0 {
+		l.served = time.Now()
 	}
 	q.arrived++
-	q.length++
-	j.arrival, j.place = q.arrived, j.line.jobs.PushBack(j)
+	j.ticket = ticket{line: l, arrival: q.arrived}
+	l.jobs.MoveToBack(q.putFirst(j).place)
 }
 
-// putBack returns a job to the front of its line.
-func (q *queue) putBack(j *job) {
+func (q *queue) putFirst(j *job) *queued {
+	stage := &queued{job: j}
+	j.stage, stage.place = stage, j.ticket.line.jobs.PushFront(stage)
 	q.length++
-	j.place = j.line.jobs.PushFront(j)
-}
-
-func (q *queue) remove(j *job) {
-	q.length--
-	j.line.jobs.Remove(j.place)
-	j.place = nil
+	return stage
 }
 
 func (q *queue) all() (jobs []*job) {
 	for _, l := range q.lines {
 		for place := l.jobs.Front(); place != nil; place = place.Next() {
-			jobs = append(jobs, place.Value.(*job))
+			jobs = append(jobs, place.Value.(*queued).job)
 		}
 	}
 	return jobs
 }
 
-// next returns the job whose turn it is among the lines that are open: the
-// oldest if strict, and otherwise by weighted round robin.
-func (q *queue) next(open func(*line) bool, strict bool) *job {
-	var best *line
-	score := func(l *line) float64 {
-		switch {
-		case l.suspects:
-			return -float64(q.arrived + 1)
-		case strict:
-			return -float64(l.head().arrival)
-		}
-		return l.priority * time.Since(l.served).Seconds()
-	}
+// heads returns the first job of each line that has one.
+func (q *queue) heads() (heads []*queued, lines []decide.Line) {
 	for _, l := range q.lines {
-		if l.jobs.Len() > 0 && open(l) && (best == nil || score(l) > score(best)) {
-			best = l
+		if first := l.jobs.Front(); first != nil {
+			head := first.Value.(*queued)
+			heads = append(heads, head)
+			lines = append(lines, decide.Line{
+				Priority: l.priority, Suspects: l.suspects, Active: l.active, Waited: time.Since(l.served),
+				Arrival: head.ticket.arrival, Needs: head.needs,
+			})
 		}
 	}
-	if best == nil {
-		return nil
+	return heads, lines
+}
+
+// admit starts reading the next jobs.
+func (s *Scheduler) admit() {
+	for !s.stopping && s.queue.length > 0 {
+		heads, lines := s.queue.heads()
+		next, lacksMemory := decide.Admit(s.load(), lines)
+		if lacksMemory {
+			s.dropStudies()
+		}
+		if next < 0 {
+			return
+		}
+		heads[next].leave(s)
+		s.read(heads[next].job)
 	}
-	return best.head()
+}
+
+func (q *queued) leave(s *Scheduler) {
+	s.queue.length--
+	q.ticket.line.jobs.Remove(q.place)
+	s.activate(q.job)
+}
+
+func (q *queued) cancel(s *Scheduler, cause error) {
+	q.leave(s)
+	q.stop(cause)
+	s.report(q.job, nil)
 }

@@ -1,139 +1,135 @@
 package scheduler
 
-// A job that is over may stay to be studied: its plan names more runs that
-// would teach it something. Runs that the feedback model requires bid for cores
-// like any job. The others take only idle cores, within a budget.
-
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
 	"satfolio/internal/results"
-	"satfolio/portfolio"
+	"satfolio/internal/scheduler/decide"
 	"satfolio/solvers"
 )
+
+// studying is the stage of a job that has its result, but whose plan names more
+// runs to learn from. Those that the feedback model requires bid for cores like
+// any job. The others are optional: they take only idle cores, within a budget.
+type studying struct {
+	*runs
+	cost     time.Duration // of the job proper
+	required bool
+}
 
 // mostStudies bounds the jobs that wait for an idle core, each with its formula and runs.
 const mostStudies = 16
 
-// mayStudy earns a finished job's share of the budget, and asks its plan for a first probe.
-func (e *Engine) mayStudy(j *job) bool {
-	e.idleBudget += time.Duration(j.setup.Settings.IdleLearning * float64(j.search.Spent()))
-	j.cost = j.search.Spent()
-	step, wanted := e.nextProbe(j)
-	j.required = step.Required
-	return wanted && !e.stopping
+// planStudy earns a finished job's share of the budget, and returns nil if its plan wants no more runs.
+func (s *Scheduler) planStudy(r *runs) *studying {
+	st := &studying{runs: r, cost: r.search.Spent()}
+	s.idleBudget += time.Duration(r.setup.Settings.IdleLearning * float64(st.cost))
+	if !st.hasMore(s) || s.stopping {
+		return nil
+	}
+	st.required = st.step.Required
+	return st
 }
 
-func (e *Engine) nextProbe(j *job) (step portfolio.Step, wanted bool) {
-	budget := e.idleBudget
-	for _, t := range e.turns {
-		if t.job.phase == studying {
-			budget -= min(t.step.Time, quantum)
+func (st *studying) hasMore(s *Scheduler) bool {
+	budget := s.idleBudget
+	for _, t := range s.turns {
+		if in[*studying](t.job) {
+			budget -= min(t.step.Time, decide.Quantum)
 		}
 	}
-	if e.setup.Settings.IdleLearning == 0 {
+	if s.setup.Settings.IdleLearning == 0 {
 		budget = 0
 	}
-	j.search.Probe(max(0, budget))
-	j.step = nil
-	return j.nextStep()
+	st.search.Probe(max(0, budget))
+	st.step = nil
+	_, more := st.stepOf(st.search)
+	return more
 }
 
-func (j *job) isOptional() bool { return j.phase == studying && !j.required }
+func (j *job) isOptional() bool {
+	st, is := j.stage.(*studying)
+	return is && !st.required
+}
 
-func (e *Engine) beginStudy(j *job) {
-	j.phase, j.lastServed = studying, time.Now()
-	j.ctx, j.cancel = context.WithCancelCause(context.Background())
-	e.wakeTwins(j)
-	optional := slices.DeleteFunc(slices.Clone(e.active), func(other *job) bool { return !other.isOptional() || other.ctx.Err() != nil })
-	if e.stopping {
-		e.dropStudy(j)
-	} else if len(optional) > mostStudies {
-		e.dropStudy(optional[0])
+func (s *Scheduler) optionalStudies() (all []*studying) {
+	for _, j := range s.active {
+		if j.isOptional() {
+			all = append(all, j.stage.(*studying))
+		}
 	}
-	e.settleStudy(j)
+	return all
 }
 
-func (e *Engine) dropStudy(j *job) {
-	j.cancel(ErrStopped)
-	e.settleStudy(j)
+func (st *studying) begin(s *Scheduler) {
+	st.stage, st.lastServed = st, time.Now()
+	st.ctx, st.stop = context.WithCancelCause(context.Background())
+	s.wakeTwins(st.job)
+	wanted := slices.DeleteFunc(s.optionalStudies(), func(other *studying) bool { return other.ctx.Err() != nil })
+	if s.stopping {
+		st.cancel(s, ErrStopped)
+	} else if len(wanted) > mostStudies {
+		wanted[0].cancel(s, ErrStopped)
+	}
+	s.settle(st.job)
+}
+
+// cancel heeds only the scheduler itself: to its owner, the job is over.
+func (st *studying) cancel(s *Scheduler, cause error) {
+	if errors.Is(cause, ErrStopped) {
+		st.stop(cause)
+		s.settle(st.job)
+	}
 }
 
 // dropStudies frees the memory that optional studies hold, and reports whether there were any.
-func (e *Engine) dropStudies() (found bool) {
-	for _, j := range e.active {
-		if j.isOptional() {
-			found = true
-			e.dropStudy(j)
-		}
+func (s *Scheduler) dropStudies() bool {
+	all := s.optionalStudies()
+	for _, st := range all {
+		st.cancel(s, ErrStopped)
 	}
-	return found
+	return len(all) > 0
 }
 
-// idleWork returns the latest study that has a probe for a core nobody wants.
-func (e *Engine) idleWork() *job {
-	for _, j := range slices.Backward(e.active) {
-		if j.isOptional() && j.ctx.Err() == nil {
-			if _, wanted := e.nextProbe(j); wanted {
-				return j
-			} else if j.running == 0 {
-				e.endStudy(j)
-			}
+// idleWork returns the latest study that has a run for a core nobody wants.
+func (s *Scheduler) idleWork() *studying {
+	for _, st := range slices.Backward(s.optionalStudies()) {
+		if st.ctx.Err() == nil && st.hasMore(s) {
+			return st
+		} else if st.running == 0 {
+			st.end(s)
 		}
 	}
 	return nil
 }
 
-// judgeProbe changes no result, but a probe can catch a solver in a wrong answer.
-func (e *Engine) judgeProbe(j *job, solver int, outcome solvers.Outcome) {
-	if !j.required {
-		e.idleBudget -= outcome.CPU
+// judge changes no result, but can catch a solver in a wrong answer.
+func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
+	if !st.required {
+		s.idleBudget -= outcome.CPU
 	}
-	switch {
+	switch solver := t.step.Solver; {
 	case outcome.Status == solvers.Wrong:
-		e.convict(j, solver, outcome.Err)
-	case outcome.Status == solvers.Unsatisfiable && j.result.Status == results.Sat:
-		e.convict(j, solver, ErrHasModel)
-	case outcome.Status == solvers.Satisfiable && j.result.Status == results.Unsat:
-		e.convictClaimants(j, solver)
+		s.convict(st.runs, solver, outcome.Err)
+	case outcome.Status == solvers.Unsatisfiable && st.result.Status == results.Sat:
+		s.convict(st.runs, solver, ErrHasModel)
+	case outcome.Status == solvers.Satisfiable && st.result.Status == results.Unsat:
+		s.refute(st.runs, solver, st.result.Solver, st.result.ConfirmedBy)
 	}
 }
 
-func (e *Engine) settleStudy(j *job) {
-	if j.phase != studying || j.running > 0 {
-		return
-	}
-	if j.ctx.Err() == nil {
-		if _, wanted := e.nextProbe(j); wanted {
-			return
-		}
-	}
-	e.endStudy(j)
-}
-
-func (e *Engine) endStudy(j *job) {
-	j.phase = reporting
-	observation, spent := j.observation(), (j.search.Spent() - j.cost).Seconds()
+func (st *studying) end(s *Scheduler) {
+	observation, spent := st.observation(), (st.search.Spent() - st.cost).Seconds()
 	if spent > 0 {
-		e.log.Info("job_studied").Str("file", j.Name).Float64("cpu_seconds", spent).Bool("idle", !j.required).Interface("slices", j.search.Slices()).
-			Msgf("learned more from %s: %s", j.Name, Brief(j.search.Slices()))
+		s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", spent).Bool("idle", !st.required).Interface("slices", st.search.Slices()).
+			Msgf("learned more from %s: %s", st.Name, Brief(st.search.Slices()))
 	}
-	go func() {
-		e.free(j)
-		if spent > 0 && j.Studied != nil {
-			j.Studied(observation)
+	s.finish(st.job, st.runs, func() {
+		if spent > 0 && st.Studied != nil {
+			st.Studied(observation)
 		}
-		e.post(func() { e.release(j) })
-	}()
-}
-
-// Busy reports whether any job is queued or in progress, or still owes
-// feedback that the policy requires.
-func (e *Engine) Busy() (busy bool) {
-	e.call(func() {
-		busy = e.queue.length > 0 || slices.ContainsFunc(e.active, func(j *job) bool { return !j.isOptional() })
 	})
-	return busy
 }

@@ -16,6 +16,7 @@ import (
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
+	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
 	"satfolio/internal/testkit/generate"
 	"satfolio/internal/view/eventlog"
@@ -88,7 +89,7 @@ func (instantEngine) Submit(task scheduler.Task) func(error) {
 	return func(error) {}
 }
 
-func (instantEngine) Room(float64) scheduler.Room                  { return scheduler.FreeCore }
+func (instantEngine) Room(float64) decide.Room                     { return decide.FreeCore }
 func (instantEngine) Snapshot() ([]scheduler.Active, learner.Task) { return nil, learner.Task{} }
 func (instantEngine) Learn([]learner.Observation)                  {}
 func (instantEngine) SetDistrusted([]state.Distrust)               {}

@@ -5,7 +5,7 @@
 //	go run ./tools/measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]
 //
 // May import: configs, learner, internal/cluster/..., internal/folder/inbox,
-// internal/formula/cnf, internal/results, internal/scheduler, internal/state,
+// internal/formula/cnf, internal/results, internal/scheduler/..., internal/state,
 // internal/testkit/generate, internal/view/eventlog, tools/internal/harness
 package main
 

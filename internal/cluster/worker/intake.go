@@ -17,6 +17,7 @@ import (
 
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/scheduler"
+	"satfolio/internal/scheduler/decide"
 )
 
 const (
@@ -104,14 +105,14 @@ func (in *intake) ask(ctx context.Context) (took bool, err error) {
 	var idle []*source
 	for _, from := range sources {
 		room := in.Engine.Room(from.Priority)
-		if room == scheduler.NoRoom {
+		if room == decide.NoRoom {
 			continue
 		}
 		if took, err := in.fetch(from, from.consumer.FetchNoWait); took || err != nil {
 			from.served = time.Now()
 			return took, err
 		}
-		if room == scheduler.FreeCore {
+		if room == decide.FreeCore {
 			idle = append(idle, from)
 		}
 	}

@@ -2,7 +2,7 @@
 // server, hands them to an engine and sends their outcomes to the watcher.
 //
 // May import: learner, internal/cluster/protocol, internal/formula/cnf,
-// internal/results, internal/scheduler, internal/state, internal/view/eventlog
+// internal/results, internal/scheduler/..., internal/state, internal/view/eventlog
 package worker
 
 import (
@@ -17,6 +17,7 @@ import (
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
+	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
@@ -25,10 +26,10 @@ import (
 // stopGrace is how long a worker that is told to stop tries to hand its jobs back.
 const stopGrace = 3 * time.Second
 
-// Engine is what solves a worker's jobs; *scheduler.Engine is one.
+// Engine is what solves a worker's jobs; *scheduler.Scheduler is one.
 type Engine interface {
 	Submit(scheduler.Task) (cancel func(cause error))
-	Room(priority float64) scheduler.Room
+	Room(priority float64) decide.Room
 	Snapshot() (active []scheduler.Active, general learner.Task)
 	Learn([]learner.Observation)
 	SetDistrusted([]state.Distrust)

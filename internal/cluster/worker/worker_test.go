@@ -18,6 +18,7 @@ import (
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
+	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/natsserver"
@@ -37,11 +38,11 @@ func (e heldEngine) Submit(task scheduler.Task) func(error) {
 	}
 }
 
-func (e heldEngine) Room(float64) scheduler.Room {
+func (e heldEngine) Room(float64) decide.Room {
 	if len(e) > 0 {
-		return scheduler.NoRoom
+		return decide.NoRoom
 	}
-	return scheduler.FreeCore
+	return decide.FreeCore
 }
 
 func (heldEngine) Snapshot() ([]scheduler.Active, learner.Task) { return nil, learner.Task{} }

@@ -1,5 +1,7 @@
 // Package cnf reads DIMACS CNF as people really write it, keeps one clean copy
 // for all solvers to read, and checks models against that copy.
+//
+// May import: nothing of ours.
 package cnf
 
 import (

@@ -1,4 +1,6 @@
 // Package machine tells how many cores and how much memory this process may use.
+//
+// May import: nothing of ours.
 package machine
 
 import (

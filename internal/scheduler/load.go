@@ -1,0 +1,90 @@
+package scheduler
+
+import (
+	"time"
+
+	"satfolio/internal/scheduler/decide"
+	"satfolio/learner"
+)
+
+// Active is a job in progress.
+type Active struct {
+	File   string `json:"file"`
+	Worker string `json:"worker,omitempty"`
+	// Solvers are those that have a core right now.
+	Solvers     []string `json:"solvers"`
+	CPUSeconds  float64  `json:"cpu_seconds"`
+	WallSeconds float64  `json:"wall_seconds"`
+}
+
+// Snapshot returns the jobs in progress, and a job with no features on the
+// general terms. That it returns also shows that the scheduler is alive.
+func (s *Scheduler) Snapshot() (active []Active, general learner.Task) {
+	active = []Active{}
+	s.call(func() {
+		general = s.generalTask()
+		for r := range s.allRuns {
+			if in[*studying](r.job) {
+				continue
+			}
+			a := Active{File: r.Name, Solvers: []string{}, CPUSeconds: r.search.Spent().Seconds(), WallSeconds: time.Since(r.began).Seconds()}
+			for _, t := range s.turns {
+				if t.runs == r {
+					a.Solvers = append(a.Solvers, t.solver)
+				}
+			}
+			active = append(active, a)
+		}
+	})
+	return active, general
+}
+
+func (j *job) isBeingRead() bool { return in[*reading](j) || in[*lookingUp](j) }
+
+func (s *Scheduler) load() decide.Load {
+	l := decide.Load{Cores: s.setup.Cores, MaxActive: int(s.setup.Settings.MaxActive), Active: len(s.active), Memory: s.setup.Memory, UsedMemory: s.usedMemory()}
+	for _, j := range s.active {
+		if l.HasSuspect = l.HasSuspect || j.Suspect; !j.isOptional() {
+			l.InProgress++
+		}
+		if j.isBeingRead() {
+			l.Reading++
+		}
+	}
+	for r := range s.allRuns {
+		if l.Evicted = l.Evicted || !in[*studying](r.job) && r.memoryToRegain() > 0; r.running == 0 && r.search.Spent() == 0 {
+			l.Unstarted++
+		}
+	}
+	return l
+}
+
+// Busy reports whether any job is queued or in progress, or still owes
+// feedback that the policy requires.
+func (s *Scheduler) Busy() (busy bool) {
+	s.call(func() { busy = s.queue.length > 0 || s.load().InProgress > 0 })
+	return busy
+}
+
+// Room lets a source of jobs that others draw on too hand over only what can start.
+func (s *Scheduler) Room(priority float64) (room decide.Room) {
+	s.call(func() {
+		unfinished, peers := 0, []time.Duration(nil)
+		for _, j := range s.active {
+			if in[reporting](j) || j.isOptional() {
+				continue
+			}
+			var had time.Duration
+			if w, is := j.stage.(working); is {
+				had = w.shared().search.Spent() + w.shared().blocked
+			}
+			if unfinished++; j.terms.Priority >= priority {
+				peers = append(peers, had)
+			}
+		}
+		if !s.stopping {
+			room = decide.RoomFor(s.load(), s.queue.length, unfinished, peers)
+		}
+	})
+	return room
+}

@@ -1,0 +1,78 @@
+package scheduler
+
+import (
+	"hash/fnv"
+	"math/rand/v2"
+	"os"
+	"slices"
+
+	"satfolio/internal/state"
+	"satfolio/learner"
+	"satfolio/portfolio"
+	"satfolio/solvers"
+)
+
+// runs are a job's solvers at work, which solving, checking and studying share.
+type runs struct {
+	*job
+	bidder
+	known    *state.Answer // what the store has, though it would not do as the result
+	roster   []*solvers.Solver
+	task     learner.Task
+	plan     *confirmingPlan
+	search   *portfolio.Job
+	proofs   []string                // files, by solver
+	failures map[int]solvers.Outcome // the last of each solver
+}
+
+func (s *Scheduler) newRuns(j *job, known *state.Answer) *runs {
+	r := &runs{job: j, known: known, roster: s.trusted(j.setup.SolversFor(j.terms)), failures: map[int]solvers.Outcome{}}
+	digest := fnv.New64a()
+	digest.Write([]byte(j.formula.Digest))
+	r.task = TaskFor(r.roster, j.terms, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
+	r.plan = &confirmingPlan{Plan: s.setup.Policy.Plan(r.task), task: r.task}
+	r.proofs = make([]string, len(r.roster))
+	r.search = portfolio.NewJob(r.task, r.plan, func(solver, attempt int) (portfolio.Run, error) {
+		options := r.runOptions(solver)
+		// Each solver's seeds are drawn afresh for each formula, and repeat for the same one.
+		options.Seed = 1 + rand.New(rand.NewPCG(r.task.Seed, uint64(solver)<<32|uint64(attempt))).IntN(solvers.MaxSeed)
+		options.Default = attempt == 0
+		return s.launcher.Start(r.roster[solver], j.formula, options)
+	})
+	return r
+}
+
+func (r *runs) shared() *runs { return r }
+
+func (r *runs) work() *portfolio.Job { return r.search }
+
+func (r *runs) runOptions(solver int) solvers.RunOptions {
+	const bytesPerValue = 16 // generous for a literal in a v line
+	room := max(1, r.setup.Memory-r.formula.Size())
+	if own := r.setup.Settings.RunMemory; own > 0 {
+		room = min(room, own)
+	}
+	return solvers.RunOptions{Proof: r.proofs[solver], MaxMemory: room, MaxOutput: r.setup.Settings.MaxOutput + bytesPerValue*int64(r.formula.Variables)}
+}
+
+// observation leaves out a finish that was not believed.
+func (r *runs) observation() learner.Observation {
+	o := r.search.Observation(r.formula.Digest)
+	for i, run := range o.Runs {
+		solver := slices.Index(Names(r.roster), run.Solver)
+		if run.Finished && r.failures[solver].Status == solvers.Wrong {
+			o.Runs[i].Finished, o.Runs[i].Failed = false, true
+		}
+	}
+	return o
+}
+
+// close ends the processes, and removes every proof but the result's.
+func (r *runs) close() {
+	r.search.Close()
+	for _, path := range r.proofs {
+		if path != "" && path != r.result.ProofFile {
+			_ = os.Remove(path)
+		}
+	}
+}

@@ -1,0 +1,144 @@
+package scheduler
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"satfolio/internal/results"
+	"satfolio/internal/scheduler/decide"
+	"satfolio/internal/state"
+	"satfolio/learner"
+	"satfolio/solvers"
+)
+
+// solving is the stage in which solvers take turns, until one answers.
+type solving struct{ *runs }
+
+var errAnswered = errors.New("answered")
+
+func (s *Scheduler) solve(j *job, known *state.Answer) {
+	r := s.newRuns(j, known)
+	j.stage, r.lastServed = solving{r}, time.Now()
+	if err := r.nameProofs(); err != nil {
+		j.stop(err)
+	}
+	own := learner.Preview(r.plan, r.task, jobDecisions)
+	LogStart(s.log, j.Name, "", j.formula.Variables, j.formula.Clauses, own)
+	if j.Started != nil {
+		j.Started(j.formula, own)
+	}
+	s.makeWay()
+	s.settle(j)
+}
+
+func (r solving) cancel(s *Scheduler, cause error) {
+	r.stop(cause)
+	s.settle(r.job)
+}
+
+func (r solving) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
+	switch solver := t.step.Solver; outcome.Status {
+	case solvers.Suspended:
+	case solvers.Satisfiable:
+		r.takeModel(s, solver, outcome)
+	case solvers.Unsatisfiable:
+		r.takeClaim(s, solver)
+	case solvers.Wrong:
+		s.convict(r.runs, solver, outcome.Err)
+	default:
+		if _, again := r.failures[solver]; !again && outcome.Status != solvers.GaveUp {
+			s.log.Warn("run_failed").Str("file", r.Name).Str("solver", t.solver).Err(outcome.Err).Msgf("%s failed on %s: %v", t.solver, r.Name, outcome.Err)
+		}
+		r.failures[solver] = outcome
+	}
+}
+
+// takeModel takes a checked model, which outweighs every claim to the contrary.
+func (r solving) takeModel(s *Scheduler, solver int, outcome solvers.Outcome) {
+	if r.result.Status == results.Sat {
+		return
+	}
+	var claimants []string
+	if c, is := r.stage.(*checking); is {
+		claimants = []string{r.roster[c.claimant].Name, c.second}
+	}
+	s.refute(r.runs, solver, claimants...)
+	r.result.Model, r.result.ProofFile = outcome.Model, ""
+	r.result.Verify(results.ByModel, "")
+	r.answer(results.Sat, solver)
+}
+
+func (r solving) takeClaim(s *Scheduler, solver int) {
+	c, claimed := r.stage.(*checking)
+	hasModel := r.result.Status == results.Sat || r.known != nil && r.known.Status == results.Sat
+	switch decide.Unsat(decide.Evidence{HasModel: hasModel, SetAside: s.distrusted[idOf(r.roster[solver])], Claimed: claimed}) {
+	case decide.Refuted:
+		s.convict(r.runs, solver, ErrHasModel)
+	case decide.Ignored:
+		r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside while it ran")}
+	case decide.FirstClaim:
+		s.check(r, solver)
+	case decide.SecondOpinion:
+		c.confirm(solver)
+	}
+}
+
+func (r solving) answer(status results.Status, solver int) {
+	r.result.Status, r.result.Solver, r.version = status, r.roster[solver].Name, r.roster[solver].Version
+	r.stop(errAnswered)
+}
+
+func (r solving) hasMore(*Scheduler) bool {
+	_, more := r.nextStep()
+	return more
+}
+
+// lacksResult is false also for a job that was cancelled, which gets none here.
+func (r solving) lacksResult() bool {
+	cause := context.Cause(r.ctx)
+	return r.result.Status == "" && (cause == nil || errors.Is(cause, errDeadline))
+}
+
+func (r solving) end(s *Scheduler) {
+	r.result.CPUSeconds, r.result.Slices = r.search.Spent().Seconds(), r.search.Slices()
+	s.owed = s.owed.Ended(r.hadCoreByAge, r.search.Spent())
+	if r.lacksResult() {
+		r.result.Status, r.result.Error = r.whyUnanswered()
+	}
+	for solver := range r.roster {
+		if failure, failed := r.failures[solver]; failed && r.result.Status.Answered() && failure.Status != solvers.GaveUp {
+			r.warn("%s: %v", r.roster[solver].Name, failure.Err)
+		}
+	}
+	s.report(r.job, r.runs)
+}
+
+func (r solving) whyUnanswered() (results.Status, string) {
+	if len(r.roster) == 0 {
+		return results.Error, "every solver was set aside for a wrong answer; see `satfolio solvers`"
+	}
+	var causes []string
+	ending := decide.Ending{Deadline: r.ctx.Err() != nil, OutOfTime: r.terms.Timeout-r.search.Spent() < time.Millisecond}
+	for i, solver := range r.roster {
+		failure, failed := r.failures[i]
+		if failed {
+			causes = append(causes, fmt.Sprintf("%s: %v", solver.Name, failure.Err))
+		}
+		ending.OutOfMemory = ending.OutOfMemory || failure.Status == solvers.OutOfMemory
+		ending.GaveUp = ending.GaveUp || failure.Status == solvers.GaveUp
+		ending.CompleteLeft = ending.CompleteLeft || !failed && !solver.Incomplete
+	}
+	switch {
+	case ending.Deadline:
+		causes = slices.Insert(causes, 0, r.missedDeadline())
+	case ending.OutOfTime:
+		causes = slices.Insert(causes, 0, fmt.Sprintf("no answer within %v of CPU time", r.terms.Timeout))
+	case len(causes) == 0:
+		causes = []string{"the policy has no solver left to run"}
+	}
+	return decide.Unanswered(ending), strings.Join(causes, "; ")
+}

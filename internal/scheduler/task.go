@@ -1,0 +1,63 @@
+package scheduler
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"satfolio/configs"
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/state"
+	"satfolio/learner"
+)
+
+// ErrStopped is the cause in the reports of jobs that the scheduler's end cut short.
+var ErrStopped = errors.New("stopped")
+
+// Task is a formula to solve.
+type Task struct {
+	// Name is a path as package spelling writes it.
+	Name string
+	// Terms, if nil, are those that the settings give to Name.
+	Terms *configs.Terms
+	// Checks, if nil, are those of the settings.
+	Checks *Checks
+	// Suspect tasks were in progress at several crashes. They go last, and one at
+	// a time, so that the next crash points at one of them.
+	Suspect bool
+	// Read parses the formula with the given options. It may be called again if
+	// memory was short.
+	Read func(ctx context.Context, options cnf.Options) (*cnf.Formula, error)
+	// Started, if set, is called on the scheduler's goroutine before the first run.
+	Started func(*cnf.Formula, learner.Schedule)
+	// Done is called exactly once. The job keeps its place until it returns.
+	Done func(Report)
+	// Studied, if set, gets the fuller observation after runs that were made to learn from.
+	Studied func(learner.Observation)
+}
+
+// Checks say how an UNSAT answer is to be backed.
+type Checks struct {
+	Unsat string
+	Proof bool
+}
+
+// ReadSafely keeps a fault in a decompressor from taking other jobs with it.
+func (t Task) ReadSafely(ctx context.Context, options cnf.Options) (formula *cnf.Formula, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			formula, err = nil, fmt.Errorf("internal error while reading: %v", fault)
+		}
+	}()
+	return t.Read(ctx, options)
+}
+
+// Report is the end of a task.
+type Report struct {
+	state.Entry
+	// Err is why the task was cancelled, or the error of Read if that was no
+	// verdict on the formula. The Result is then only what is known so far.
+	Err error
+	// Setup is what the job ran under.
+	Setup *Setup
+}
