@@ -15,6 +15,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"satfolio/learner"
 )
 
 // Settings is everything that a user can set. satfolio.toml in this folder
@@ -151,7 +153,7 @@ func (s *Settings) table() []setting {
 		{"max-active", Watching, "0", count{&s.MaxActive, 0, 1 << 20}, "jobs in progress at once; 0 lets memory decide"},
 		{"memory", Solving, "0", size{&s.Memory, 0}, "memory for all formulas and runs; 0 is 80% of what there is"},
 		{"run-memory", Solving, "0", size{&s.RunMemory, 0}, "memory for one run; 0 is all of --memory"},
-		{"policy", Choosing, "greedy", policy{&s.Policy}, "greedy, og, og-unit, parallel or single:NAME"},
+		{"policy", Choosing, "greedy", policy{&s.Policy}, "one of " + strings.Join(learner.PolicyNames(), ", ")},
 		{"objective", Tuning, "benefit", choice{&s.Objective, []string{"benefit", "cost"}}, "most jobs solved within the limit, or least mean time"},
 		{"feedback", Tuning, "partial", choice{&s.Feedback, []string{"partial", "full", "priced", "opaque"}}, "what the policy sees of each job"},
 		{"as-printed", Tuning, "false", toggle{&s.AsPrinted}, "og and og-unit without the practical refinements"},
