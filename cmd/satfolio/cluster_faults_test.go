@@ -105,7 +105,6 @@ func TestARestartOfTheWatcherLosesNoWork(t *testing.T) {
 }
 
 func TestAJobThatKillsWorkersEnds(t *testing.T) {
-	skipIfShort(t)
 	n := cluster(t)
 	n.configure(`solvers = ["killer"]` + n.solver("killer", `grep -q '^p cnf 12 ' "$1" && kill -9 $PPID; `+denier))
 	n.drop("killer.cnf", easyUnsat)

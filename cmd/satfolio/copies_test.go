@@ -11,7 +11,6 @@ import (
 )
 
 func TestCopiesAreSolvedOnce(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	for i := range 300 {
@@ -24,7 +23,6 @@ func TestCopiesAreSolvedOnce(t *testing.T) {
 }
 
 func TestWaitingCopiesLeaveRoomForOthers(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	s.drop("first.cnf", hopeless(0))
@@ -48,7 +46,6 @@ func TestWaitingCopiesLeaveRoomForOthers(t *testing.T) {
 }
 
 func TestCopiesThatTimeOutRunSideBySide(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	for i := range 4 {

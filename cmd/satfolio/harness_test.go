@@ -52,14 +52,6 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-// skipIfShort keeps the run under the race detector to a minute or so.
-func skipIfShort(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("slow, and -short is set")
-	}
-}
-
 var (
 	easySat   = generate.Trivial(0)
 	easyUnsat = generate.Pigeonhole(3)
@@ -83,8 +75,10 @@ type site struct {
 	starts  int
 }
 
+// newSite also marks the test as slow: under -short only the scripts run the program.
 func newSite(t *testing.T) *site {
 	t.Helper()
+	testkit.Slow(t)
 	s := &site{T: t, folder: t.TempDir()}
 	testkit.Must(t, os.Mkdir(s.path("in"), 0o777))
 	s.env = append(os.Environ(), "HOME="+s.folder, "XDG_CONFIG_HOME=", "TEST_SITE="+s.folder,

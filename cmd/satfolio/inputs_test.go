@@ -106,7 +106,6 @@ func TestSparseNumbers(t *testing.T) {
 
 // The limit is short to keep the test quick; docs/benchmarks.md has the run at 5 s.
 func TestPublicFormulas(t *testing.T) {
-	skipIfShort(t)
 	t.Parallel()
 	testkit.Need(t, "cadical", "minisat", "picosat", "cryptominisat5", "clasp")
 	formulas, s := testkit.Shared(t, "data/cnf"), newSite(t)
@@ -127,7 +126,6 @@ func TestPublicFormulas(t *testing.T) {
 }
 
 func TestExamplesChangeTheSchedule(t *testing.T) {
-	skipIfShort(t)
 	t.Parallel()
 	s := newSite(t)
 	p := s.once("--watch", filepath.Join(testkit.Root(), "examples"))

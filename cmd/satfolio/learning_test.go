@@ -108,7 +108,6 @@ func (s *site) dropUnsat(from, to int) {
 }
 
 func TestRestartsAreLearnedLive(t *testing.T) {
-	skipIfShort(t)
 	t.Parallel()
 	s := newSite(t)
 	s.configure(`solvers = ["lucky"]` + s.solver("lucky", `[ $(($2 % 4)) = 0 ] || `+spin+"\n"+denier, "{seed}"))

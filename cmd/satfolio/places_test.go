@@ -17,7 +17,6 @@ func (s *site) content(parts ...string) string {
 }
 
 func TestOfTwoResultsThatNeedOnePathTheLaterWaits(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	for _, names := range [][2]string{{"a.cnf", "a.cnf.json/b.cnf"}, {"a.cnf.json/b.cnf", "a.cnf"}, {"a.cnf", "a.cnf.sol/x/b.cnf"}, {"a.cnf.sol/x/b.cnf", "a.cnf"}} {
 		t.Run(names[0]+" then "+names[1], func(t *testing.T) {
@@ -43,7 +42,6 @@ func TestOfTwoResultsThatNeedOnePathTheLaterWaits(t *testing.T) {
 }
 
 func TestEveryFileHasAResultOrALogLine(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	var names []string

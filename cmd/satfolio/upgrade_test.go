@@ -30,7 +30,6 @@ func (s *site) plantReleased(name string, f generate.Formula, status results.Sta
 }
 
 func TestDoubtfulResultsOfTheFirstReleaseAreWorkedOutOnce(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	warnings := []string{

@@ -30,7 +30,6 @@ func decode[T any](s *site, args ...string) (value T) {
 }
 
 func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	if empty := decode[overview.Status](s, "status"); empty.Jobs != 0 || empty.DaemonRunning {
@@ -68,7 +67,6 @@ func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 }
 
 func TestExportAndImport(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	s.dropUnsat(0, 8)
@@ -150,7 +148,6 @@ func (s *site) render(url string) string {
 }
 
 func TestPageInABrowser(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	testkit.Need(t, "chromium")
 	s := newSite(t)

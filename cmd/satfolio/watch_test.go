@@ -37,7 +37,6 @@ func TestFilesAreFoundByEventsAlone(t *testing.T) {
 }
 
 func TestHalfWrittenFilesAreNotAnswered(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	s := newSite(t)
 	p := s.serve("--settle=1h", "--relaxed")
@@ -93,7 +92,6 @@ func TestChangedFileIsANewJob(t *testing.T) {
 }
 
 func TestAnsweredInputsCanBeMovedOrDeleted(t *testing.T) {
-	testkit.Slow(t)
 	t.Parallel()
 	for _, action := range []string{"move", "delete"} {
 		s := newSite(t)
