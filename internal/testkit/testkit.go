@@ -1,6 +1,6 @@
 // Package testkit holds what the tests of several packages need.
 //
-// May import: internal/formula/cnf
+// May import: internal/formula/cnf, internal/testkit/generate
 package testkit
 
 import (
@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/testkit/generate"
 )
 
 // Root is the top folder of the repository.
@@ -147,4 +148,43 @@ func Processes(keep func(p Process, environment []byte) bool) (found []Process) 
 		}
 	}
 	return found
+}
+
+// Clauses puts a generated formula in memory.
+func Clauses(f generate.Formula) *cnf.Clauses {
+	c := &cnf.Clauses{Variables: f.Variables}
+	for _, clause := range f.Clauses {
+		literals := make([]int32, len(clause))
+		for i, literal := range clause {
+			literals[i] = int32(literal)
+		}
+		c.Add(literals...)
+	}
+	return c
+}
+
+// Generated undoes Clauses.
+func Generated(c *cnf.Clauses) generate.Formula {
+	f := generate.Formula{Variables: c.Variables, Clauses: make([][]int, c.Len())}
+	for i := range f.Clauses {
+		for _, literal := range c.At(i) {
+			f.Clauses[i] = append(f.Clauses[i], int(literal))
+		}
+	}
+	return f
+}
+
+// CheckStep holds a preparing step to its promise on a small formula: the answer
+// stays the same, and a model of what it makes is one of the formula.
+func CheckStep(t testing.TB, step func(*cnf.Clauses) bool, f generate.Formula) (changed bool) {
+	t.Helper()
+	clauses := Clauses(f)
+	if !step(clauses) {
+		return false
+	}
+	model := Generated(clauses).Solve()
+	if (model != nil) != f.BruteForce() || model != nil && !f.SatisfiedBy(func(v int) bool { return model[v] }) {
+		t.Fatalf("%v became %v, which has the model %v", f, Generated(clauses), model)
+	}
+	return true
 }

@@ -134,3 +134,22 @@ func Factoring(product uint64, bits int) Formula {
 	}
 	return f
 }
+
+// Shuffled renames the variables, flips signs and reorders clauses and literals.
+func (f Formula) Shuffled(seed uint64) Formula {
+	random := rand.New(rand.NewPCG(seed, 1))
+	image := random.Perm(f.Variables)
+	for v := range image {
+		image[v] = (image[v] + 1) * (1 - 2*random.IntN(2))
+	}
+	shuffled := Formula{Variables: f.Variables}
+	for _, i := range random.Perm(len(f.Clauses)) {
+		var clause []int
+		for _, k := range random.Perm(len(f.Clauses[i])) {
+			literal := f.Clauses[i][k]
+			clause = append(clause, image[max(literal, -literal)-1]*max(-1, min(1, literal)))
+		}
+		shuffled.Clauses = append(shuffled.Clauses, clause)
+	}
+	return shuffled
+}

@@ -1,0 +1,67 @@
+package cnf
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strconv"
+)
+
+// Clauses is a formula in memory, for code that examines or rewrites it. As in the
+// user's file, clauses and literals may repeat, and a clause may be empty or a tautology.
+type Clauses struct {
+	Variables int
+	literals  []int32
+	ends      []int
+}
+
+// ReadClauses loads a clean copy.
+func ReadClauses(clean io.Reader) (*Clauses, error) {
+	in, err := NewCleanReader(clean)
+	if err != nil {
+		return nil, err
+	}
+	c := &Clauses{Variables: in.Variables, literals: make([]int32, 0, 3*in.Clauses), ends: make([]int, 0, in.Clauses)}
+	return c, in.Each(func(clause []int32) { c.Add(clause...) })
+}
+
+// Len is the number of clauses.
+func (c *Clauses) Len() int { return len(c.ends) }
+
+// Literals is the sum of the clauses' lengths.
+func (c *Clauses) Literals() int { return len(c.literals) }
+
+// At returns a clause, whose literals the caller may reorder.
+func (c *Clauses) At(i int) []int32 {
+	start := 0
+	if i > 0 {
+		start = c.ends[i-1]
+	}
+	return c.literals[start:c.ends[i]:c.ends[i]]
+}
+
+// Add appends a clause over variables that the formula has.
+func (c *Clauses) Add(clause ...int32) {
+	c.literals = append(c.literals, clause...)
+	c.ends = append(c.ends, len(c.literals))
+}
+
+// NewVariable returns one above all others.
+func (c *Clauses) NewVariable() int32 {
+	c.Variables++
+	return int32(c.Variables)
+}
+
+// Write writes the formula as DIMACS.
+func (c *Clauses) Write(w io.Writer) error {
+	out := bufio.NewWriterSize(w, chunkSize) // keeps its first error for Flush
+	_, _ = fmt.Fprintf(out, "p cnf %d %d\n", c.Variables, c.Len())
+	for i := range c.Len() {
+		line := out.AvailableBuffer()
+		for _, literal := range c.At(i) {
+			line = append(strconv.AppendInt(line, int64(literal), 10), ' ')
+		}
+		_, _ = out.Write(append(line, "0\n"...))
+	}
+	return out.Flush()
+}
