@@ -1,0 +1,56 @@
+package generate
+
+import "math/rand/v2"
+
+// AddXOR adds the clauses by which an odd, or an even, number of the literals is true.
+func (f *Formula) AddXOR(odd bool, literals ...int) {
+	for row := range 1 << len(literals) {
+		clause, rowIsOdd := make([]int, len(literals)), false
+		for i, literal := range literals {
+			clause[i] = literal
+			if row>>i&1 == 1 {
+				clause[i], rowIsOdd = -literal, !rowIsOdd
+			}
+		}
+		if rowIsOdd != odd {
+			f.Clauses = append(f.Clauses, clause)
+		}
+	}
+}
+
+// Parity sums three or more bits twice, in two random orders, and says that both sums are odd,
+// or, if it is not to be satisfiable, that they differ. Seeing that they cannot is easy
+// by algebra, and from about 50 bits on very hard by resolution.
+func Parity(seed uint64, bits int, satisfiable bool) Formula {
+	random, f := rand.New(rand.NewPCG(seed, 2)), Formula{Variables: bits}
+	for _, odd := range []bool{true, satisfiable} {
+		order := random.Perm(bits)
+		sum := order[0] + 1
+		for _, bit := range order[1 : bits-2] {
+			f.Variables++
+			f.AddXOR(false, sum, bit+1, f.Variables)
+			sum = f.Variables
+		}
+		f.AddXOR(odd, sum, order[bits-2]+1, order[bits-1]+1)
+	}
+	return f
+}
+
+// Circuit is a random one of AND, XOR and if-then-else gates, with nothing asked of it.
+func Circuit(seed uint64, inputs, gates int) Formula {
+	random, f := rand.New(rand.NewPCG(seed, 3)), Formula{Variables: inputs}
+	for range gates {
+		in := randomClause(random, 3, f.Variables)
+		f.Variables++
+		a, b, c, out := in[0], in[1], in[2], f.Variables
+		switch random.IntN(3) {
+		case 0:
+			f.Clauses = append(f.Clauses, []int{out, -a, -b}, []int{-out, a}, []int{-out, b})
+		case 1:
+			f.AddXOR(false, a, b, out)
+		default:
+			f.Clauses = append(f.Clauses, []int{-a, -b, out}, []int{-a, b, -out}, []int{a, -c, out}, []int{a, c, -out})
+		}
+	}
+	return f
+}
