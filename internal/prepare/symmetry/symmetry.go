@@ -1,0 +1,97 @@
+// Package symmetry adds clauses that spare a solver from searching symmetric parts of
+// a formula again and again.
+//
+// A symmetry permutes the literals and maps the clauses to themselves, so it maps models
+// to models. Under any one order of assignments, the best model is then at least as good
+// as each of its images, and clauses that say so keep it (Crawford, Ginsberg, Luks and
+// Roy 1996). The steps, a file each:
+//
+//   - screen.go lets go of large formulas that plainly have too little symmetry;
+//   - partition.go tells literals apart by colour refinement;
+//   - chain.go fixes one literal after another, which gives the order;
+//   - search.go finds generators that suit this order, and has clauseset confirm them;
+//   - breaking.go writes the clauses.
+//
+// May import: internal/formula/cnf, internal/prepare/symmetry/clauseset
+package symmetry
+
+import (
+	"math"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/prepare/symmetry/clauseset"
+)
+
+const (
+	// Work is counted in edges and literals visited, so that the result is repeatable.
+	baseWork       = 60_000_000
+	workPerLiteral = 200
+	// Beyond this many literals or variables, the graph's 32-bit indices could overflow.
+	largest = math.MaxInt32 / 4
+)
+
+// Prepare adds clauses, and variables, so that the answer stays the same and every
+// model of the result is one of the input. It reports whether it changed anything.
+func Prepare(f *cnf.Clauses) (changed bool) {
+	return prepare(f, baseWork+workPerLiteral*f.Literals()).changed()
+}
+
+// outcome counts what each technique contributed.
+type outcome struct {
+	generators, orbitClauses, flips, comparisons, work int
+}
+
+func (o outcome) changed() bool { return o.generators > 0 }
+
+func prepare(f *cnf.Clauses, budget int) outcome {
+	if max(f.Literals(), f.Variables) > largest || f.Literals() > screenAbove && !mayBeSymmetric(f) {
+		return outcome{}
+	}
+	set := clauseset.Of(f)
+	if set == nil {
+		return outcome{}
+	}
+	used := 0
+	for l := int32(0); int(l) < set.Literals; l += 2 {
+		if occurs(set, l) {
+			used++
+		}
+	}
+	if used == 0 {
+		return outcome{}
+	}
+	p := newPartition(set)
+	cells := rankCells(set, p)
+	if !substantial(variablesIn(p, cells), used) {
+		return outcome{work: p.work}
+	}
+	c := newChain(p, cells)
+	generators := findGenerators(c, p, clauseset.NewChecker(set), budget)
+	if !substantial(movedBy(generators, f.Variables), used) {
+		return outcome{work: p.work}
+	}
+	o := breakSymmetries(f, c.order, generators)
+	o.work = p.work
+	return o
+}
+
+// substantial reports whether symmetries that move so many variables are worth a run
+// of their own. Circuits are full of local ones, whose breaking only disturbs a solver.
+func substantial(moved, used int) bool { return 3*moved >= used }
+
+func occurs(set *clauseset.Set, literal int32) bool {
+	return len(set.Holding(literal))+len(set.Holding(literal^1)) > 0
+}
+
+func movedBy(generators []generator, variables int) (count int) {
+	moved := make([]bool, variables)
+	for _, g := range generators {
+		for _, m := range g {
+			if !moved[m.From/2] {
+				moved[m.From/2] = true
+				count++
+			}
+		}
+	}
+	return count
+}
