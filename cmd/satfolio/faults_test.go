@@ -44,9 +44,6 @@ func TestSeededKillsLoseNothing(t *testing.T) {
 	s, random := newSite(t), rand.New(rand.NewPCG(4, 4))
 	s.configure(`solvers = ["gophersat", "walk", "escapee"]` + s.solver("escapee", escapee))
 	formulas, kills := map[string]generate.Formula{}, 60
-	if testing.Short() {
-		kills = 15
-	}
 	checkAll := func(mustBeThere bool) {
 		for name, f := range formulas {
 			if s.has(name) || mustBeThere {
@@ -276,9 +273,6 @@ func TestABadStoreIsRefusedAndLeftAlone(t *testing.T) {
 }
 
 func TestBombsAreRefusedUnderAMemoryCap(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the race detector needs more address space than the cap allows")
-	}
 	t.Parallel()
 	s := newSite(t)
 	packer, err := zstd.NewWriter(nil)
