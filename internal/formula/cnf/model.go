@@ -25,7 +25,7 @@ func (m *Model) Set(variable int) {
 
 // Check returns nil if the model satisfies every clause.
 func (f *Formula) Check(model Model) error {
-	clean, err := NewCleanReader(io.NewSectionReader(f.clean, 0, f.size))
+	clean, err := f.reader()
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package cnf
 
 import (
-	"io"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -40,6 +39,13 @@ func (n Numbering) original(variable int) int {
 		return n.Variables + variable - len(n.used)
 	}
 	return int(n.used[variable-1])
+}
+
+func (n Numbering) literal(literal int) int {
+	if literal < 0 {
+		return -n.original(-literal)
+	}
+	return n.original(literal)
 }
 
 // literals visits a model in the user's numbering. Unused variables are false.
@@ -102,7 +108,7 @@ func (f *Formula) renumberIfSparse(stats *statistics) error {
 	used := make([]int32, 0, count)
 	stats.eachVariable(func(variable int32) { used = append(used, variable) })
 	sparse := f.clean
-	clauses, err := NewCleanReader(io.NewSectionReader(sparse, 0, f.size))
+	clauses, err := f.reader()
 	if err != nil {
 		return err
 	}

@@ -31,9 +31,7 @@ func CopyProof(w io.Writer, proof io.Reader, numbering Numbering, asText bool) e
 	out := bufio.NewWriterSize(w, chunkSize)
 	err := read(in, func(step proofStep) error {
 		for i, literal := range step.literals {
-			if step.literals[i] = numbering.original(max(literal, -literal)); literal < 0 {
-				step.literals[i] *= -1
-			}
+			step.literals[i] = numbering.literal(literal)
 		}
 		_, err := out.Write(encode(out.AvailableBuffer(), step))
 		return err

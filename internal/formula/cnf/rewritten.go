@@ -1,0 +1,97 @@
+package cnf
+
+// A rewritten formula was made from another one's clean copy, and has kept its variables.
+
+import (
+	"io"
+	"math/bits"
+)
+
+func (f *Formula) reader() (*CleanReader, error) {
+	return NewCleanReader(io.NewSectionReader(f.clean, 0, f.size))
+}
+
+// ModelFrom takes a model of a rewritten formula back to this one's variables.
+func (f *Formula) ModelFrom(rewritten *Formula, model Model) (own Model) {
+	for variable := 1; variable < 8*len(model); variable++ {
+		if original := rewritten.Numbering.original(variable); model.Value(variable) && original <= f.Variables {
+			own.Set(original)
+		}
+	}
+	return own
+}
+
+// ChangeIn returns the share of this formula's variables that a rewritten one has in
+// new clauses. It is 0 only if there is no new clause, and 1 if the empty clause is new.
+func (f *Formula) ChangeIn(rewritten *Formula) (float64, error) {
+	before, err := f.reader()
+	if err != nil {
+		return 0, err
+	}
+	after, err := rewritten.reader()
+	if err != nil {
+		return 0, err
+	}
+	known := make(hashSet, 2<<bits.Len(uint(f.Clauses)))
+	const used, touched = 1, 2
+	marks := make([]byte, before.Variables+1)
+	err = before.Each(func(clause []int32) {
+		hash := hashOf(clause)
+		*known.slot(hash) = hash
+		for _, literal := range clause {
+			marks[max(literal, -literal)] = used
+		}
+	})
+	if err != nil {
+		return 0, err
+	}
+	isChanged, isRefuted := false, false
+	err = after.Each(func(clause []int32) {
+		for i, literal := range clause {
+			clause[i] = int32(rewritten.Numbering.literal(int(literal)))
+		}
+		if *known.slot(hashOf(clause)) != 0 {
+			return
+		}
+		isChanged, isRefuted = true, isRefuted || len(clause) == 0
+		for _, literal := range clause {
+			if variable := int(max(literal, -literal)); variable < len(marks) && marks[variable] == used {
+				marks[variable] = touched
+			}
+		}
+	})
+	var count [3]float64
+	for _, mark := range marks {
+		count[mark]++
+	}
+	switch {
+	case isRefuted:
+		return 1, err
+	case isChanged:
+		return max(count[touched], 1) / max(count[used]+count[touched], 1), err
+	}
+	return 0, err
+}
+
+// hashOf does not depend on the order of the literals, and is never 0.
+func hashOf(clause []int32) (sum uint64) {
+	for _, literal := range clause {
+		x := uint64(literal) * 0x9e3779b97f4a7c15
+		x = (x ^ x>>32) * 0xd6e8feb86659fd93
+		sum += x ^ x>>32
+	}
+	return sum | 1<<63
+}
+
+// hashSet is a table with linear probing, whose size is a power of two. A map
+// would take several times as long as the rest of the comparison.
+type hashSet []uint64
+
+// slot returns where a hash is, or else the free place where it belongs.
+func (s hashSet) slot(hash uint64) *uint64 {
+	for at := hash; ; at++ {
+		if slot := &s[at&uint64(len(s)-1)]; *slot == 0 || *slot == hash {
+			return slot
+		}
+	}
+}
