@@ -163,30 +163,41 @@ func (s section) tables(name string) ([]section, error) {
 }
 
 func (s section) applyTo(settings *Settings) error {
-	if err := s.apply(settings.table(), "solver", "folder"); err != nil {
+	if err := s.apply(settings.table(), "solver", "step", "folder"); err != nil {
 		return err
 	}
-	tables, err := s.tables("solver")
-	for _, table := range tables {
-		var own Solver
-		err := table.apply([]setting{
-			{key: "name", value: name{&own.Name}},
-			{key: "command", value: command{&own.Command}},
-			{key: "incomplete", value: toggle{&own.Incomplete}},
-		})
-		switch {
-		case err != nil:
-			return err
-		case own.Name == "":
-			return table.errorf("", "a [[solver]] needs a name")
-		case len(own.Command) == 0:
-			return table.errorf("command", "solver %s needs a command", own.Name)
-		case slices.ContainsFunc(settings.Own, func(other Solver) bool { return other.Name == own.Name }):
-			return table.errorf("name", "two solvers have the name %s", own.Name)
-		}
-		settings.Own = append(settings.Own, own)
+	var err error
+	if settings.Own, err = s.programs("solver"); err == nil {
+		settings.Steps, err = s.programs("step")
 	}
 	return err
+}
+
+// programs reads the [[solver]] or the [[step]] tables.
+func (s section) programs(kind string) (all []Solver, err error) {
+	tables, err := s.tables(kind)
+	for _, table := range tables {
+		var own Solver
+		keys := []setting{{key: "name", value: name{&own.Name}}, {key: "command", value: command{&own.Command, stepPlaceholders}}}
+		if kind == "solver" {
+			keys[1].value = command{&own.Command, solverPlaceholders}
+			keys = append(keys, setting{key: "incomplete", value: toggle{&own.Incomplete}})
+		}
+		switch err := table.apply(keys); {
+		case err != nil:
+			return nil, err
+		case own.Name == "":
+			return nil, table.errorf("", "a [[%s]] needs a name", kind)
+		case len(own.Command) == 0:
+			return nil, table.errorf("command", "%s %s needs a command", kind, own.Name)
+		case kind == "step" && strings.Contains(own.Name, "+"):
+			return nil, table.errorf("name", "a step's name cannot hold a +, which joins it to a solver's")
+		case slices.ContainsFunc(all, func(other Solver) bool { return other.Name == own.Name }):
+			return nil, table.errorf("name", "two %ss have the name %s", kind, own.Name)
+		}
+		all = append(all, own)
+	}
+	return all, err
 }
 
 func (s section) applyFoldersTo(settings *Settings) error {

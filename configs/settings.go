@@ -58,7 +58,9 @@ type Settings struct {
 	WorkerTimeout                        time.Duration
 	Name                                 string
 
-	Own     []Solver
+	Own []Solver
+	// Steps are the [[step]] tables, which have a name and a command.
+	Steps   []Solver
 	Folders []Folder
 	// File is the settings file that was read, if any.
 	File string
@@ -165,7 +167,7 @@ func (s *Settings) table() []setting {
 
 		{"check-unsat", Solving, "none", choice{&s.CheckUnsat, []string{"none", "second"}}, "have another solver confirm UNSAT"},
 		{"proof", Solving, "false", toggle{&s.Proof}, "keep a DRAT proof of UNSAT, using only solvers that write one"},
-		{"proof-checker", Solving, "", command{&s.ProofChecker}, "command that checks {proof} against {cnf}"},
+		{"proof-checker", Solving, "", command{&s.ProofChecker, solverPlaceholders}, "command that checks {proof} against {cnf}"},
 
 		{"relaxed", Solving, "false", toggle{&s.Relaxed}, "accept fewer clauses than the header declares"},
 		{"max-unpacked", Solving, "16GiB", size{&s.MaxUnpacked, 1}, "largest formula, as unpacked text"},
@@ -196,7 +198,7 @@ func (t *Terms) table() []setting {
 		{"timeout", Solving, "300s", span{&t.Timeout, time.Millisecond, year}, "solver CPU time for one job, summed over its runs"},
 		{"deadline", Solving, "0s", span{&t.Deadline, 0, year}, "wall-clock time for one job; 0s is none"},
 		{"priority", Watching, "1", number{&t.Priority, 0.001, 1000}, "weight of a job against others"},
-		{"solvers", Solving, "", names{&t.Solvers}, "solvers to use (default: all that are found)"},
+		{"solvers", Solving, "", names{&t.Solvers}, "members to use, such as cadical or symmetry+cadical (default: all that are found)"},
 	}
 }
 

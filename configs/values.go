@@ -210,7 +210,12 @@ func (v names) setAll(items []string) error {
 	return nil
 }
 
-type command struct{ to *[]string }
+type command struct {
+	to           *[]string
+	placeholders [3]string
+}
+
+var solverPlaceholders, stepPlaceholders = [3]string{"{cnf}", "{seed}", "{proof}"}, [3]string{"{cnf}", "{out}", "{proof}"}
 
 func (command) kind() string { return "COMMAND" }
 func (v command) field() any { return v.to }
@@ -221,8 +226,8 @@ func (v command) setAll(items []string) error {
 	placeholder := regexp.MustCompile(`^(?:.*[^$])?(\{[a-z]+\})$`)
 	for _, item := range items {
 		// Only a whole word or its end is checked: a script may hold braces of its own.
-		if found := placeholder.FindStringSubmatch(item); found != nil && !strings.Contains(item, " ") && !slices.Contains([]string{"{cnf}", "{seed}", "{proof}"}, found[1]) {
-			return fmt.Errorf("%s stands for nothing; there are {cnf}, {seed} and {proof}", found[1])
+		if found := placeholder.FindStringSubmatch(item); found != nil && !strings.Contains(item, " ") && !slices.Contains(v.placeholders[:], found[1]) {
+			return fmt.Errorf("%s stands for nothing; there are %s, %s and %s", found[1], v.placeholders[0], v.placeholders[1], v.placeholders[2])
 		}
 	}
 	*v.to = items
