@@ -35,7 +35,10 @@ func newGreedy(options Options) (Policy, error) {
 func (g *greedy) Learn(o Observation) {
 	job := forecast.Job{ID: o.ID, Features: o.Features, Limit: o.Limit}
 	for _, run := range o.Runs {
-		job.Runs = append(job.Runs, forecast.Run(run))
+		// A step that changed nothing says nothing of its member where it does.
+		if !run.Prepared || !run.Failed || run.Change > 0 {
+			job.Runs = append(job.Runs, forecast.Run{Solver: run.Solver, Version: run.Version, Seconds: run.Seconds, Finished: run.Finished, Failed: run.Failed, Incomplete: run.Incomplete})
+		}
 	}
 	g.history.Learn(job)
 }
@@ -50,6 +53,8 @@ type greedyPlan struct {
 	forecast *forecast.Forecast
 	// caps are how far each solver's run may go once the limit is divided.
 	caps []float64
+	// change is what the steps had found when the forecast was made.
+	change []float64
 }
 
 // renew lets a long job profit from those that have ended meanwhile.
@@ -58,13 +63,36 @@ func (p *greedyPlan) renew() {
 		return
 	}
 	task := forecast.Task{Features: p.task.Features, Limit: p.task.Limit}
-	for _, s := range p.task.Solvers {
+	for i, s := range p.task.Solvers {
+		if s.Step != "" && p.change != nil {
+			s.Repute += p.change[i]*(fullChange+noChange) - noChange
+		}
 		task.Solvers = append(task.Solvers, forecast.Solver{Name: s.Name, Version: s.Version, Incomplete: s.Incomplete, Repute: s.Repute})
 	}
 	p.forecast, p.caps = p.policy.history.Forecast(task), nil
 }
 
 func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
+	change, pending := p.findings(progress)
+	if !slices.Equal(change, p.change) {
+		p.change, p.forecast = change, nil
+	}
+	ready := progress
+	ready.Barred = slices.Clone(progress.Barred)
+	for s := range pending {
+		ready.Barred[s] = ready.Barred[s] || pending[s]
+	}
+	best, found := p.mostPromising(ready)
+	if !found {
+		return p.mostPromising(progress)
+	}
+	if step, due := p.dueStep(progress, pending); due {
+		best.Action = step
+	}
+	return best, true
+}
+
+func (p *greedyPlan) mostPromising(progress Progress) (Choice, bool) {
 	if !slices.Contains(progress.Barred, false) || progress.Left <= 0 {
 		return Choice{}, false
 	}

@@ -17,6 +17,8 @@ type Solver struct {
 	// Repute is how many times faster than the rest it is expected to be on long
 	// runs, as a power of two. It fades as the history grows.
 	Repute float64
+	// Step names the step that prepares the formula for it, if one does.
+	Step string `json:",omitempty"`
 }
 
 // Task is a job as it looks before any solver has run.
@@ -38,6 +40,10 @@ type Run struct {
 	Failed bool `json:"failed,omitempty"`
 	// Incomplete is as in Solver.
 	Incomplete bool `json:"incomplete,omitempty"`
+	// Prepared is true once the solver's step has ended, and Change is then the share of the
+	// variables that it touched. If that is 0, the run may have been dropped as Failed.
+	Prepared bool    `json:"prepared,omitempty"`
+	Change   float64 `json:"change,omitempty"`
 }
 
 // Observation is all that was seen of one job.
