@@ -43,6 +43,7 @@ type lane struct {
 	memory   int64
 	crashes  int
 	crashed  bool // the next turn needs a new attempt
+	prepared bool // its step has ended
 	busy     bool
 	retired  bool
 }
@@ -88,10 +89,21 @@ type Step struct {
 
 // Next returns the best step among the solvers that are not running.
 func (j *Job) Next() (Step, bool) {
-	if rest := j.unfinished; rest.Time > negligible && (rest.Required || j.left() > negligible) && !j.lanes[rest.Solver].retired {
+	if rest := j.unfinished; rest.Time > negligible && (rest.Required || j.left() > negligible) && !j.lanes[rest.Solver].retired && !j.waitsForStep(rest.Solver) {
 		return rest, true
 	}
-	return j.ask(func(_ int, l lane) bool { return l.busy || l.retired })
+	return j.ask(func(i int, l lane) bool { return l.busy || l.retired || j.waitsForStep(i) })
+}
+
+// waitsForStep is true while another solver's turn runs the step that this one needs.
+func (j *Job) waitsForStep(solver int) bool {
+	step := j.task.Solvers[solver].Step
+	for i, other := range j.task.Solvers {
+		if step != "" && other.Step == step && j.lanes[i].busy && !j.lanes[i].prepared {
+			return !j.lanes[solver].prepared
+		}
+	}
+	return false
 }
 
 // Prospect is the rate that one solver's run promises.

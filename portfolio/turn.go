@@ -29,8 +29,9 @@ func (j *Job) Begin(step Step, most time.Duration) *Turn {
 	if !step.Required {
 		t.slice = min(t.slice, j.left())
 	}
+	preparing := j.task.Solvers[step.Solver].Step != "" && !l.prepared // a new seed would change nothing
 	switch {
-	case step.Restart || l.record < 0 || l.crashed:
+	case step.Restart && !preparing || l.record < 0 || l.crashed:
 		j.addRun(step.Solver)
 		l.attempts++
 		l.crashed, l.memory = false, 0
@@ -85,6 +86,10 @@ func (j *Job) End(t *Turn) solvers.Outcome {
 		if rest := t.step.Time - max(t.slice, outcome.CPU); t.leading && rest > 0 {
 			j.unfinished = Step{Solver: t.step.Solver, Time: rest, Rate: t.step.Rate, Required: t.step.Required}
 		}
+	case outcome.Status == solvers.Prepared:
+		record.Prepared, record.Change, l.prepared = true, outcome.Change, true
+	case outcome.Status == solvers.Redundant:
+		record.Prepared, record.Failed, l.retired = true, true, true
 	case isAnswer(outcome):
 		record.Finished, l.retired = true, true
 	case outcome.Status == solvers.Failed && solver.Seeded && l.crashes+1 < mostCrashes:

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/solvers/internal/builtin"
 	"satfolio/solvers/internal/proc"
 )
@@ -19,6 +20,11 @@ func init() { proc.ServeChild(runBuiltin) }
 
 func runBuiltin(name string, args []string) (code int, err error) {
 	debug.SetGCPercent(200)
+	for _, r := range stepPresets {
+		if r.name == name {
+			return 0, runStep(r.rewrite)
+		}
+	}
 	var seed uint64
 	for _, arg := range args {
 		if path, found := strings.CutPrefix(arg, proofFlag); found {
@@ -27,4 +33,12 @@ func runBuiltin(name string, args []string) (code int, err error) {
 		seed, _ = strconv.ParseUint(arg, 10, 64)
 	}
 	return builtin.Run(name, seed, os.Stdin, os.Stdout)
+}
+
+func runStep(rewrite func(*cnf.Clauses) bool) error {
+	clauses, err := cnf.ReadClauses(os.Stdin)
+	if err != nil || !rewrite(clauses) {
+		return err
+	}
+	return clauses.Write(os.Stdout)
 }

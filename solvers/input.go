@@ -15,7 +15,7 @@ import (
 // open it. The path of an in-memory file cannot be resolved, as kissat does when
 // it writes a proof, and access(2) refuses it if this process has a capability.
 func (s *Solver) needsFile(options RunOptions) bool {
-	return s.Path != "" && options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}")
+	return s.Path != "" && options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}") || mentions(s.recipe.args, "{out}")
 }
 
 // openInput returns a run's standard input and the path that stands for {cnf}.
@@ -36,7 +36,7 @@ func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path strin
 		p.folder = folder
 		file := filepath.Join(folder, tag+".cnf") // some solvers go by the ending
 		// No file mode binds root, so it keeps the sealed file unless a proof is involved.
-		sealed := os.Geteuid() == 0 && !p.solver.Proves()
+		sealed := os.Geteuid() == 0 && !p.solver.Proves() && !p.solver.recipe.step
 		if !sealed && copyFormula(p.formula, file) == nil || os.Symlink(path, file) == nil {
 			path = file
 		}
@@ -71,7 +71,10 @@ func copyFormula(formula *cnf.Formula, path string) error {
 	return err
 }
 
-func (p *Process) removeInput() {
+func (p *Process) removeFiles() {
+	if p.output != nil {
+		p.output.Close()
+	}
 	if p.folder != "" {
 		_ = os.RemoveAll(p.folder)
 	}

@@ -45,7 +45,7 @@ func (l *Launcher) Close() { l.supervisor.Close() }
 func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*Process, error) {
 	p := &Process{formula: formula, solver: s, options: options}
 	if err := l.start(p); err != nil {
-		p.removeInput()
+		p.removeFiles()
 		return nil, err
 	}
 	return p, nil
@@ -74,11 +74,18 @@ func (l *Launcher) start(p *Process) error {
 	}
 	defer remarks.Close()
 
+	var out string
+	if s.recipe.step {
+		if out, err = p.openOutput(); err != nil {
+			return err
+		}
+		answers = p.output
+	}
 	command := proc.Command{
-		Path: s.Path, Args: s.arguments(path, p.options), Env: l.environment,
+		Path: s.Path, Args: s.arguments(path, out, p.options), Env: l.environment,
 		Files: []uintptr{input.Fd(), answers.Fd(), remarks.Fd()}, MayFork: s.mayFork, Tag: tag,
 	}
-	if s.recipe.answerOnFD3 {
+	if s.recipe.answerOnFD3 || s.recipe.step && mentions(s.recipe.args, "{out}") {
 		command.Files = []uintptr{input.Fd(), remarks.Fd(), remarks.Fd(), answers.Fd()}
 	}
 	if s.Path == "" {

@@ -1,5 +1,7 @@
 package solvers
 
+import "satfolio/internal/formula/cnf"
+
 // recipe says how to run a solver. The formula is always on standard input.
 type recipe struct {
 	name    string
@@ -15,9 +17,12 @@ type recipe struct {
 	repute      float64
 	onRequest   bool
 	custom      bool
-	checker     bool
-	revision    string // of a built-in solver: raise it when the search changes
-	install     string
+	step        bool
+	// rewrite is a built-in step.
+	rewrite  func(*cnf.Clauses) (changed bool)
+	checker  bool
+	revision string // of a built-in solver: raise it when the search changes
+	install  string
 }
 
 // Solvers that simplify as they go have led the competitions on long runs, and

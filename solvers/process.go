@@ -32,6 +32,10 @@ const (
 	OutOfMemory
 	// Wrong means a model that is none or, from a checker, a proof that is none.
 	Wrong
+	// Prepared means that a step has ended well. A member's run goes on from there.
+	Prepared
+	// Redundant means that a member's step left it clauses that its solver has anyway.
+	Redundant
 )
 
 // Outcome is what one slice of a run brought.
@@ -43,6 +47,10 @@ type Outcome struct {
 	Memory       int64 // resident bytes, children included
 	Model        cnf.Model
 	Err          error // the cause of any end but an answer
+	// Formula is what a step has written, if anything, and Change the share of
+	// the variables that it has in new clauses.
+	Formula *cnf.Formula
+	Change  float64
 }
 
 const (
@@ -61,6 +69,9 @@ type Process struct {
 	formula *cnf.Formula
 	options RunOptions
 	folder  string // holds its own copy of the formula, if it has one
+	// output takes what a step writes, unless outputPath is a real file.
+	output     *os.File
+	outputPath string
 
 	tree   *proc.Tree
 	reaped bool
@@ -138,6 +149,9 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 			p.tree.Suspend()
 			now.CPU = max(p.used, p.tree.CPU())
 		}
+		if p.output != nil {
+			now.Memory += p.outputSize()
+		}
 		p.used, outcome.Memory = now.CPU, now.Memory
 		outcome.CPU = p.used - before
 		left = slice - outcome.CPU - outcome.Blocked
@@ -159,16 +173,27 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 		break
 	}
 	p.used = max(p.used, p.tree.CPU())
-	p.Close()
+	p.kill()
+	defer p.removeFiles()
 	outcome.CPU, outcome.Memory = p.used-before, 0
-	if outcome.Status, outcome.Err = p.verdict(); outcome.Status == Satisfiable {
+	switch outcome.Status, outcome.Err = p.verdict(); outcome.Status {
+	case Satisfiable:
 		outcome.Model = p.answer.model
+	case Prepared:
+		if outcome.Formula, outcome.Err = p.readPrepared(); outcome.Err != nil {
+			outcome.Status = Failed
+		}
 	}
 	return outcome
 }
 
 // Close ends the run and all its children. It may be called more than once.
 func (p *Process) Close() {
+	p.kill()
+	p.removeFiles()
+}
+
+func (p *Process) kill() {
 	if p.reaped {
 		return
 	}
@@ -178,5 +203,4 @@ func (p *Process) Close() {
 		_ = pipe.SetReadDeadline(time.Now().Add(2 * time.Second))
 	}
 	p.readers.Wait()
-	p.removeInput()
 }

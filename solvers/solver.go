@@ -4,12 +4,13 @@
 // Built-in solvers and the helper that cleans up after a crash are child
 // processes of the running binary: importing this package is enough for that.
 //
-// To add a solver, give it a row in presets.go.
+// To add a solver, give it a row in presets.go; a step gets one in steps.go.
 //
 // May import: internal/formula/cnf, solvers/internal/...
 package solvers
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -47,6 +48,8 @@ type Solver struct {
 	Incomplete bool
 	// Repute is as in learner.Solver.
 	Repute float64
+	// Step and Base are the two parts of a member such as symmetry+cadical, and nil otherwise.
+	Step, Base *Solver
 
 	recipe recipe
 	// mayFork is false only for the known single-process programs, which
@@ -67,9 +70,10 @@ type Availability struct {
 
 // Survey looks for the built-in solvers, the presets and the user's own. One
 // of the user's own replaces a preset of the same name.
-func Survey(own []Custom) []Availability {
-	var all []Availability
-	for _, r := range recipes(own) {
+func Survey(own []Custom) []Availability { return survey(withOwn(presets, own)) }
+
+func survey(recipes []recipe) (all []Availability) {
+	for _, r := range recipes {
 		all = append(all, r.locate())
 	}
 	return all
@@ -78,10 +82,23 @@ func Survey(own []Custom) []Availability {
 // Find returns the named solvers or, without names, all that are used by
 // default. A missing solver is an error if it was named or is the user's own.
 func Find(names []string, own []Custom) ([]*Solver, error) {
-	known := recipes(own)
+	found, err := findAmong(withOwn(presets, own), names, "solver")
+	// A built-in solver's proofs delete no clauses, which burdens a checker, so it
+	// writes them only where no other solver can.
+	if slices.ContainsFunc(found, func(s *Solver) bool { return s.Path != "" && s.Proves() }) {
+		for _, s := range found {
+			if s.Path == "" {
+				s.recipe.proofArgs = nil
+			}
+		}
+	}
+	return found, err
+}
+
+func findAmong(known []recipe, names []string, kind string) ([]*Solver, error) {
 	for _, name := range names {
 		if !slices.ContainsFunc(known, func(r recipe) bool { return r.name == name }) {
-			return nil, fmt.Errorf("no solver is called %q; `satfolio solvers` lists them", name)
+			return nil, fmt.Errorf("no %s is called %q; `satfolio solvers` lists them", kind, name)
 		}
 	}
 	var found []*Solver
@@ -94,22 +111,13 @@ func Find(names []string, own []Custom) ([]*Solver, error) {
 		case a.Solver != nil:
 			found = append(found, a.Solver)
 		case named || r.custom:
-			return nil, fmt.Errorf("solver %s was not found: %s", r.name, a.Advice)
-		}
-	}
-	// A built-in solver's proofs delete no clauses, which burdens a checker, so it
-	// writes them only where no other solver can.
-	if slices.ContainsFunc(found, func(s *Solver) bool { return s.Path != "" && s.Proves() }) {
-		for _, s := range found {
-			if s.Path == "" {
-				s.recipe.proofArgs = nil
-			}
+			return nil, fmt.Errorf("%s %s was not found: %s", kind, r.name, a.Advice)
 		}
 	}
 	return found, nil
 }
 
-func recipes(own []Custom) []recipe {
+func withOwn(presets []recipe, own []Custom) []recipe {
 	all := slices.Clone(presets)
 	for _, c := range own {
 		all = slices.DeleteFunc(all, func(r recipe) bool { return r.name == c.Name })
@@ -179,6 +187,9 @@ func (s *Solver) isInterpreter() bool {
 
 // Changed reports whether a file behind Version has changed since it was found.
 func (s *Solver) Changed() bool {
+	if s.Step != nil {
+		return s.Step.Changed() || s.Base.Changed()
+	}
 	for path, then := range s.files {
 		now, err := os.Stat(path)
 		if err != nil || !os.SameFile(then, now) || now.Size() != then.Size() || !now.ModTime().Equal(then.ModTime()) {
@@ -190,6 +201,9 @@ func (s *Solver) Changed() bool {
 
 // Proves reports whether the solver can write a DRAT proof.
 func (s *Solver) Proves() bool {
+	if s.Step != nil {
+		return s.Step.Proves() && s.Base.Proves()
+	}
 	return s.recipe.proofArgs != nil || mentions(s.recipe.args, "{proof}")
 }
 
@@ -198,7 +212,7 @@ func mentions(args []string, placeholder string) bool {
 }
 
 // arguments fills in a run's command line, less the program.
-func (s *Solver) arguments(formula string, options RunOptions) []string {
+func (s *Solver) arguments(formula, out string, options RunOptions) []string {
 	var args []string
 	if !options.Default {
 		args = append(args, s.recipe.seedArgs...)
@@ -208,7 +222,7 @@ func (s *Solver) arguments(formula string, options RunOptions) []string {
 	if options.Proof != "" {
 		proof, args = options.Proof, append(args, s.recipe.proofArgs...)
 	}
-	fill := strings.NewReplacer("{cnf}", formula, "{seed}", strconv.Itoa(options.Seed), "{proof}", proof)
+	fill := strings.NewReplacer("{cnf}", formula, "{out}", cmp.Or(out, "{out}"), "{seed}", strconv.Itoa(options.Seed), "{proof}", proof)
 	for i, arg := range args {
 		args[i] = fill.Replace(arg)
 	}

@@ -24,6 +24,10 @@ func (p *Process) verdict() (Status, error) {
 		return Failed, fmt.Errorf("it died of signal %d (%v)%s", p.exit.Signal(), p.exit.Signal(), lastWords)
 	case p.solver.recipe.checker:
 		return p.checkerVerdict()
+	case p.solver.recipe.step && p.exit.ExitStatus() == 0:
+		return Prepared, nil
+	case p.solver.recipe.step:
+		return Failed, fmt.Errorf("it ended with exit code %d%s", p.exit.ExitStatus(), lastWords)
 	case p.answer.garbage != nil:
 		return Failed, p.answer.garbage
 	case p.answer.verdict == Satisfiable:

@@ -1,0 +1,95 @@
+package solvers
+
+// A step rewrites a formula before a solver gets it. It promises that the answer stays
+// the same and that a model of what it writes is a model of what it read, so the
+// variables keep their numbers. It writes nothing if it has nothing to change.
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// stepPresets write to {out} or, without that, to standard output.
+var stepPresets = []recipe{
+	{
+		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
+		install: "build github.com/markusa4/satsuma and put satsuma on PATH",
+	},
+	{
+		name: "breakid", program: "breakid", args: []string{"--verb", "0", "{cnf}", "{out}"},
+		install: "build github.com/meelgroup/breakid and put breakid on PATH",
+	},
+	{
+		name: "sbva", program: "sbva", args: []string{"-i", "{cnf}", "-o", "{out}"}, proofArgs: []string{"-p", "{proof}"},
+		install: "build github.com/hgarrereyn/SBVA and put sbva on PATH",
+	},
+}
+
+func stepRecipes(own []Custom) []recipe {
+	all := withOwn(stepPresets, own)
+	for i := range all {
+		all[i].step = true
+	}
+	return all
+}
+
+// SurveySteps is Survey for the steps that prepare a formula.
+func SurveySteps(own []Custom) []Availability { return survey(stepRecipes(own)) }
+
+// FindMembers is Find for members, which are solvers or names such as symmetry+cadical.
+// Without names it returns the solvers, and each step with the most promising of them.
+func FindMembers(names []string, own, ownSteps []Custom) ([]*Solver, error) {
+	var stepNames, solverNames []string
+	for _, name := range names {
+		step, solver := splitMember(name, own)
+		if solverNames = append(solverNames, solver); step != "" {
+			stepNames = append(stepNames, step)
+		}
+	}
+	all, err := Find(solverNames, own)
+	if err != nil || len(names) > 0 && len(stepNames) == 0 {
+		return all, err
+	}
+	steps, err := findAmong(stepRecipes(ownSteps), stepNames, "step")
+	if err != nil {
+		return nil, err
+	}
+	lead := slices.MaxFunc(all, func(a, b *Solver) int { return cmp.Compare(a.promise(), b.promise()) })
+	isPlain := func(s *Solver) bool { return len(names) == 0 || slices.Contains(names, s.Name) }
+	members := slices.DeleteFunc(slices.Clone(all), func(s *Solver) bool { return !isPlain(s) })
+	for _, step := range steps {
+		for _, solver := range all {
+			m := newMember(step, solver)
+			taken := slices.ContainsFunc(all, func(s *Solver) bool { return s.Name == m.Name })
+			if !taken && (slices.Contains(names, m.Name) || len(names) == 0 && solver == lead) {
+				members = append(members, m)
+			}
+		}
+	}
+	return members, nil
+}
+
+// splitMember lets a solver of the user's own have a + in its name.
+func splitMember(name string, own []Custom) (step, solver string) {
+	step, solver, isPair := strings.Cut(name, "+")
+	if !isPair || step == "" || slices.ContainsFunc(own, func(c Custom) bool { return c.Name == name }) {
+		return "", name
+	}
+	return step, solver
+}
+
+func (s *Solver) promise() float64 {
+	if s.Incomplete {
+		return s.Repute - 100
+	}
+	return s.Repute
+}
+
+func newMember(step, solver *Solver) *Solver {
+	return &Solver{
+		Name: fmt.Sprintf("%s+%s", step.Name, solver.Name), Path: solver.Path, Version: step.Version + solver.Version,
+		Seeded: solver.Seeded, Incomplete: solver.Incomplete, Repute: solver.Repute, Step: step, Base: solver,
+	}
+}
