@@ -26,6 +26,10 @@ type solverRow struct {
 	Proofs     bool   `json:"proofs"`
 	Install    string `json:"install,omitempty"`
 	SetAside   string `json:"set_aside,omitempty"`
+	// Step is that of a member such as symmetry+cadical. IsStep marks a step by itself.
+	Step     string `json:"step,omitempty"`
+	StepPath string `json:"step_path,omitempty"`
+	IsStep   bool   `json:"is_step,omitempty"`
 }
 
 func solversCommand() *cobra.Command {
@@ -33,7 +37,7 @@ func solversCommand() *cobra.Command {
 	var trust string
 	command := &cobra.Command{
 		Use:   "solvers",
-		Short: "Show which solvers were found, and how to install the rest",
+		Short: "Show which solvers and steps were found, and how to install the rest",
 		Example: `  satfolio solvers
   satfolio solvers --trust mine    use a solver again that gave a wrong answer`,
 		Args: arguments(0, 0),
@@ -80,9 +84,11 @@ func reviewTrust(folder, trust string) (distrusted []state.Distrust, err error) 
 	return distrusted, nil
 }
 
+// solverRows lists the solvers, then the members that are in use, and then the steps that are in none.
 func solverRows(settings *configs.Settings, distrusted []state.Distrust) (rows []solverRow) {
-	for _, a := range solvers.Survey(scheduler.OwnSolvers(settings)) {
-		row := solverRow{Name: a.Name, Found: a.Solver != nil, Install: a.Advice}
+	used, _ := scheduler.FindMembers(settings, settings.Solvers) // what is missing has a row that says so
+	add := func(a solvers.Availability, isStep bool) {
+		row := solverRow{Name: a.Name, Found: a.Solver != nil, Install: a.Advice, IsStep: isStep}
 		if s := a.Solver; s != nil {
 			for _, d := range distrusted {
 				if d.Solver == s.Name && d.Version == s.Version {
@@ -90,9 +96,25 @@ func solverRows(settings *configs.Settings, distrusted []state.Distrust) (rows [
 				}
 			}
 			row.Path, row.Seeded, row.Incomplete, row.Proofs = s.Path, s.Seeded, s.Incomplete, s.Proves()
-			row.Used = row.SetAside == "" && (slices.Contains(settings.Solvers, s.Name) || len(settings.Solvers) == 0 && !a.OnRequest)
+			row.Used = !isStep && row.SetAside == "" && (slices.Contains(settings.Solvers, s.Name) || len(settings.Solvers) == 0 && !a.OnRequest)
+			if s.Step != nil {
+				row.Step, row.StepPath = s.Step.Name, s.Step.Path
+			}
 		}
 		rows = append(rows, row)
+	}
+	for _, a := range solvers.Survey(scheduler.Custom(settings.Own)) {
+		add(a, false)
+	}
+	for _, member := range used {
+		if member.Step != nil {
+			add(solvers.Availability{Name: member.Name, Solver: member}, false)
+		}
+	}
+	for _, a := range solvers.SurveySteps(scheduler.Custom(settings.Steps)) {
+		if !slices.ContainsFunc(rows, func(row solverRow) bool { return row.Step == a.Name }) {
+			add(a, true)
+		}
 	}
 	return rows
 }
@@ -102,6 +124,12 @@ func printSolvers(out io.Writer, rows []solverRow) error {
 	fmt.Fprintln(table, "SOLVER\tSTATE\tWHERE")
 	for _, row := range rows {
 		state, where := "used", cmp.Or(row.Path, "built in")
+		if row.Step != "" {
+			where = cmp.Or(row.StepPath, "built in") + ", then " + where
+		}
+		if row.IsStep {
+			row.Name += "+SOLVER"
+		}
 		switch {
 		case !row.Found:
 			state, where = "missing", row.Install

@@ -37,7 +37,10 @@ func (s *Scheduler) check(r solving, claimant int) {
 		}
 		c.prepareChecker(s.launcher)
 	}
-	r.stage, r.plan.confirming = c, true
+	r.stage = c
+	for _, member := range r.roster {
+		r.plan.mayConfirm = append(r.plan.mayConfirm, canConfirm(member, r.roster[claimant]))
+	}
 	c.acceptIfBacked()
 }
 
@@ -74,7 +77,7 @@ func (c *checking) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 		c.withdraw()
 		s.convict(c.runs, c.claimant, outcome.Err)
 		return
-	case s.distrusted[idOf(c.roster[c.claimant])]:
+	case s.isSetAside(c.roster[c.claimant]):
 		c.withdraw()
 		return
 	default:
@@ -83,7 +86,12 @@ func (c *checking) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	c.acceptIfBacked()
 }
 
-func (c *checking) withdraw() { c.stage, c.plan.confirming = c.solving, false }
+func (c *checking) withdraw() { c.stage, c.plan.mayConfirm = c.solving, nil }
+
+func canConfirm(member, claimant *solvers.Solver) bool {
+	sharesStep := member.Step != nil && claimant.Step != nil && member.Step.Name == claimant.Step.Name
+	return !member.Incomplete && !sharesStep && plain(member).Name != plain(claimant).Name
+}
 
 func (c *checking) confirm(solver int) {
 	if c.backing().WantsSecond {
@@ -135,15 +143,15 @@ func (c *checking) end(s *Scheduler) {
 type confirmingPlan struct {
 	learner.Plan
 	task       learner.Task
-	confirming bool
+	mayConfirm []bool // by solver, once there is a claim
 }
 
 func (p *confirmingPlan) Next(progress learner.Progress) (learner.Choice, bool) {
-	if !p.confirming {
+	if p.mayConfirm == nil {
 		return p.Plan.Next(progress)
 	}
-	for i, solver := range p.task.Solvers {
-		progress.Barred[i] = progress.Barred[i] || solver.Incomplete // it could never confirm
+	for i, may := range p.mayConfirm {
+		progress.Barred[i] = progress.Barred[i] || !may
 	}
 	if choice, ok := p.Plan.Next(progress); ok {
 		return choice, true

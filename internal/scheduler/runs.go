@@ -5,7 +5,9 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 
+	"satfolio/internal/prepare"
 	"satfolio/internal/state"
 	"satfolio/learner"
 	"satfolio/portfolio"
@@ -20,8 +22,10 @@ type runs struct {
 	roster   []*solvers.Solver
 	task     learner.Task
 	plan     *confirmingPlan
+	crew     *prepare.Crew
 	search   *portfolio.Job
 	proofs   []string                // files, by solver
+	dropped  []int                   // members whose step left them nothing of their own to do
 	failures map[int]solvers.Outcome // the last of each solver
 }
 
@@ -32,12 +36,17 @@ func (s *Scheduler) newRuns(j *job, known *state.Answer) *runs {
 	r.task = TaskFor(r.roster, j.terms, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
 	r.plan = &confirmingPlan{Plan: s.setup.Policy.Plan(r.task), task: r.task}
 	r.proofs = make([]string, len(r.roster))
+	rivals := r.roster
+	if strings.HasPrefix(j.setup.Settings.Policy, "single:") {
+		rivals = nil // the others will not run
+	}
+	r.crew = prepare.NewCrew(s.launcher, j.formula, rivals)
 	r.search = portfolio.NewJob(r.task, r.plan, func(solver, attempt int) (portfolio.Run, error) {
 		options := r.runOptions(solver)
 		// Each solver's seeds are drawn afresh for each formula, and repeat for the same one.
 		options.Seed = 1 + rand.New(rand.NewPCG(r.task.Seed, uint64(solver)<<32|uint64(attempt))).IntN(solvers.MaxSeed)
 		options.Default = attempt == 0
-		return s.launcher.Start(r.roster[solver], j.formula, options)
+		return r.crew.Start(r.roster[solver], options)
 	})
 	return r
 }
@@ -70,6 +79,7 @@ func (r *runs) observation() learner.Observation {
 // close ends the processes, and removes every proof but the result's.
 func (r *runs) close() {
 	r.search.Close()
+	r.crew.Close()
 	for _, path := range r.proofs {
 		if path != "" && path != r.result.ProofFile {
 			_ = os.Remove(path)

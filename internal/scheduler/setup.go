@@ -28,13 +28,18 @@ type Setup struct {
 	checker  *solvers.Solver
 }
 
-// OwnSolvers converts the [[solver]] tables.
-func OwnSolvers(settings *configs.Settings) []solvers.Custom {
-	own := make([]solvers.Custom, len(settings.Own))
-	for i, s := range settings.Own {
-		own[i] = solvers.Custom(s)
+// Custom converts [[solver]] or [[step]] tables.
+func Custom(tables []configs.Solver) []solvers.Custom {
+	own := make([]solvers.Custom, len(tables))
+	for i, table := range tables {
+		own[i] = solvers.Custom(table)
 	}
 	return own
+}
+
+// FindMembers looks up the named members or, without names, those that are used by default.
+func FindMembers(settings *configs.Settings, names []string) ([]*solvers.Solver, error) {
+	return solvers.FindMembers(names, Custom(settings.Own), Custom(settings.Steps))
 }
 
 // PolicyOptions picks the learner's settings.
@@ -61,7 +66,7 @@ func NewSetup(settings *configs.Settings) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.All, err = solvers.Find(settings.Solvers, OwnSolvers(settings)); err != nil {
+	if s.All, err = FindMembers(settings, settings.Solvers); err != nil {
 		return nil, err
 	}
 	s.defaults = Names(s.All)
@@ -76,7 +81,7 @@ func NewSetup(settings *configs.Settings) (*Setup, error) {
 		}
 	}
 	if named = slices.DeleteFunc(named, func(name string) bool { return slices.Contains(Names(s.All), name) }); len(named) > 0 {
-		more, err := solvers.Find(named, OwnSolvers(settings))
+		more, err := FindMembers(settings, named)
 		if err != nil {
 			return nil, err
 		}
@@ -147,7 +152,11 @@ func (s *Setup) SolversFor(terms configs.Terms) []*solvers.Solver {
 func TaskFor(roster []*solvers.Solver, terms configs.Terms, features []float64, seed uint64) learner.Task {
 	task := learner.Task{Features: features, Limit: terms.Timeout.Seconds(), Seed: seed}
 	for _, s := range roster {
-		task.Solvers = append(task.Solvers, learner.Solver{Name: s.Name, Version: s.Version, Seeded: s.Seeded, Incomplete: s.Incomplete, Repute: s.Repute})
+		solver := learner.Solver{Name: s.Name, Version: s.Version, Seeded: s.Seeded, Incomplete: s.Incomplete, Repute: s.Repute}
+		if s.Step != nil {
+			solver.Step = s.Step.Name
+		}
+		task.Solvers = append(task.Solvers, solver)
 	}
 	return task
 }

@@ -42,7 +42,9 @@ func (r solving) cancel(s *Scheduler, cause error) {
 
 func (r solving) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	switch solver := t.step.Solver; outcome.Status {
-	case solvers.Suspended:
+	case solvers.Suspended, solvers.Prepared:
+	case solvers.Redundant:
+		r.dropped = append(r.dropped, solver)
 	case solvers.Satisfiable:
 		r.takeModel(s, solver, outcome)
 	case solvers.Unsatisfiable:
@@ -75,7 +77,11 @@ func (r solving) takeModel(s *Scheduler, solver int, outcome solvers.Outcome) {
 func (r solving) takeClaim(s *Scheduler, solver int) {
 	c, claimed := r.stage.(*checking)
 	hasModel := r.result.Status == results.Sat || r.known != nil && r.known.Status == results.Sat
-	switch decide.Unsat(decide.Evidence{HasModel: hasModel, SetAside: s.distrusted[idOf(r.roster[solver])], Claimed: claimed}) {
+	switch decide.Unsat(decide.Evidence{
+		HasModel: hasModel, SetAside: s.isSetAside(r.roster[solver]),
+		Claimed: claimed, Independent: claimed && canConfirm(r.roster[solver], r.roster[c.claimant]),
+	}) {
+	case decide.Echo:
 	case decide.Refuted:
 		s.convict(r.runs, solver, ErrHasModel)
 	case decide.Ignored:
@@ -130,7 +136,7 @@ func (r solving) whyUnanswered() (results.Status, string) {
 		}
 		ending.OutOfMemory = ending.OutOfMemory || failure.Status == solvers.OutOfMemory
 		ending.GaveUp = ending.GaveUp || failure.Status == solvers.GaveUp
-		ending.CompleteLeft = ending.CompleteLeft || !failed && !solver.Incomplete
+		ending.CompleteLeft = ending.CompleteLeft || !failed && !solver.Incomplete && !slices.Contains(r.dropped, i)
 	}
 	switch {
 	case ending.Deadline:

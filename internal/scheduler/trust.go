@@ -3,6 +3,7 @@ package scheduler
 // Solvers that were caught in a wrong answer are set aside.
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -29,8 +30,15 @@ func (s *Scheduler) SetDistrusted(all []state.Distrust) {
 	})
 }
 
+// plain is a member without its step.
+func plain(member *solvers.Solver) *solvers.Solver { return cmp.Or(member.Base, member) }
+
+func (s *Scheduler) isSetAside(member *solvers.Solver) bool {
+	return s.distrusted[idOf(member)] || s.distrusted[idOf(plain(member))]
+}
+
 func (s *Scheduler) trusted(roster []*solvers.Solver) []*solvers.Solver {
-	return slices.DeleteFunc(roster, func(solver *solvers.Solver) bool { return s.distrusted[idOf(solver)] })
+	return slices.DeleteFunc(roster, s.isSetAside)
 }
 
 // refute convicts all who said UNSAT, in this job or an earlier one, of a formula
@@ -54,10 +62,17 @@ func (s *Scheduler) convict(r *runs, solver int, why error) {
 	s.distrust(idOf(r.roster[solver]), r.Name, why)
 }
 
+// distrust takes a solver's members with it, but never a member's solver.
 func (s *Scheduler) distrust(id solverID, file string, why error) {
-	if !s.distrusted[id] {
-		Denounce(s.knowledge, state.Distrust{Solver: id.name, Version: id.version, Reason: fmt.Sprintf("on %s %v", file, why)}, file, s.log)
-		s.setAside(id)
+	if s.distrusted[id] {
+		return
+	}
+	Denounce(s.knowledge, state.Distrust{Solver: id.name, Version: id.version, Reason: fmt.Sprintf("on %s %v", file, why)}, file, s.log)
+	s.setAside(id)
+	for _, member := range s.setup.All {
+		if member.Base != nil && idOf(member.Base) == id {
+			s.distrust(idOf(member), file, fmt.Errorf("its solver %s gave a wrong answer", id.name))
+		}
 	}
 }
 

@@ -10,6 +10,8 @@ type Evidence struct {
 	HasModel bool // from this job or from the store
 	SetAside bool // the solver was, while it ran
 	Claimed  bool // another solver has said so already
+	// Independent means that the two share neither step nor solver.
+	Independent bool
 }
 
 // Ruling is what becomes of that word.
@@ -24,6 +26,8 @@ const (
 	FirstClaim
 	// SecondOpinion backs an earlier claim.
 	SecondOpinion
+	// Echo repeats it, and could repeat its mistake.
+	Echo
 )
 
 // Unsat rules on a solver's word.
@@ -33,8 +37,10 @@ func Unsat(e Evidence) Ruling {
 		return Refuted
 	case e.SetAside:
 		return Ignored
-	case e.Claimed:
+	case e.Claimed && e.Independent:
 		return SecondOpinion
+	case e.Claimed:
+		return Echo
 	}
 	return FirstClaim
 }

@@ -79,11 +79,12 @@ func TestEvict(t *testing.T) {
 
 func TestUnsat(t *testing.T) {
 	for evidence, want := range map[Evidence]Ruling{
-		{}:                               FirstClaim,
-		{Claimed: true}:                  SecondOpinion,
-		{Claimed: true, SetAside: true}:  Ignored,
-		{Claimed: true, HasModel: true}:  Refuted,
-		{SetAside: true, HasModel: true}: Refuted,
+		{}:                                 FirstClaim,
+		{Claimed: true, Independent: true}: SecondOpinion,
+		{Claimed: true}:                    Echo,
+		{Claimed: true, SetAside: true}:    Ignored,
+		{Claimed: true, HasModel: true}:    Refuted,
+		{SetAside: true, HasModel: true}:   Refuted,
 	} {
 		if got := Unsat(evidence); got != want {
 			t.Errorf("%+v: got %d", evidence, got)

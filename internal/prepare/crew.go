@@ -1,0 +1,72 @@
+// Package prepare runs the members of a portfolio on one formula. A member is a
+// solver, or a step that rewrites the formula and then a solver. Either is one run
+// to whoever slices it, and a step runs once however many members use it.
+// The packages below this one are the built-in steps.
+//
+// May import: portfolio, solvers, internal/formula/cnf
+package prepare
+
+import (
+	"sync"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/portfolio"
+	"satfolio/solvers"
+)
+
+// Crew is the members at work on one formula. Their runs may advance concurrently.
+type Crew struct {
+	launcher *solvers.Launcher
+	formula  *cnf.Formula
+
+	mutex sync.Mutex
+	steps map[string]*preparation
+	// owners has the one member that may run a solver on some clauses.
+	owners map[assignment]string
+}
+
+type assignment struct{ digest, solver string }
+
+// NewCrew returns a crew, which must be closed after its runs. A member drops out if its
+// step leaves it the clauses that the same solver has among the rivals.
+func NewCrew(launcher *solvers.Launcher, formula *cnf.Formula, rivals []*solvers.Solver) *Crew {
+	c := &Crew{launcher: launcher, formula: formula, steps: map[string]*preparation{}, owners: map[assignment]string{}}
+	for _, rival := range rivals {
+		if rival.Step == nil {
+			c.owners[assignment{formula.Digest, rival.Name}] = rival.Name
+		}
+	}
+	return c
+}
+
+// Start begins a member's run.
+func (c *Crew) Start(member *solvers.Solver, options solvers.RunOptions) (portfolio.Run, error) {
+	if member.Step == nil {
+		return c.launcher.Start(member, c.formula, options)
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	step := c.steps[member.Step.Name]
+	if step == nil {
+		step = newPreparation(c, member.Step, options)
+		c.steps[member.Step.Name] = step
+	}
+	return &run{crew: c, member: member, options: options, step: step}, nil
+}
+
+func (c *Crew) claim(member *solvers.Solver, formula *cnf.Formula) bool {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	key := assignment{formula.Digest, member.Base.Name}
+	if c.owners[key] == "" {
+		c.owners[key] = member.Name
+	}
+	return c.owners[key] == member.Name
+}
+
+// Close frees what the steps have made.
+func (c *Crew) Close() {
+	for _, step := range c.steps {
+		step.close()
+	}
+}

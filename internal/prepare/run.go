@@ -1,0 +1,113 @@
+package prepare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/solvers"
+)
+
+// run is a member's step and then its solver. The slice in which the step ends
+// stops there, as Prepared, so that the plan can weigh what it found.
+type run struct {
+	crew     *Crew
+	member   *solvers.Solver
+	options  solvers.RunOptions
+	step     *preparation
+	prepared bool
+	process  *solvers.Process
+}
+
+func (r *run) Advance(ctx context.Context, slice time.Duration) solvers.Outcome {
+	if !r.prepared {
+		outcome := r.step.advance(ctx, slice)
+		if r.prepared = outcome.Status == solvers.Prepared; r.prepared && !r.crew.claim(r.member, r.step.formula) {
+			outcome.Status = solvers.Redundant
+		}
+		return outcome
+	}
+	if r.process == nil {
+		options := r.options
+		options.Proof = r.solversProof()
+		var err error
+		if r.process, err = r.crew.launcher.Start(r.member.Base, r.step.formula, options); err != nil {
+			return solvers.Outcome{Status: solvers.Failed, Err: err}
+		}
+	}
+	outcome := r.process.Advance(ctx, slice)
+	switch {
+	case !r.step.hasChanged():
+	case outcome.Status == solvers.Suspended:
+		outcome.Memory += r.step.formula.Size()
+	case outcome.Status == solvers.Satisfiable:
+		r.mapModel(&outcome)
+	case outcome.Status == solvers.Unsatisfiable && r.options.Proof != "":
+		outcome.CPU += cpuOf(func() { outcome.Err = r.joinProofs() })
+		if outcome.Err != nil {
+			outcome.Status = solvers.Failed
+		}
+	}
+	return outcome
+}
+
+func (r *run) mapModel(outcome *solvers.Outcome) {
+	outcome.Model = r.crew.formula.ModelFrom(r.step.formula, outcome.Model)
+	if outcome.Err = r.crew.formula.Check(outcome.Model); errors.As(outcome.Err, new(*cnf.WrongModelError)) {
+		outcome.Status = solvers.Wrong
+	} else if outcome.Err != nil {
+		outcome.Status = solvers.Failed
+	}
+}
+
+// solversProof is where the solver writes its part of the member's proof.
+func (r *run) solversProof() string {
+	if r.options.Proof != "" && r.step.hasChanged() {
+		return r.options.Proof + ".solver"
+	}
+	return r.options.Proof
+}
+
+// joinProofs writes the step's proof and then the solver's, both as text.
+func (r *run) joinProofs() error {
+	joined, err := os.Create(r.options.Proof)
+	if err != nil {
+		return err
+	}
+	err = errors.Join(
+		appendProof(joined, r.step.options.Proof, cnf.Numbering{}),
+		appendProof(joined, r.solversProof(), r.step.formula.Numbering),
+		joined.Close())
+	if err != nil {
+		return fmt.Errorf("joining the step's proof to the solver's: %w", err)
+	}
+	return nil
+}
+
+func appendProof(to io.Writer, path string, numbering cnf.Numbering) error {
+	part, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer part.Close()
+	if err := cnf.CopyProof(to, part, numbering, true); err != nil {
+		return err
+	}
+	_, err = io.WriteString(to, "\n") // a last line may lack its end
+	return err
+}
+
+func (r *run) Close() {
+	if !r.prepared {
+		r.step.evict()
+	} else if r.process != nil {
+		r.process.Close()
+		if proof := r.solversProof(); proof != r.options.Proof {
+			_ = os.Remove(proof)
+		}
+	}
+}
