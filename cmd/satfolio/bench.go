@@ -14,6 +14,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/lab/bench"
+	"satfolio/internal/view/eventlog"
 	"satfolio/internal/view/plot"
 )
 
@@ -26,7 +27,9 @@ func benchCommand() *cobra.Command {
 		Short: "Race satfolio against each solver alone, on your own formulas",
 		Long: `Run, one after the other on one core: each solver alone, all solvers at equal strength
 ("parallel"), satfolio with no history ("cold"), and satfolio after it has seen the other
-half of the files ("warm"). Your learned state is neither used nor changed.
+half of the files ("warm").
+The scores are also given for each subfolder, beside the virtual best: the fastest
+of the members that ran alone, on each formula. Your learned state is neither used nor changed.
 It can take the limit, times the number of files, times the number of solvers plus four.`,
 		Example: `  satfolio bench formulas --timeout 5s
   satfolio bench formulas --timeout 1m --only cadical,cold,warm --orders 3 --plot cactus.svg`,
@@ -90,7 +93,7 @@ func printBench(out io.Writer, outcome *bench.Outcome) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "%d formulas, limit %g s, one core\n\n", len(outcome.Files), outcome.Limit)
 	fmt.Fprintln(table, "CONTENDER\tSOLVED\tPAR2\tOVER BEST SOLVER\tMEAN SECONDS\tCPU OUTSIDE SOLVERS")
-	for _, c := range outcome.Contenders {
+	for _, c := range outcome.Rows() {
 		ratio, overhead := "", ""
 		if !math.IsInf(best, 1) {
 			ratio = fmt.Sprintf("%.2f", c.PAR2/best)
@@ -99,6 +102,20 @@ func printBench(out io.Writer, outcome *bench.Outcome) error {
 			overhead = fmt.Sprintf("%.1f%%", 100*c.Overhead)
 		}
 		fmt.Fprintf(table, "%s\t%.4g\t%.3f\t%s\t%.3f\t%s\n", label(c), c.Solved, c.PAR2, ratio, c.MeanSeconds, overhead)
+	}
+	if len(outcome.Folders) > 0 {
+		fmt.Fprint(table, "\nPAR2 (SOLVED) IN\tFORMULAS")
+		for _, c := range outcome.Rows() {
+			fmt.Fprint(table, "\t", c.Name)
+		}
+		fmt.Fprintln(table)
+	}
+	for _, folder := range outcome.Folders {
+		fmt.Fprint(table, eventlog.Printable(folder.Name), "\t", folder.Formulas)
+		for _, c := range folder.Contenders {
+			fmt.Fprintf(table, "\t%.3f (%.3g)", c.PAR2, c.Solved)
+		}
+		fmt.Fprintln(table)
 	}
 	return table.Flush()
 }

@@ -93,7 +93,7 @@ func TestWorkersAreShown(t *testing.T) {
 	}
 	t.Run("page", func(t *testing.T) {
 		testkit.Need(t, "chromium")
-			if page := n.render(p.address()); !strings.Contains(page, "<td>&lt;w&gt;</td><td>gated</td><td>3</td>") {
+		if page := n.render(p.address()); !strings.Contains(page, "<td>&lt;w&gt;</td><td>gated</td><td>3</td>") {
 			t.Error(page[strings.Index(page, "<body"):])
 		}
 	})

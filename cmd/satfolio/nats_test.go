@@ -60,7 +60,7 @@ func onBothServers(t *testing.T, test func(*server)) {
 	t.Parallel()
 	t.Run("current", func(t *testing.T) { test(cluster(t)) })
 	t.Run("installed", func(t *testing.T) {
-			t.Parallel()
+		t.Parallel()
 		program := "/usr/sbin/nats-server" // which is not on every user's PATH
 		if path, err := exec.LookPath("nats-server"); err == nil {
 			program = path

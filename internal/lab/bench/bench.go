@@ -2,7 +2,7 @@
 // Every contender is a real process, started as a user would start it.
 //
 // May import: configs, solvers, internal/folder/inbox, internal/formula/cnf,
-// internal/results, internal/scheduler, internal/view/eventlog
+// internal/prepare, internal/results, internal/scheduler, internal/view/eventlog
 package bench
 
 import (
@@ -24,6 +24,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/prepare"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
@@ -67,6 +68,9 @@ type Outcome struct {
 	Files      []string    `json:"files"`
 	Limit      float64     `json:"limit_seconds"`
 	Contenders []Contender `json:"contenders"`
+	// VirtualBest has, for each formula, the time of the fastest member that ran alone.
+	VirtualBest *Contender `json:"virtual_best,omitempty"`
+	Folders     []Folder   `json:"folders,omitempty"`
 }
 
 type bench struct {
@@ -88,11 +92,18 @@ func Run(ctx context.Context, options Options) (*Outcome, error) {
 	}
 	defer os.RemoveAll(b.scratch)
 	roster := setup.SolversFor(options.Settings.Terms)
-	names := append(scheduler.Names(roster), Parallel, Cold, Warm)
+	portfolios := []string{Parallel, Cold, Warm}
+	names := slices.Concat(scheduler.Names(roster), portfolios)
 	for _, name := range options.Only {
-		if !slices.Contains(names, name) {
-			return nil, fmt.Errorf("--only names %q, but the contenders are %s", name, strings.Join(names, ", "))
+		if slices.Contains(names, name) {
+			continue
 		}
+		outsider, err := scheduler.FindMembers(options.Settings, []string{name})
+		if err != nil {
+			return nil, fmt.Errorf("--only names %q, but the contenders are %s (%w)", name, strings.Join(names, ", "), err)
+		}
+		roster = append(roster, outsider...)
+		names = slices.Concat(scheduler.Names(roster), portfolios)
 	}
 	if err := b.findFormulas(); err != nil {
 		return nil, err
@@ -113,25 +124,16 @@ func Run(ctx context.Context, options Options) (*Outcome, error) {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		contender.score(len(b.files), outcome.Limit)
-		outcome.Contenders = append(outcome.Contenders, contender)
+		if outcome.Contenders = append(outcome.Contenders, contender); i < len(roster) {
+			outcome.improveVirtualBest(contender)
+		}
 	}
+	outcome.scoreFolders(options.Folder)
 	return outcome, nil
 }
 
 func (b *bench) say(format string, args ...any) {
 	_, _ = fmt.Fprintln(b.Progress, eventlog.Printable(fmt.Sprintf(format, args...)))
-}
-
-func (c *Contender) score(files int, limit float64) {
-	share := 1 / float64(len(c.Seconds))
-	for i, seconds := range c.Seconds {
-		if seconds < 0 || seconds > limit {
-			c.Seconds[i], c.PAR2, c.MeanSeconds = -1, c.PAR2+2*limit*share, c.MeanSeconds+limit*share
-		} else {
-			c.Solved, c.PAR2, c.MeanSeconds = c.Solved+1, c.PAR2+seconds*share, c.MeanSeconds+seconds*share
-		}
-	}
-	c.Solved /= float64(len(c.Seconds) / files)
 }
 
 func (b *bench) read(path string) (*cnf.Formula, error) {
@@ -186,12 +188,18 @@ func (b *bench) alone(ctx context.Context, solver *solvers.Solver) (seconds []fl
 			return 0, err
 		}
 		defer formula.Close()
-		run, err := launcher.Start(solver, formula, solvers.RunOptions{Default: true, Seed: 1})
+		crew := prepare.NewCrew(launcher, formula, nil)
+		defer crew.Close()
+		run, err := crew.Start(solver, solvers.RunOptions{Default: true, Seed: 1})
 		if err != nil {
 			return 0, err
 		}
 		defer run.Close()
 		outcome := run.Advance(ctx, b.Settings.Timeout)
+		if step := outcome.CPU; outcome.Status == solvers.Prepared && step < b.Settings.Timeout {
+			outcome = run.Advance(ctx, b.Settings.Timeout-step)
+			outcome.CPU += step
+		}
 		if status, answered := map[solvers.Status]results.Status{solvers.Satisfiable: results.Sat, solvers.Unsatisfiable: results.Unsat}[outcome.Status]; answered {
 			return outcome.CPU.Seconds(), b.agree(file, status)
 		}

@@ -30,3 +30,17 @@ func TestContendersMustAgree(t *testing.T) {
 		t.Errorf("the same answer gives %v, and another %v", same, other)
 	}
 }
+
+func TestFoldersAndTheVirtualBest(t *testing.T) {
+	o := &Outcome{Files: []string{"top/a/x/1.cnf", "top/a/2.cnf", "top/3.cnf"}, Limit: 5}
+	o.improveVirtualBest(Contender{Seconds: []float64{1, -1, 4}})
+	o.improveVirtualBest(Contender{Seconds: []float64{2, 3, -1}})
+	o.Contenders = []Contender{{Name: Cold, Seconds: []float64{1, 2, 3, 3, -1, 3}}}
+	o.scoreFolders("top/")
+	if best := o.VirtualBest; best.Solved != 3 || best.Seconds[0] != 1 || best.Seconds[1] != 3 {
+		t.Errorf("virtual best: %+v", best)
+	}
+	if a := o.Folders[0]; len(o.Folders) != 2 || o.Folders[1].Name != "a/x" || a.Formulas != 2 || a.Contenders[0].PAR2 != 4 || a.Contenders[0].Solved != 1.5 || a.Contenders[1].PAR2 != 2 {
+		t.Errorf("folders: %+v", o.Folders)
+	}
+}
