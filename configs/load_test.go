@@ -36,10 +36,10 @@ func TestExampleShowsEverySettingAtItsDefault(t *testing.T) {
 	}
 	shown, err := loadText(t, regexp.MustCompile(`(?m)^#([a-z\[])`).ReplaceAllString(string(example), "$1"))
 	testkit.Must(t, err)
-	if len(shown.Own) != 1 || len(shown.Folders) != 1 {
+	if len(shown.Own) != 1 || len(shown.Steps) != 1 || len(shown.Folders) != 1 {
 		t.Errorf("tables: %+v %+v", shown.Own, shown.Folders)
 	}
-	shown.Own, shown.Folders, shown.File, shown.State = nil, nil, defaults.File, defaults.State
+	shown.Own, shown.Steps, shown.Folders, shown.File, shown.State = nil, nil, nil, defaults.File, defaults.State
 	if !reflect.DeepEqual(shown, defaults) {
 		t.Errorf("the example has\n%+v, the defaults are\n%+v", shown, defaults)
 	}

@@ -9,10 +9,13 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"satfolio/internal/prepare/symmetry"
 )
 
 // stepPresets write to {out} or, without that, to standard output.
 var stepPresets = []recipe{
+	{name: "symmetry", rewrite: symmetry.Prepare, revision: "1"},
 	{
 		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
 		install: "build github.com/markusa4/satsuma and put satsuma on PATH",
