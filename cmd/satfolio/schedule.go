@@ -43,8 +43,8 @@ Solvers, limit and policy are those of the last daemon, unless a flag gives othe
 					if err != nil {
 						return fmt.Errorf("%s: %w", args[0], err)
 					}
-					formula.Close()
-					subject, features = eventlog.Printable(args[0]), formula.Features
+					defer formula.Close()
+					subject, features = eventlog.Printable(args[0]), scheduler.FeaturesOf(formula)
 				}
 				learned, err := source.Learned(features)
 				switch {

@@ -3,8 +3,10 @@ package scheduler
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/structure"
 )
 
 // reading is the stage in which the formula is parsed, on another goroutine.
@@ -37,9 +39,16 @@ func (s *Scheduler) read(j *job) {
 		formula, err := j.ReadSafely(ctx, options)
 		if s.formulaBytes.Add(-r.reserved); err == nil {
 			s.formulaBytes.Add(formula.Size())
+			formula.Features = FeaturesOf(formula)
 		}
 		s.post(func() { r.end(s, formula, err) })
 	}()
+}
+
+// FeaturesOf returns all that the learner is told of a formula that has just been read.
+func FeaturesOf(formula *cnf.Formula) []float64 {
+	structural, _ := structure.Features(formula) // the learner does without, as it does for old jobs
+	return slices.Concat(formula.Features, structural)
 }
 
 func (r *reading) end(s *Scheduler, formula *cnf.Formula, err error) {
