@@ -34,7 +34,7 @@ func Features(f *cnf.Formula) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, inXOR := XORs(c)
+	_, inXOR := XORs(c, 3)
 	inGate := Gates(c, func(Gate) {})
 	return []float64{
 		share(count(inXOR), c.Len()), share(count(inGate), c.Len()),

@@ -24,13 +24,14 @@ type XOR struct {
 // Variables returns them in rising order.
 func (x *XOR) Variables() []int32 { return x.variables[:x.length] }
 
-// XORs returns those of 3 to 7 variables, and marks the clauses that they stand for.
-func XORs(c *cnf.Clauses) (found []XOR, member []bool) {
+// XORs returns those of shortest (1 or more) to 7 variables, and marks the clauses
+// that they stand for.
+func XORs(c *cnf.Clauses, shortest int) (found []XOR, member []bool) {
 	// Most clauses have too few others over their variables, which a count shows cheaply.
 	counts, fitting := make([]uint8, 2<<bits.Len(uint(c.Len()))), 0
 	counter := func(clause []int32) *uint8 { return &counts[hashVariables(clause)>>32&uint64(len(counts)-1)] }
 	for i := range c.Len() {
-		if clause := c.At(i); len(clause) >= 3 && len(clause) <= longestXOR {
+		if clause := c.At(i); len(clause) >= shortest && len(clause) <= longestXOR {
 			n := counter(clause)
 			*n = min(*n+1, 1<<(longestXOR-1))
 			fitting++
@@ -41,7 +42,7 @@ func XORs(c *cnf.Clauses) (found []XOR, member []bool) {
 	table, candidateOf := newSlots(fitting), make([]int32, c.Len())
 	for i := range c.Len() {
 		clause := c.At(i)
-		if len(clause) < 3 || len(clause) > longestXOR || *counter(clause) < 1<<(len(clause)-1) {
+		if len(clause) < shortest || len(clause) > longestXOR || *counter(clause) < 1<<(len(clause)-1) {
 			continue
 		}
 		x, signs, ok := partOf(clause)

@@ -1,0 +1,100 @@
+// Package gauss decides a formula's XORs by Gaussian elimination. They are linear
+// equations modulo 2, which algebra solves in cubic time at worst, while resolution,
+// and so a conflict-driven solver, can need exponential time (Urquhart, 1987; Soos,
+// Nohl and Castelluccia, SAT 2009).
+//
+// May import: internal/formula/cnf, internal/formula/structure.
+package gauss
+
+import (
+	"slices"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/structure"
+)
+
+// Prepare refutes a formula whose XORs contradict each other, and puts a solution in
+// place of the XORs that no chain of shared variables links to another clause. It
+// leaves the formula alone unless that settles half of its clauses or more.
+func Prepare(f *cnf.Clauses) (changed bool) {
+	xors, inXOR := structure.XORs(f, 1)
+	constrained := make([]bool, f.Variables+1)
+	for i, member := range inXOR {
+		if !member {
+			for _, literal := range f.At(i) {
+				constrained[max(literal, -literal)] = true
+			}
+		}
+	}
+	result, solved := cnf.Clauses{Variables: f.Variables}, make([]bool, f.Variables+1)
+	m := matrix{columnOf: make([]int32, f.Variables+1), work: baseWork + workPerLiteral*f.Literals()}
+	for _, system := range systems(xors, f.Variables) {
+		if !m.load(system) || !m.eliminate() {
+			continue
+		}
+		if m.contradicts() {
+			*f = cnf.Clauses{Variables: f.Variables}
+			f.Add()
+			return true
+		}
+		if !slices.ContainsFunc(m.variables, func(v int32) bool { return constrained[v] }) {
+			for column, literal := range m.solution() {
+				solved[m.variables[column]] = true
+				result.Add(literal)
+			}
+		}
+	}
+	settled := func(i int) bool { return inXOR[i] && solved[max(f.At(i)[0], -f.At(i)[0])] }
+	left := 0
+	for i := range f.Len() {
+		if !settled(i) {
+			left++
+		}
+	}
+	if left == f.Len() || 2*left > f.Len() {
+		return false
+	}
+	for i := range f.Len() {
+		if !settled(i) {
+			result.Add(f.At(i)...)
+		}
+	}
+	*f = result
+	return true
+}
+
+// systems splits XORs into groups that share no variable, the smallest first. Groups of
+// units and equivalences alone are left out, since any solver decides them at once.
+func systems(xors []structure.XOR, variables int) (groups [][]structure.XOR) {
+	parent := make([]int32, variables+1)
+	root := func(v int32) int32 {
+		for parent[v] != 0 {
+			if above := parent[parent[v]]; above != 0 {
+				parent[v] = above
+			}
+			v = parent[v]
+		}
+		return v
+	}
+	for i := range xors {
+		for _, v := range xors[i].Variables()[1:] {
+			if a, b := root(v), root(xors[i].Variables()[0]); a != b {
+				parent[max(a, b)] = min(a, b)
+			}
+		}
+	}
+	groupOf := make([]int32, variables+1) // by root, counting from 1
+	for i := range xors {
+		if members := xors[i].Variables(); len(members) > 2 && groupOf[root(members[0])] == 0 {
+			groups = append(groups, nil)
+			groupOf[root(members[0])] = int32(len(groups))
+		}
+	}
+	for i := range xors {
+		if group := groupOf[root(xors[i].Variables()[0])]; group > 0 {
+			groups[group-1] = append(groups[group-1], xors[i])
+		}
+	}
+	slices.SortStableFunc(groups, func(a, b []structure.XOR) int { return len(a) - len(b) })
+	return groups
+}
