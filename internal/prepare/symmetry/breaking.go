@@ -16,7 +16,7 @@ import (
 )
 
 // compared is how many variables a comparison covers: later ones rarely decide it.
-const compared = 64
+const compared = 128
 
 type breaker struct {
 	f        *cnf.Clauses
@@ -66,7 +66,7 @@ func (b *breaker) align(g generator) {
 func (b *breaker) leadOrbit(first int32, reached orbits, most int) {
 	if reached.find(first) == reached.find(first^1) {
 		b.f.Add(clauseset.ToDIMACS(first))
-		b.flips++
+		b.units++
 		return
 	}
 	for l := reached.next[first]; l != first && most > 0; l, most = reached.next[l], most-1 {

@@ -35,3 +35,13 @@ func (o orbits) add(g generator) {
 		}
 	}
 }
+
+// mobile counts the literals whose orbit has their negation, or two others.
+func (o orbits) mobile(literals []int32) (count int) {
+	for _, l := range literals {
+		if o.next[l] == l^1 || o.next[o.next[l]] != l {
+			count++
+		}
+	}
+	return count
+}

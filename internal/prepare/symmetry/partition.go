@@ -50,6 +50,8 @@ func newGraph(set *clauseset.Set) graph {
 	return g
 }
 
+func (g *graph) neighbours(v int32) []int32 { return g.edges[g.starts[v]:g.starts[v+1]] }
+
 // partition is an ordered partition of a graph's vertices whose splits can be undone.
 // A cell is a range of places, named by the first. Where cells lie depends only on
 // the graph's structure, never on its numbering.
@@ -134,7 +136,7 @@ func (p *partition) refine(step func(hash uint32) bool) bool {
 			continue
 		}
 		for _, v := range p.members(cell) {
-			neighbours := p.edges[p.starts[v]:p.starts[v+1]]
+			neighbours := p.neighbours(v)
 			for _, w := range neighbours {
 				p.touch(w, 1)
 			}

@@ -15,7 +15,7 @@ const (
 	// Smaller formulas are cheap to examine exactly, after unit propagation and
 	// without their repeated clauses, either of which can hide symmetry.
 	screenAbove  = 200_000
-	screenRounds = 8
+	screenRounds = 48
 )
 
 // colour is a literal's hash, beside the sum from which the next is made.
@@ -26,10 +26,11 @@ func mix(x uint32) uint32 {
 	return uint32((y ^ y>>32) * 0xd6e8feb86659fd93 >> 32)
 }
 
-// mayBeSymmetric reports false if too few variables look like another or their negation.
+// mayBeSymmetric reports false if too few variables can be mobile.
 func mayBeSymmetric(f *cnf.Clauses) bool {
 	colours := make([]colour, 2*f.Variables)
-	seen := make([]uint8, 8<<bits.Len(uint(f.Variables)))
+	seen := make([]uint8, 2<<bits.Len(uint(f.Variables)))
+	known := 0
 	for range screenRounds {
 		for i := range f.Len() {
 			clause := f.At(i)
@@ -42,16 +43,21 @@ func mayBeSymmetric(f *cnf.Clauses) bool {
 				colours[clauseset.FromDIMACS(literal)].sum += hash
 			}
 		}
-		if !substantial(recolour(colours, seen)) {
+		mobile, used, classes := recolour(colours, seen)
+		if !substantial(mobile, used) {
 			return false
 		}
+		if classes <= known {
+			break
+		}
+		known = classes
 	}
 	return true
 }
 
-// recolour ends a round. It counts the variables that occur, and those of them that
-// are not yet told apart.
-func recolour(colours []colour, seen []uint8) (alike, used int) {
+// recolour ends a round. It counts the variables that occur, those of them that may
+// still be mobile, and the classes that they form.
+func recolour(colours []colour, seen []uint8) (mobile, used, classes int) {
 	clear(seen)
 	for l := 0; l < len(colours); l += 2 {
 		if colours[l].sum == 0 && colours[l+1].sum == 0 {
@@ -61,13 +67,18 @@ func recolour(colours []colour, seen []uint8) (alike, used int) {
 		a, b := mix(colours[l].now+colours[l].sum), mix(colours[l+1].now+colours[l+1].sum)
 		colours[l], colours[l+1] = colour{now: mix(2*a + b)}, colour{now: mix(2*b + a)}
 		switch count := &seen[int(a+b)&(len(seen)-1)]; {
-		case a == b || *count == 2:
-			alike++
+		case *count == 0:
+			*count, classes = 1, classes+1
+			if a == b {
+				*count, mobile = 3, mobile+1
+			}
 		case *count == 1:
-			alike, *count = alike+2, 2
+			*count = 2
+		case *count == 2:
+			*count, mobile = 3, mobile+3
 		default:
-			*count = 1
+			mobile++
 		}
 	}
-	return alike, used
+	return mobile, used, classes
 }

@@ -25,30 +25,38 @@ type search struct {
 	p        *partition
 	checker  *clauseset.Checker
 	budget   int
+	reached  orbits
 	patience int
 	moves    []clauseset.Move
 }
 
-func findGenerators(c *chain, p *partition, checker *clauseset.Checker, budget int) (found []generator) {
-	s := &search{chain: c, p: p, checker: checker, budget: budget}
-	reached := newOrbits(int(p.literals))
+// generators completes the given ones, which come latest first, to the whole group, as
+// far as work and patience last.
+func (s *search) generators(given []generator) []generator {
+	p, found := s.p, slices.Clone(given)
 	failedAt := make([]int32, p.literals) // by orbit: the last level, plus one, that could not reach it
-	for depth, l := range slices.Backward(c.levels) {
+	for depth, l := range slices.Backward(s.levels) {
+		for ; len(given) > 0 && s.rank[given[0][0].From] >= s.rank[l.literal]; given = given[1:] {
+			s.reached.add(given[0])
+		}
+		if p.work > s.budget {
+			continue
+		}
 		p.undo(l.before)
 		images := slices.Clone(p.members(l.cell))
-		slices.SortFunc(images, func(a, b int32) int { return cmp.Compare(c.rank[a], c.rank[b]) })
+		slices.SortFunc(images, func(a, b int32) int { return cmp.Compare(s.rank[a], s.rank[b]) })
 		p.work += 8 * len(images)
 		for _, image := range images {
-			if p.work > budget {
-				return found
+			if p.work > s.budget {
+				break
 			}
-			orbit := reached.find(image)
-			if orbit == reached.find(l.literal) || failedAt[orbit] == int32(depth+1) {
+			orbit := s.reached.find(image)
+			if orbit == s.reached.find(l.literal) || failedAt[orbit] == int32(depth+1) {
 				continue
 			}
 			if s.patience, s.moves = deadEnds, s.moves[:0]; s.send(depth, image, 0) {
 				found = append(found, slices.Clone(s.moves))
-				reached.add(s.moves)
+				s.reached.add(s.moves)
 			} else {
 				failedAt[orbit] = int32(depth + 1)
 			}

@@ -8,8 +8,9 @@
 //
 //   - screen.go lets go of large formulas that plainly have too little symmetry;
 //   - partition.go tells literals apart by colour refinement;
+//   - cells.go chooses which of those that stay alike come first;
 //   - chain.go fixes one literal after another, which gives the order;
-//   - search.go finds generators that suit this order, and has clauseset confirm them;
+//   - parity.go and search.go find generators that suit it, which clauseset confirms;
 //   - breaking.go writes the clauses.
 //
 // May import: internal/formula/cnf, internal/prepare/symmetry/clauseset
@@ -38,7 +39,7 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 
 // outcome counts what each technique contributed.
 type outcome struct {
-	generators, orbitClauses, flips, comparisons, work int
+	generators, parityFlips, orbitClauses, units, comparisons, work int
 }
 
 func (o outcome) changed() bool { return o.generators > 0 }
@@ -62,36 +63,26 @@ func prepare(f *cnf.Clauses, budget int) outcome {
 	}
 	p := newPartition(set)
 	cells := rankCells(set, p)
-	if !substantial(variablesIn(p, cells), used) {
+	if !substantial(mobileIn(cells), used) {
 		return outcome{work: p.work}
 	}
-	c := newChain(p, cells)
-	generators := findGenerators(c, p, clauseset.NewChecker(set), budget)
-	if !substantial(movedBy(generators, f.Variables), used) {
+	c := newChain(p, tighten(p, cells))
+	s := &search{chain: c, p: p, checker: clauseset.NewChecker(set), budget: budget, reached: newOrbits(set.Literals)}
+	flips := s.parityFlips(set)
+	generators := s.generators(flips)
+	if !substantial(s.reached.mobile(c.order), used) {
 		return outcome{work: p.work}
 	}
 	o := breakSymmetries(f, c.order, generators)
-	o.work = p.work
+	o.parityFlips, o.work = len(flips), p.work
 	return o
 }
 
-// substantial reports whether symmetries that move so many variables are worth a run
-// of their own. Circuits are full of local ones, whose breaking only disturbs a solver.
-func substantial(moved, used int) bool { return 3*moved >= used }
+// substantial reports whether symmetry is worth a run of its own. A variable is mobile
+// if it can go to its negation or to two others. Circuits are full of local symmetries
+// and mirrored halves, whose breaking only disturbs a solver.
+func substantial(mobile, used int) bool { return 3*mobile >= used }
 
 func occurs(set *clauseset.Set, literal int32) bool {
 	return len(set.Holding(literal))+len(set.Holding(literal^1)) > 0
-}
-
-func movedBy(generators []generator, variables int) (count int) {
-	moved := make([]bool, variables)
-	for _, g := range generators {
-		for _, m := range g {
-			if !moved[m.From/2] {
-				moved[m.From/2] = true
-				count++
-			}
-		}
-	}
-	return count
 }

@@ -140,7 +140,8 @@ func checkRandomFormulas(t *testing.T, from, to uint64) {
 			"unsatisfiable":      changed && !satisfiable,
 			"several generators": satisfiable && o.generators > 2,
 			"orbit clauses":      satisfiable && o.orbitClauses > o.generators,
-			"flips":              satisfiable && o.flips > 1,
+			"units":              satisfiable && o.units > o.parityFlips+1,
+			"parity":             satisfiable && o.parityFlips > 0,
 			"comparisons":        satisfiable && o.comparisons > 2,
 			"out of work":        satisfiable && changed && o.work > budget,
 		} {

@@ -46,7 +46,7 @@ func (c *Checker) IsSymmetry(moves []Move) (is bool, work int) {
 					c.mapped = append(c.mapped, c.image[l])
 				}
 				slices.Sort(c.mapped)
-				if work += 2 * len(c.mapped); *c.set.slot(c.mapped) == 0 {
+				if work += 2 * len(c.mapped); c.set.Find(c.mapped) < 0 {
 					return false, work
 				}
 			}

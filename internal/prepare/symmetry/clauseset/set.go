@@ -69,6 +69,9 @@ func (s *Set) Holding(literal int32) []int32 {
 	return s.holders[s.holdersStarts[literal]:s.holdersStarts[literal+1]]
 }
 
+// Find returns the index of a sorted clause, or -1.
+func (s *Set) Find(clause []int32) int32 { return *s.slot(clause) - 1 }
+
 // fill makes s the clauses of f, simplified by the literals that hold.
 func (s *Set) fill(f *cnf.Clauses, holds []bool) {
 	s.members, s.starts = s.members[:0], s.starts[:1]
