@@ -42,11 +42,11 @@ func (s *search) parityFlips(set *clauseset.Set) (flips []generator) {
 				row[c/64] |= 1 << (c % 64)
 			}
 		}
-		if s.p.work += rows.add(row); s.p.work > s.budget {
+		if s.p.work += rows.add(row); s.exhausted() {
 			return nil
 		}
 	}
-	for first := len(free) - 1; first >= 0 && s.p.work <= s.budget; first-- {
+	for first := len(free) - 1; first >= 0 && !s.exhausted(); first-- {
 		if rows[first] != nil {
 			continue
 		}

@@ -24,7 +24,7 @@ type search struct {
 	*chain
 	p        *partition
 	checker  *clauseset.Checker
-	budget   int
+	budget   budget
 	reached  orbits
 	patience int
 	moves    []clauseset.Move
@@ -39,7 +39,7 @@ func (s *search) generators(given []generator) []generator {
 		for ; len(given) > 0 && s.rank[given[0][0].From] >= s.rank[l.literal]; given = given[1:] {
 			s.reached.add(given[0])
 		}
-		if p.work > s.budget {
+		if s.exhausted() {
 			continue
 		}
 		p.undo(l.before)
@@ -47,7 +47,7 @@ func (s *search) generators(given []generator) []generator {
 		slices.SortFunc(images, func(a, b int32) int { return cmp.Compare(s.rank[a], s.rank[b]) })
 		p.work += 8 * len(images)
 		for _, image := range images {
-			if p.work > s.budget {
+			if s.exhausted() {
 				break
 			}
 			orbit := s.reached.find(image)
@@ -97,9 +97,13 @@ func (s *search) repeat(l level, image int32) bool {
 
 func (s *search) confirmed() bool {
 	is, work := s.checker.IsSymmetry(s.moves)
-	s.p.work += work
+	if s.p.work += work; is {
+		s.budget.reward(len(s.moves))
+	}
 	return is
 }
+
+func (s *search) exhausted() bool { return s.p.work > s.budget.limit }
 
 // descend tries the images of a level's literal, in order.
 func (s *search) descend(depth int, closes int32) bool {
@@ -110,7 +114,7 @@ func (s *search) descend(depth int, closes int32) bool {
 	if s.p.vertices[s.p.at[cell]].cell != cell || s.p.size[cell] == 1 {
 		return false // traces agreed only by their hashes
 	}
-	for tried := int32(-1); s.patience > 0 && s.p.work <= s.budget; {
+	for tried := int32(-1); s.patience > 0 && !s.exhausted(); {
 		image := int32(-1)
 		for _, l := range s.p.members(cell) {
 			if s.rank[l] > tried && (image < 0 || s.rank[l] < s.rank[image]) {

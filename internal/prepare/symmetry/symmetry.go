@@ -11,6 +11,7 @@
 //   - cells.go chooses which of those that stay alike come first;
 //   - chain.go fixes one literal after another, which gives the order;
 //   - parity.go and search.go find generators that suit it, which clauseset confirms;
+//   - budget.go bounds the work of that;
 //   - breaking.go writes the clauses.
 //
 // May import: internal/formula/cnf, internal/prepare/symmetry/clauseset
@@ -23,18 +24,13 @@ import (
 	"satfolio/internal/prepare/symmetry/clauseset"
 )
 
-const (
-	// Work is counted in edges and literals visited, so that the result is repeatable.
-	baseWork       = 60_000_000
-	workPerLiteral = 200
-	// Beyond this many literals or variables, the graph's 32-bit indices could overflow.
-	largest = math.MaxInt32 / 4
-)
+// Beyond this many literals or variables, the graph's 32-bit indices could overflow.
+const largest = math.MaxInt32 / 4
 
 // Prepare adds clauses, and variables, so that the answer stays the same and every
 // model of the result is one of the input. It reports whether it changed anything.
 func Prepare(f *cnf.Clauses) (changed bool) {
-	return prepare(f, baseWork+workPerLiteral*f.Literals()).changed()
+	return prepare(f, workLimit(f.Literals())).changed()
 }
 
 // outcome counts what each technique contributed.
@@ -44,7 +40,7 @@ type outcome struct {
 
 func (o outcome) changed() bool { return o.generators > 0 }
 
-func prepare(f *cnf.Clauses, budget int) outcome {
+func prepare(f *cnf.Clauses, limit int) outcome {
 	if max(f.Literals(), f.Variables) > largest || f.Literals() > screenAbove && !mayBeSymmetric(f) {
 		return outcome{}
 	}
@@ -67,7 +63,8 @@ func prepare(f *cnf.Clauses, budget int) outcome {
 		return outcome{work: p.work}
 	}
 	c := newChain(p, tighten(p, cells))
-	s := &search{chain: c, p: p, checker: clauseset.NewChecker(set), budget: budget, reached: newOrbits(set.Literals)}
+	s := &search{chain: c, p: p, checker: clauseset.NewChecker(set), reached: newOrbits(set.Literals)}
+	s.budget = newBudget(p.work, limit, set.Size(), used)
 	flips := s.parityFlips(set)
 	generators := s.generators(flips)
 	if !substantial(s.reached.mobile(c.order), used) {

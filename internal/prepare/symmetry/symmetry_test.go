@@ -123,19 +123,20 @@ func checkRandomFormulas(t *testing.T, from, to uint64) {
 		}
 		variables, group := makeGroup(random)
 		f := blemished(random, closed(random, variables, group, seed%2 == 0)).Shuffled(seed)
-		budget := baseWork
+		limit := workLimit(0)
 		if seed%7 == 0 {
-			budget = random.IntN(3000)
+			limit = random.IntN(3000)
 		}
 		var o outcome
 		changed := testkit.CheckStep(t, func(c *cnf.Clauses) bool {
-			if o = prepare(c, budget); !o.changed() && (c.Len() != len(f.Clauses) || c.Variables != f.Variables) {
+			if o = prepare(c, limit); !o.changed() && (c.Len() != len(f.Clauses) || c.Variables != f.Variables) {
 				t.Fatalf("seed %d: changed the formula and denied it", seed)
 			}
 			return o.changed()
 		}, f)
 		satisfiable := f.Solve() != nil
 		for what, happened := range map[string]bool{
+			"out of work":        satisfiable && changed && o.work > limit,
 			"no change":          !changed,
 			"unsatisfiable":      changed && !satisfiable,
 			"several generators": satisfiable && o.generators > 2,
@@ -143,7 +144,6 @@ func checkRandomFormulas(t *testing.T, from, to uint64) {
 			"units":              satisfiable && o.units > o.parityFlips+1,
 			"parity":             satisfiable && o.parityFlips > 0,
 			"comparisons":        satisfiable && o.comparisons > 2,
-			"out of work":        satisfiable && changed && o.work > budget,
 		} {
 			if reached[what] += 0; happened {
 				reached[what]++

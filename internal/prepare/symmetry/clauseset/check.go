@@ -5,6 +5,9 @@ package clauseset
 
 import "slices"
 
+// lookupWork is what a visit to the hash table costs, in literals read.
+const lookupWork = 24
+
 // Move sends one literal to another, and its negation to the other's negation.
 type Move struct{ From, To int32 }
 
@@ -46,7 +49,7 @@ func (c *Checker) IsSymmetry(moves []Move) (is bool, work int) {
 					c.mapped = append(c.mapped, c.image[l])
 				}
 				slices.Sort(c.mapped)
-				if work += 2 * len(c.mapped); c.set.Find(c.mapped) < 0 {
+				if work += lookupWork + 2*len(c.mapped); c.set.Find(c.mapped) < 0 {
 					return false, work
 				}
 			}
