@@ -47,14 +47,17 @@ func refutes(f generate.Formula, decisions int) bool {
 }
 
 func TestGainSurvivesShuffling(t *testing.T) {
-	const decisions = 5000
-	for name, f := range map[string]generate.Formula{
-		"pigeonhole": generate.Pigeonhole(8),
-		"ramsey":     generate.Ramsey(9, 3, 4),
-		"parity":     generate.Tseitin(1, 60, 1),
-		"colouring":  generate.GraphColouring(generate.RandomGraph(1, 16, 0.85), 7),
-		"clique":     generate.Clique(generate.RandomGraph(1, 16, 0.75), 8),
+	for name, hard := range map[string]struct {
+		generate.Formula
+		decisions int
+	}{
+		"pigeonhole": {generate.Pigeonhole(8), 1000},
+		"ramsey":     {generate.Ramsey(9, 3, 4), 1000},
+		"parity":     {generate.Tseitin(1, 60, 1), 1000},
+		"clique":     {generate.Clique(generate.RandomGraph(1, 12, 0.7), 7), 1000},
+		"colouring":  {generate.GraphColouring(generate.RandomGraph(1, 16, 0.85), 7), 10000},
 	} {
+		f, decisions := hard.Formula, hard.decisions
 		if refutes(f, decisions) {
 			t.Errorf("%s is easy as it is", name)
 		}

@@ -129,7 +129,7 @@ func (p *partition) isolate(literal int32, step func(hash uint32) bool) bool {
 // round of splits, refuses one.
 func (p *partition) refine(step func(hash uint32) bool) bool {
 	accepted := true
-	for next := 0; next < len(p.queue); next++ {
+	for next := 0; next < len(p.queue); next++ { //nolint:intrange // the queue grows
 		cell := p.queue[next]
 		p.queued[cell] = false
 		if !accepted {

@@ -66,15 +66,15 @@ func recolour(colours []colour, seen []uint8) (mobile, used, classes int) {
 		used++
 		a, b := mix(colours[l].now+colours[l].sum), mix(colours[l+1].now+colours[l+1].sum)
 		colours[l], colours[l+1] = colour{now: mix(2*a + b)}, colour{now: mix(2*b + a)}
-		switch count := &seen[int(a+b)&(len(seen)-1)]; {
-		case *count == 0:
+		switch count := &seen[int(a+b)&(len(seen)-1)]; *count {
+		case 0:
 			*count, classes = 1, classes+1
 			if a == b {
 				*count, mobile = 3, mobile+1
 			}
-		case *count == 1:
+		case 1:
 			*count = 2
-		case *count == 2:
+		case 2:
 			*count, mobile = 3, mobile+3
 		default:
 			mobile++
