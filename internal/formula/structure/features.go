@@ -16,11 +16,11 @@ const NotMeasured = -1
 
 // largestMeasured, in bytes of the clean copy, bounds the time and memory that a job
 // pays. A sample would not do: it tears groups apart, and depends on the clauses' order.
-const largestMeasured = 512 << 10
+const largestMeasured = 256 << 10
 
 // Features returns the shares of clauses in XORs, in gates and in at-most-one groups,
 // and the share of used variables that colour refinement leaves unsplit. None depends
-// on numbering, signs or order. Above 512 KiB, all four are NotMeasured.
+// on numbering, signs or order. Above 256 KiB, all four are NotMeasured.
 func Features(f *cnf.Formula) ([]float64, error) {
 	if f.Size() > largestMeasured {
 		return []float64{NotMeasured, NotMeasured, NotMeasured, NotMeasured}, nil

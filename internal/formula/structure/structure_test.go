@@ -83,7 +83,7 @@ func TestGatesHoldInEveryModel(t *testing.T) {
 }
 
 func BenchmarkFeaturesOverParse(b *testing.B) {
-	for _, gates := range []int{5, 500, 7000, 200000} {
+	for _, gates := range []int{5, 500, 4000, 200000} {
 		text := generate.Circuit(1, 10, gates).DIMACS()
 		b.Run(fmt.Sprint(len(text), "B"), func(b *testing.B) {
 			var parse, features time.Duration
