@@ -54,3 +54,56 @@ func Circuit(seed uint64, inputs, gates int) Formula {
 	}
 	return f
 }
+
+// Miter asks for an input on which two multipliers of so many bits differ. They add in
+// the same order, with full adders of different gates, so there is none. Resolution
+// alone takes very long to see that from about 10 bits on.
+func Miter(bits int) Formula {
+	f := Formula{Variables: 2 * bits}
+	ours := f.multiply(bits, func(a, b, c int) (sum, carry int) {
+		half := f.xor(a, b)
+		return f.xor(half, c), -f.and(-f.and(a, b), -f.and(half, c))
+	})
+	theirs := f.multiply(bits, func(a, b, c int) (sum, carry int) {
+		return f.xor(a, f.xor(b, c)), -f.and(-f.and(b, c), -f.and(a, -f.and(-b, -c)))
+	})
+	var differs []int
+	for place := range ours {
+		differs = append(differs, f.xor(ours[place], theirs[place]))
+	}
+	f.Clauses = append(f.Clauses, differs)
+	return f
+}
+
+// multiply returns the low half of the product of the first bits variables and the next.
+func (f *Formula) multiply(bits int, add func(a, b, c int) (sum, carry int)) (product []int) {
+	var carries []int
+	for place := range bits {
+		column := carries
+		carries = nil
+		for i := range place + 1 {
+			column = append(column, f.and(1+i, 1+bits+place-i))
+		}
+		for len(column) > 2 {
+			sum, carry := add(column[0], column[1], column[2])
+			column, carries = append(column[3:], sum), append(carries, carry)
+		}
+		if len(column) == 2 {
+			column, carries = []int{f.xor(column[0], column[1])}, append(carries, f.and(column[0], column[1]))
+		}
+		product = append(product, column[0])
+	}
+	return product
+}
+
+func (f *Formula) and(a, b int) int {
+	f.Variables++
+	f.Clauses = append(f.Clauses, []int{f.Variables, -a, -b}, []int{-f.Variables, a}, []int{-f.Variables, b})
+	return f.Variables
+}
+
+func (f *Formula) xor(a, b int) int {
+	f.Variables++
+	f.AddXOR(false, a, b, f.Variables)
+	return f.Variables
+}

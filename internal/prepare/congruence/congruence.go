@@ -1,0 +1,77 @@
+// Package congruence reasons about a formula as the circuit that it encodes. If a few
+// inputs define all other variables, it tries every value of them. Otherwise it merges
+// the variables that compute the same, as when two designs are compared. A
+// conflict-driven solver sees neither, and can take very long on both.
+//
+// May import: internal/formula/cnf.
+package congruence
+
+import "satfolio/internal/formula/cnf"
+
+// Prepare decides the formula by simulation, or else sweeps it. It leaves the formula
+// alone unless that refutes it or merges a sixth of its open variables.
+func Prepare(f *cnf.Clauses) (changed bool) {
+	c := newClosure(f)
+	if !c.refuted && len(c.queue) == 0 {
+		if k := c.fewestInputs(); k != nil {
+			if model, decided := c.simulate(k); decided {
+				*f = c.fixed(model)
+				return true
+			}
+		}
+	}
+	if !c.refuted && !c.sweep(1+(f.Variables-c.merges)/6) && !c.refuted {
+		return false
+	}
+	*f = c.merged()
+	return true
+}
+
+func toDIMACS(l literal) int32 { return l >> 1 * (1 - 2*(l&1)) }
+
+// fixed returns a unit for each variable, or the empty clause if there is no model.
+func (c *closure) fixed(model []bool) cnf.Clauses {
+	result := cnf.Clauses{Variables: len(c.equals) - 1}
+	if model == nil {
+		result.Add()
+	}
+	for v := int32(1); int(v) < len(model); v++ {
+		if same := c.find(2 * v); model[same>>1] == (same&1 == 0) {
+			result.Add(v)
+		} else {
+			result.Add(-v)
+		}
+	}
+	return result
+}
+
+// merged returns the live clauses, and ties each merged variable to its representative.
+func (c *closure) merged() cnf.Clauses {
+	if c.refuted {
+		return c.fixed(nil)
+	}
+	result := cnf.Clauses{Variables: len(c.equals) - 1}
+	var literals []int32
+	for i := range c.clauses {
+		literals = literals[:0]
+		for _, l := range c.live(int32(i)) {
+			literals = append(literals, -toDIMACS(l))
+		}
+		if len(literals) > 0 {
+			result.Add(literals...)
+		}
+	}
+	for v := int32(1); int(v) <= result.Variables; v++ {
+		switch same := c.find(2 * v); same {
+		case 2 * v:
+		case truth:
+			result.Add(v)
+		case falsehood:
+			result.Add(-v)
+		default:
+			result.Add(-v, toDIMACS(same))
+			result.Add(v, -toDIMACS(same))
+		}
+	}
+	return result
+}

@@ -1,0 +1,158 @@
+package congruence
+
+import (
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
+)
+
+// small returns a circuit with few models or none, some of whose gates are damaged, or
+// plain random clauses. Either may have repeats, tautologies and an unused variable.
+func small(seed uint64) generate.Formula {
+	random := rand.New(rand.NewPCG(seed, 0))
+	f := generate.Circuit(seed, 3+random.IntN(2), 2+random.IntN(5))
+	if seed%3 == 0 {
+		f = generate.Random(seed, 3, 9, 25+random.IntN(25))
+	}
+	for range random.IntN(3) {
+		f.Clauses[random.IntN(len(f.Clauses))] = f.Clauses[random.IntN(len(f.Clauses))]
+	}
+	for range random.IntN(12) {
+		var clause []int
+		for range 2 + random.IntN(2) {
+			clause = append(clause, (1+random.IntN(f.Variables))*(1-2*random.IntN(2)))
+		}
+		f.Clauses = append(f.Clauses, clause)
+	}
+	if seed%100 == 1 {
+		f.Clauses = append(f.Clauses, nil)
+	}
+	f.Variables += random.IntN(2)
+	return f.Shuffled(seed)
+}
+
+func seeds() uint64 {
+	if testing.Short() {
+		return 2000
+	}
+	return 20000
+}
+
+func TestPromiseBySimulation(t *testing.T) {
+	answers := map[bool]int{}
+	for seed := range seeds() {
+		f := small(seed)
+		if !testkit.CheckStep(t, Prepare, f) {
+			t.Fatalf("%v is not decided", f)
+		}
+		if c := newClosure(testkit.Clauses(f)); !c.refuted && len(c.fewestInputs().definitions) > 0 {
+			answers[f.BruteForce()]++
+		}
+	}
+	if min(answers[true], answers[false]) < 100 {
+		t.Errorf("too few answers by simulation: %v", answers)
+	}
+}
+
+// Sweeping must keep every model, also when the work runs out with clauses half rewritten.
+func TestSweepingKeepsEveryModel(t *testing.T) {
+	merged, refuted := 0, 0
+	for seed := range seeds() {
+		f := small(seed)
+		var result cnf.Clauses
+		testkit.CheckStep(t, func(clauses *cnf.Clauses) bool {
+			if c := newClosure(clauses); c.refuted {
+				result = c.merged()
+			} else {
+				if seed%4 == 0 {
+					c.work = int(seed % 50)
+				}
+				if enough := c.sweep(1); c.refuted {
+					refuted++
+				} else if enough {
+					merged++
+				}
+				result = c.merged()
+			}
+			*clauses = result
+			return true
+		}, f)
+		swept := testkit.Generated(&result)
+		for bits := range 1 << f.Variables {
+			if value := func(v int) bool { return bits>>(v-1)&1 == 1 }; f.SatisfiedBy(value) != swept.SatisfiedBy(value) {
+				t.Fatalf("%v became %v, which differs at %b", f, swept, bits)
+			}
+		}
+	}
+	if min(merged, refuted) < 100 {
+		t.Errorf("too few cases: %d merged, %d refuted", merged, refuted)
+	}
+}
+
+// Formulas too large for brute force make the solver learn, and jump back far.
+func TestSweepingAgreesWithBacktracking(t *testing.T) {
+	for seed := range seeds() / 100 {
+		f := generate.Random(seed, 3, 30, 128)
+		c := newClosure(testkit.Clauses(f))
+		c.sweep(1)
+		if c.refuted != (f.Solve() == nil) {
+			t.Fatalf("seed %d: refuted is %v", seed, c.refuted)
+		}
+		if result := c.merged(); !c.refuted && testkit.Generated(&result).Solve() == nil {
+			t.Fatalf("seed %d lost its models", seed)
+		}
+	}
+}
+
+// A lone model is found in whichever lane, word and block it lies.
+func TestSimulationMissesNoInput(t *testing.T) {
+	const variables = laneBits + 2
+	for only := range 1 << variables {
+		f := generate.Formula{Variables: variables}
+		want := make([]bool, variables+1)
+		var literals []int
+		for v := 1; v <= variables; v++ {
+			want[v] = only>>(v-1)&1 == 1
+			literals = append(literals, v*(2*(only>>(v-1)&1)-1))
+		}
+		k := circuit{}
+		for i, l := range literals {
+			next := literals[(i+1)%variables]
+			f.Clauses, k.inputs = append(f.Clauses, []int{l, next}, []int{l, -next}), append(k.inputs, int32(i+1))
+		}
+		if model, _ := newClosure(testkit.Clauses(f)).simulate(&k); model == nil || !slices.Equal(model[1:], want[1:]) {
+			t.Fatalf("found %v, want %v", model, want)
+		}
+	}
+}
+
+func TestDecidesCircuits(t *testing.T) {
+	for name, f := range map[string]generate.Formula{
+		"a prime":          generate.Factoring(65521, 9),
+		"a miter":          generate.Miter(18),
+		"a shuffled miter": generate.Miter(18).Shuffled(1),
+	} {
+		if c := testkit.Clauses(f); !Prepare(c) || c.Len() != 1 || c.Literals() != 0 {
+			t.Errorf("%s is not refuted", name)
+		}
+	}
+	f := generate.Factoring(251*509, 9)
+	c := testkit.Clauses(f)
+	Prepare(c)
+	if model := testkit.Generated(c).Solve(); c.Literals() != f.Variables || !f.SatisfiedBy(func(v int) bool { return model[v] }) {
+		t.Error("a product is not factored")
+	}
+}
+
+func TestLeavesOtherFormulasAlone(t *testing.T) {
+	for name, f := range map[string]generate.Formula{"pigeonhole": generate.Pigeonhole(14), "random": generate.Random(1, 3, 500, 2100)} {
+		if c := testkit.Clauses(f); Prepare(c) || !reflect.DeepEqual(c, testkit.Clauses(f)) {
+			t.Errorf("%s was changed", name)
+		}
+	}
+}

@@ -1,0 +1,112 @@
+package congruence
+
+// A circuit with few inputs can be tried on all of them, 64 to a machine word. The cost is
+// known beforehand, and does not depend on how hard the circuit is to reason about, so
+// it wins on small arithmetic (Chen, Zhang, Qian, Xu and Cai, ICCAD 2023).
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// mostSimulated is in words read, which is about a second.
+const mostSimulated = 1 << 32
+
+// lanes holds a variable's value under 2^laneBits assignments of the inputs.
+type lanes [8]uint64
+
+const laneBits = 9
+
+// term makes its target true wherever all its literals are. Each is the negation of a
+// clause: without its target, if it defines one, and else with the target violated.
+type term struct {
+	target   int32
+	first    bool // of its target
+	literals []literal
+}
+
+// violated is true where a clause is false. It takes the constant's place, which no clause has.
+const violated = 0
+
+// compile returns terms that compute every variable, and check every clause that
+// this does not satisfy by itself, and how many words they read and write.
+func (c *closure) compile(k *circuit) (terms []term, cost int) {
+	satisfied := make([]bool, len(c.clauses))
+	for _, d := range k.definitions {
+		start := len(terms)
+		for _, i := range d.clauses {
+			if at := slices.Index(c.live(i), 2*d.variable+1); at >= 0 {
+				terms = append(terms, term{d.variable, len(terms) == start, slices.Delete(slices.Clone(c.live(i)), at, at+1)})
+				satisfied[i] = true
+			}
+		}
+		for _, i := range d.clauses {
+			// A clause that wants the variable false holds if it clashes with every term.
+			satisfied[i] = satisfied[i] || !slices.ContainsFunc(terms[start:], func(t term) bool {
+				return !slices.ContainsFunc(t.literals, func(l literal) bool { return slices.Contains(c.live(i), l^1) })
+			})
+		}
+	}
+	for i := range int32(len(c.clauses)) {
+		if !satisfied[i] && c.live(i) != nil {
+			terms = append(terms, term{target: violated, literals: c.live(i)})
+		}
+	}
+	for _, t := range terms {
+		cost += 1 + len(t.literals)
+	}
+	return terms, cost
+}
+
+// simulate returns a model by variable, or nil if there is none, unless that costs too much.
+func (c *closure) simulate(k *circuit) (model []bool, decided bool) {
+	terms, cost := c.compile(k)
+	blocks := 1 << max(0, len(k.inputs)-laneBits)
+	if blocks*len(lanes{})*cost > mostSimulated {
+		return nil, false
+	}
+	values := make([]lanes, len(c.equals))
+	for place, v := range k.inputs[:min(laneBits, len(k.inputs))] {
+		for lane := range 1 << laneBits {
+			values[v][lane/64] |= uint64(lane>>place&1) << (lane % 64)
+		}
+	}
+	for block := range blocks {
+		for place := laneBits; place < len(k.inputs); place++ {
+			for w := range values[violated] {
+				values[k.inputs[place]][w] = -uint64(block >> (place - laneBits) & 1)
+			}
+		}
+		values[violated] = lanes{}
+		evaluate(terms, values)
+		for w, word := range values[violated] {
+			if lane := bits.TrailingZeros64(^word); lane < 64 {
+				model = make([]bool, len(values))
+				for v := range model {
+					model[v] = v == 0 || values[v][w]>>lane&1 == 1
+				}
+				return model, true
+			}
+		}
+	}
+	return nil, true
+}
+
+// evaluate spells the words out, since Go keeps variables in registers but not arrays.
+func evaluate(terms []term, values []lanes) {
+	for i := range terms {
+		t := &terms[i]
+		a := ^uint64(0)
+		b, c, d, e, f, g, h := a, a, a, a, a, a, a
+		for _, l := range t.literals {
+			v, sign := &values[l>>1], -uint64(l&1)
+			a, b, c, d = a&(v[0]^sign), b&(v[1]^sign), c&(v[2]^sign), d&(v[3]^sign)
+			e, f, g, h = e&(v[4]^sign), f&(v[5]^sign), g&(v[6]^sign), h&(v[7]^sign)
+		}
+		v := &values[t.target]
+		if !t.first {
+			a, b, c, d, e, f, g, h = a|v[0], b|v[1], c|v[2], d|v[3], e|v[4], f|v[5], g|v[6], h|v[7]
+		}
+		v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7] = a, b, c, d, e, f, g, h
+	}
+}
