@@ -36,7 +36,7 @@ func (g *greedy) Learn(o Observation) {
 	job := forecast.Job{ID: o.ID, Features: o.Features, Limit: o.Limit}
 	for _, run := range o.Runs {
 		// A step that changed nothing says nothing of its member where it does.
-		if !run.Prepared || !run.Failed || run.Change > 0 {
+		if run.StepSeconds == 0 || !run.Failed || run.Change > 0 {
 			job.Runs = append(job.Runs, forecast.Run{Solver: run.Solver, Version: run.Version, Seconds: run.Seconds, Finished: run.Finished, Failed: run.Failed, Incomplete: run.Incomplete})
 		}
 	}

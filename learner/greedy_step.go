@@ -20,7 +20,7 @@ func (p *greedyPlan) findings(progress Progress) (change []float64, pending []bo
 		pending[s] = solver.Step != "" && progress.spent(solver.Name) < stepLimit*p.task.Limit*0.99
 	}
 	for _, run := range progress.Runs {
-		if s := p.position(run.Solver); s >= 0 && run.Prepared {
+		if s := p.position(run.Solver); s >= 0 && run.StepSeconds > 0 {
 			change[s], pending[s] = run.Change, false
 		}
 	}

@@ -40,10 +40,10 @@ type Run struct {
 	Failed bool `json:"failed,omitempty"`
 	// Incomplete is as in Solver.
 	Incomplete bool `json:"incomplete,omitempty"`
-	// Prepared is true once the solver's step has ended, and Change is then the share of the
-	// variables that it touched. If that is 0, the run may have been dropped as Failed.
-	Prepared bool    `json:"prepared,omitempty"`
-	Change   float64 `json:"change,omitempty"`
+	// StepSeconds is the run's age when its step ended, and 0 until then. Change is the share of
+	// the variables that the step touched. If that is none, the run may have been dropped as Failed.
+	StepSeconds float64 `json:"step_seconds,omitempty"`
+	Change      float64 `json:"change,omitempty"`
 }
 
 // Observation is all that was seen of one job.

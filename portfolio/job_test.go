@@ -130,3 +130,20 @@ func TestSolverThatCannotStartFails(t *testing.T) {
 		t.Errorf("%+v", outcome)
 	}
 }
+
+func TestMembersWaitForAStepThatAnotherRuns(t *testing.T) {
+	task := learner.Task{Solvers: []learner.Solver{{Name: "s+a", Step: "s"}, {Name: "s+b", Step: "s"}}, Limit: 100}
+	even, _ := learner.New("parallel", learner.Options{})
+	job := NewJob(task, even.Plan(task), func(int, int) (Run, error) { return &timedRun{left: time.Millisecond, end: solvers.Prepared}, nil })
+	step, _ := job.Next()
+	turn := job.Begin(step, time.Hour)
+	if other, ok := job.Next(); ok {
+		t.Errorf("%+v was offered while its step ran", other)
+	}
+	turn.Run(t.Context())
+	job.End(turn)
+	job.Begin(step, time.Hour)
+	if _, ok := job.Next(); !ok || job.Observation("x").Runs[0].StepSeconds != 0.001 {
+		t.Errorf("after the step: %v, %+v", ok, job.Observation("x").Runs)
+	}
+}

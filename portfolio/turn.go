@@ -86,10 +86,11 @@ func (j *Job) End(t *Turn) solvers.Outcome {
 		if rest := t.step.Time - max(t.slice, outcome.CPU); t.leading && rest > 0 {
 			j.unfinished = Step{Solver: t.step.Solver, Time: rest, Rate: t.step.Rate, Required: t.step.Required}
 		}
-	case outcome.Status == solvers.Prepared:
-		record.Prepared, record.Change, l.prepared = true, outcome.Change, true
-	case outcome.Status == solvers.Redundant:
-		record.Prepared, record.Failed, l.retired = true, true, true
+	case outcome.Status == solvers.Prepared, outcome.Status == solvers.Redundant:
+		record.StepSeconds, record.Change, l.prepared = max(l.age, time.Microsecond).Seconds(), outcome.Change, true
+		if outcome.Status == solvers.Redundant {
+			record.Failed, l.retired = true, true
+		}
 	case isAnswer(outcome):
 		record.Finished, l.retired = true, true
 	case outcome.Status == solvers.Failed && solver.Seeded && l.crashes+1 < mostCrashes:
