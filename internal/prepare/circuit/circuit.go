@@ -1,10 +1,10 @@
-// Package congruence reasons about a formula as the circuit that it encodes. If a few
+// Package circuit reasons about a formula as the circuit that it encodes. If a few
 // inputs define all other variables, it tries every value of them. Otherwise it merges
 // the variables that compute the same, as when two designs are compared. A
 // conflict-driven solver sees neither, and can take very long on both.
 //
 // May import: internal/formula/cnf.
-package congruence
+package circuit
 
 import "satfolio/internal/formula/cnf"
 

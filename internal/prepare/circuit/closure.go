@@ -1,4 +1,4 @@
-package congruence
+package circuit
 
 // Equal literals are kept in classes, and clauses are written over one representative of
 // each. A merge has the clauses of the merged variable rewritten, which can show more

@@ -1,4 +1,4 @@
-package congruence
+package circuit
 
 // A circuit with few inputs can be tried on all of them, 64 to a machine word. The cost is
 // known beforehand, and does not depend on how hard the circuit is to reason about, so

@@ -1,4 +1,4 @@
-package congruence
+package circuit
 
 // Sweeping asks thousands of questions about a few hundred clauses each, so it needs a
 // solver that starts in microseconds. This is conflict-driven learning at its plainest:

@@ -1,4 +1,4 @@
-package congruence
+package circuit
 
 import (
 	"math/rand/v2"

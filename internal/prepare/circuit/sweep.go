@@ -1,4 +1,4 @@
-package congruence
+package circuit
 
 // What follows from a few clauses follows from the formula. So take the clauses around a
 // variable, guess from their models which literals are equal or fixed, and have a small

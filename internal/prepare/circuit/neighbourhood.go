@@ -1,4 +1,4 @@
-package congruence
+package circuit
 
 // A few of the formula's clauses go to the small solver with their variables numbered
 // anew, so that its cost depends on them alone.

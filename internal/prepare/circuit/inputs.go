@@ -1,4 +1,4 @@
-package congruence
+package circuit
 
 // Clauses define a variable by others if, with that variable struck out, they contradict
 // each other: whatever the others are, one of the clauses then forces it. This finds a
