@@ -7,6 +7,8 @@ type recipe struct {
 	name    string
 	program string // empty for a built-in solver
 	args    []string
+	// modeOf names the preset that this one runs with other flags.
+	modeOf string
 	// seedArgs go before args in a restart. For most solvers a seed alone does
 	// nothing for thousands of conflicts, so they hold more than the seed.
 	seedArgs  []string
@@ -40,6 +42,11 @@ var presets = []recipe{
 		name: "kissat", program: "kissat", repute: inprocessing, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--randecinit=0"},
 		install:  "build github.com/arminbiere/kissat and put kissat on PATH",
+	},
+	{
+		name: "cadical-sat", program: "cadical", modeOf: "cadical", repute: inprocessing, args: []string{"-q", "--sat", "{cnf}"}, proofArgs: []string{"{proof}"},
+		seedArgs: []string{"--seed={seed}", "--shuffle=1", "--shufflerandom=1", "--rephaseint=10"},
+		install:  "apt-get install cadical",
 	},
 	{name: "walk", seedArgs: []string{"{seed}"}, incomplete: true, revision: "1"},
 	{

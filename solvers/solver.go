@@ -48,7 +48,8 @@ type Solver struct {
 	Incomplete bool
 	// Repute is as in learner.Solver.
 	Repute float64
-	// Step and Base are the two parts of a member such as symmetry+cadical, and nil otherwise.
+	// Step and Base are the two parts of a member such as symmetry+cadical. A mode
+	// such as cadical-sat has only a Base, and other solvers have neither.
 	Step, Base *Solver
 
 	recipe recipe
@@ -154,6 +155,9 @@ func (r recipe) locate() Availability {
 		}
 	}
 	s.Version = hex.EncodeToString(version.Sum(nil)[:6])
+	if at := slices.IndexFunc(presets, func(base recipe) bool { return base.name == r.modeOf }); at >= 0 {
+		s.Base = presets[at].locate().Solver
+	}
 	a.Solver, a.Advice = s, ""
 	return a
 }

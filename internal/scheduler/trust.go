@@ -3,7 +3,6 @@ package scheduler
 // Solvers that were caught in a wrong answer are set aside.
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -30,11 +29,16 @@ func (s *Scheduler) SetDistrusted(all []state.Distrust) {
 	})
 }
 
-// plain is a member without its step.
-func plain(member *solvers.Solver) *solvers.Solver { return cmp.Or(member.Base, member) }
+// plain is a member without its step and its mode.
+func plain(member *solvers.Solver) *solvers.Solver {
+	for member.Base != nil {
+		member = member.Base
+	}
+	return member
+}
 
 func (s *Scheduler) isSetAside(member *solvers.Solver) bool {
-	return s.distrusted[idOf(member)] || s.distrusted[idOf(plain(member))]
+	return s.distrusted[idOf(member)] || member.Base != nil && s.isSetAside(member.Base)
 }
 
 func (s *Scheduler) trusted(roster []*solvers.Solver) []*solvers.Solver {

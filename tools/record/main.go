@@ -104,7 +104,7 @@ func (r *recorder) observe(path string) (learner.Observation, error) {
 	o.Features = scheduler.FeaturesOf(formula)
 	for i, member := range r.members {
 		var rivals []*solvers.Solver
-		if member.Base != nil {
+		if member.Step != nil {
 			rivals = append(rivals, member.Base)
 		}
 		crew := prepare.NewCrew(r.launcher, formula, rivals)
