@@ -128,14 +128,19 @@ func TestPublicFormulas(t *testing.T) {
 func TestExamplesChangeTheSchedule(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	p := s.once("--watch", filepath.Join(testkit.Root(), "examples"))
+	p := s.once("--watch", filepath.Join(testkit.Root(), "examples"), "--solvers=gophersat,walk,symmetry+gophersat,gauss+gophersat,circuit+gophersat")
+	for _, member := range []string{"walk", "symmetry+gophersat", "circuit+gophersat"} {
+		if len(p.events("job_finished", `"solver":"`+member+`"`)) == 0 {
+			t.Errorf("%s answered no example", member)
+		}
+	}
 	finished, total := p.events("job_finished", ""), 0.0
 	for _, e := range finished {
 		if total += e.CPU; !results.Status(e.Status).Answered() {
 			t.Errorf("%+v", e)
 		}
 	}
-	if mean := finished[len(finished)-1].Mean; len(finished) != 36 || mean < 0.999*total/36 || mean > 1.001*total/36 {
+	if mean := finished[len(finished)-1].Mean; len(finished) != 24 || mean < 0.999*total/24 || mean > 1.001*total/24 {
 		t.Errorf("%d jobs of %g s in all have the mean %g", len(finished), total, mean)
 	}
 	if logged := p.events("schedule_updated", ""); len(logged) < 2 || logged[0].Text == logged[len(logged)-1].Text {
