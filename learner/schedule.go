@@ -51,17 +51,46 @@ func (s Schedule) Extend(a Action) Schedule {
 }
 
 // String reads like "walk 40ms → cadical 1.2s → walk↻ 80ms", where ↻ marks a
-// solver that is started again.
+// solver that is started again. What repeats is written once, as in
+// "walk↻ 32ms ×12" or "(walk 5ms → cadical 5ms) ×8".
 func (s Schedule) String() string {
-	var parts []string
-	for i, a := range s {
+	var words, parts []string
+	started := map[string]bool{}
+	for _, a := range s {
 		name := a.Solver
-		if a.Restart && slices.ContainsFunc(s[:i], func(earlier Action) bool { return earlier.Solver == a.Solver }) {
+		if a.Restart && started[name] {
 			name += "↻"
 		}
-		parts = append(parts, name+" "+shortTime(a.Seconds))
+		words, started[a.Solver] = append(words, name+" "+shortTime(a.Seconds)), true
+	}
+	for len(words) > 0 {
+		period, times := leadingCycle(words)
+		part := strings.Join(words[:period], " → ")
+		if period > 1 {
+			part = "(" + part + ")"
+		}
+		if times > 1 {
+			part += " ×" + strconv.Itoa(times)
+		}
+		parts, words = append(parts, part), words[period*times:]
 	}
 	return strings.Join(parts, " → ")
+}
+
+// leadingCycle finds the repetition at the start whose folding saves the most words.
+func leadingCycle(words []string) (period, times int) {
+	const longest = 32 // nobody would see a longer one, and the search stays linear
+	period, times = 1, 1
+	for p := 1; p <= min(longest, len(words)/2); p++ {
+		n := 1
+		for (n+1)*p <= len(words) && slices.Equal(words[:p], words[n*p:(n+1)*p]) {
+			n++
+		}
+		if p*(n-1) > period*(times-1) {
+			period, times = p, n
+		}
+	}
+	return period, times
 }
 
 func shortTime(seconds float64) string {
