@@ -45,9 +45,9 @@ func New(out io.Writer, format, level string) *Log {
 
 // Configure changes the format and the level.
 func (l *Log) Configure(format, level string) {
-	out := l.out
-	if format == "console" || format == "auto" && IsTerminal(out) {
-		out = console{out, Colourful(out)}
+	var out io.Writer = bounded{l.out}
+	if format == "console" || format == "auto" && IsTerminal(l.out) {
+		out = console{l.out, Colourful(l.out)}
 	}
 	least, _ := zerolog.ParseLevel(level)
 	logger := zerolog.New(zerolog.SyncWriter(out)).Level(least)
@@ -127,7 +127,7 @@ func (c console) Write(line []byte) (int, error) {
 	if err := json.Unmarshal(line, &entry); err != nil {
 		return 0, err
 	}
-	text, colour := Printable(entry.Message), "0"
+	text, colour := Shorten(Printable(entry.Message), longestLine-consoleMargin), "0"
 	switch {
 	case entry.Event == "job_started" || entry.Event == "job_studied":
 		return len(line), nil // one line a job is enough for a person
