@@ -3,6 +3,7 @@ package scheduler
 import (
 	"cmp"
 	"math"
+	"strings"
 	"time"
 
 	"satfolio/internal/view/eventlog"
@@ -13,8 +14,6 @@ const (
 	// realChange is how much of the CPU time, as the root mean square over all time
 	// scales, must go to other solvers than in the schedule last logged.
 	realChange = 0.15
-	// shownSlices keeps the logged text to about one line.
-	shownSlices = 12
 	// PreviewDecisions reaches the limit with any usual number of solvers. A job's
 	// own schedule is logged only as far as it costs next to nothing.
 	PreviewDecisions, jobDecisions = 500, 6
@@ -48,12 +47,12 @@ func (s *Scheduler) ScheduleFor(solvers []learner.Solver) {
 
 // LogStart logs that a job's runs begin, here or on a worker.
 func LogStart(log *eventlog.Log, file, worker string, variables, clauses int, own learner.Schedule) {
-	event, text := log.Info("job_started"), own.String()
+	event, text := log.Info("job_started"), Brief(own)
 	if worker != "" {
 		event.Str("worker", worker)
 	}
-	event.Str("file", file).Int("variables", variables).Int("clauses", clauses).
-		Str("text", text).Interface("schedule", own).Msgf("started %s on the schedule %s …", file, text)
+	event.Str("file", file).Int("variables", variables).Int("clauses", clauses).Str("text", text)
+	withSlices(event, "schedule", own).Msgf("started %s on the schedule %s …", file, strings.TrimSuffix(text, " …"))
 }
 
 func (s *Scheduler) generalSchedule() learner.Schedule {
@@ -90,15 +89,8 @@ func (s *Scheduler) announce(schedule learner.Schedule, occasion string) {
 	s.announcer.logged = schedule
 	label := map[string]string{"start": "schedule", "changed": "new schedule", "exit": "final schedule"}[occasion]
 	text := Brief(schedule)
-	s.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text).Interface("schedule", schedule).Msg(label + ": " + cmp.Or(text, "none, as no solver is known"))
-}
-
-// Brief writes the start of a schedule on one line.
-func Brief(schedule learner.Schedule) string {
-	if len(schedule) > shownSlices {
-		return schedule[:shownSlices].String() + " …"
-	}
-	return schedule.String()
+	event := s.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text)
+	withSlices(event, "schedule", schedule).Msg(label + ": " + cmp.Or(text, "none, as no solver is known"))
 }
 
 // difference compares how two schedules divide their first 2 ms, 4 ms and so

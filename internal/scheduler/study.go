@@ -124,8 +124,8 @@ func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 func (st *studying) end(s *Scheduler) {
 	observation, spent := st.observation(), (st.search.Spent() - st.cost).Seconds()
 	if spent > 0 {
-		s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", spent).Bool("idle", !st.required).Interface("slices", st.search.Slices()).
-			Msgf("learned more from %s: %s", st.Name, Brief(st.search.Slices()))
+		event := s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", spent).Bool("idle", !st.required)
+		withSlices(event, "slices", st.search.Slices()).Msgf("learned more from %s: %s", st.Name, Brief(st.search.Slices()))
 	}
 	s.finish(st.job, st.runs, func() {
 		if spent > 0 && st.Studied != nil {
