@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -24,7 +25,9 @@ func scheduleCommand() *cobra.Command {
 		Short: "Show the learned schedule, in general or for one formula",
 		Long: `Show which solver runs when, for as long as none has answered. RUNS is how many past
 runs of the solver got as far as that slice, WINS how many finished in it, and CHANCE
-the estimated chance of an answer by its end. ↻ is a restart with a new seed.
+the estimated chance of an answer by its end. ↻ is a restart with a new seed, and
+×12 is twelve such slices in a row. What does not fit one screen is summed up for each
+solver; --json has every slice.
 
 Solvers, limit and policy are those of the last daemon, unless a flag gives others.`,
 		Example: `  satfolio schedule
@@ -62,35 +65,72 @@ Solvers, limit and policy are those of the last daemon, unless a flag gives othe
 	return command
 }
 
+const (
+	// The table leaves a line for the prompt, and only long names make it wider than usual.
+	screenLines, usualColumns, mostColumns = 23, 80, 100
+	narrowestTimeline                      = 16
+)
+
 func printSchedule(out io.Writer, subject string, learned overview.Learned) error {
-	const width = 36
-	var text strings.Builder
-	fmt.Fprintf(&text, "Schedule for %s: policy %s, limit %s, learned from %d jobs\n\n", subject, learned.Policy, eventlog.Seconds(learned.Limit), learned.Jobs)
-	names := len("SOLVER")
-	for _, slice := range learned.Schedule {
-		names = max(names, len(slice.Solver)+1)
-	}
-	fmt.Fprintf(&text, "%-*s %7s  %-*s %7s %5s %5s %7s\n", names, "SOLVER", "SLICE", width, "TIMELINE (log scale)", "UNTIL", "RUNS", "WINS", "CHANCE")
-	var started []string
-	for _, slice := range learned.Schedule {
-		first, last := learned.Schedule[0].End/2, learned.Schedule[len(learned.Schedule)-1].End
-		column := func(seconds float64) int {
-			return int(width * math.Log(max(seconds, first)/first) / math.Log(last/first))
-		}
-		from := min(column(slice.End-slice.Seconds), width-1)
-		length := max(1, min(column(slice.End), width)-from)
-		name, bar := slice.Solver, strings.Repeat("█", length)
-		if !slices.Contains(started, name) {
-			started = append(started, name)
-		} else if slice.Restart {
-			name += "↻"
-		}
-		if eventlog.Colourful(out) {
-			bar = fmt.Sprintf("\x1b[38;5;%dm%s\x1b[0m", []int{33, 214, 36, 169, 99, 44, 142, 203, 245}[slices.Index(started, slice.Solver)%9], bar)
-		}
-		fmt.Fprintf(&text, "%-*s %7s  %*s%s%*s %7s %5d %5d %6.0f%%\n", names, name, eventlog.Seconds(slice.Seconds),
-			from, "", bar, width-from-length, "", eventlog.Seconds(slice.End), slice.Runs, slice.Wins, 100*slice.Chance)
-	}
-	_, err := io.WriteString(out, text.String())
+	terms := fmt.Sprintf(": policy %s, limit %s, learned from %d jobs", eventlog.Shorten(learned.Policy, 24), eventlog.Seconds(learned.Limit), learned.Jobs)
+	const title = "Schedule for "
+	lines := []string{title + eventlog.Shorten(subject, mostColumns-len(title+terms)) + terms}
+	lines = append(append(lines, wrap(learned.Summary, usualColumns)...), "")
+	lines = append(lines, scheduleTable(learned, screenLines-len(lines)-len(learned.Notes), eventlog.Colourful(out))...)
+	_, err := fmt.Fprintln(out, strings.Join(append(lines, learned.Notes...), "\n"))
 	return err
+}
+
+func wrap(text string, columns int) (lines []string) {
+	for _, word := range strings.Fields(text) {
+		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < columns {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
+
+// scheduleTable draws the whole schedule in at most so many lines.
+func scheduleTable(learned overview.Learned, height int, coloured bool) []string {
+	rows := learned.Rows(height - 2) // one line heads the table, and one the sums
+	names, times := len("SOLVER"), len("SLICE")
+	for _, row := range rows {
+		names, times = max(names, utf8.RuneCountInString(row.Name())), max(times, utf8.RuneCountInString(row.Time()))
+	}
+	line := func(name, time, timeline string, until, runs, wins, chance any) string {
+		return fmt.Sprintf("%-*s %*s  %s %8v %5v %5v %6v", names, name, times, time, timeline, until, runs, wins, chance)
+	}
+	width := max(narrowestTimeline, usualColumns-len(line("", "", "", "", "", "", "")))
+	column := func(seconds float64) int {
+		first, last := learned.Schedule[0].End/2, rows[len(rows)-1].End
+		return int(float64(width) * math.Log(max(seconds, first)/first) / math.Log(last/first))
+	}
+	lines := []string{line("SOLVER", "SLICE", fmt.Sprintf("%-*s", width, "TIME (log scale)"), "UNTIL", "RUNS", "WINS", "CHANCE")}
+	var solvers []string
+	for i, row := range rows {
+		block := "█"
+		if row.Summed {
+			if block = "░"; i == 0 || !rows[i-1].Summed {
+				lines = append(lines, "then in turns, with each one's time summed up:")
+			}
+		}
+		from := min(column(row.Start), width-1)
+		length := max(1, min(column(row.End), width)-from)
+		bar := strings.Repeat(block, length)
+		if !slices.Contains(solvers, row.Solver) {
+			solvers = append(solvers, row.Solver)
+		}
+		if coloured {
+			bar = fmt.Sprintf("\x1b[38;5;%dm%s\x1b[0m", []int{33, 214, 36, 169, 99, 44, 142, 203, 245}[slices.Index(solvers, row.Solver)%9], bar)
+		}
+		chance := fmt.Sprintf("%.0f%%", 100*row.Chance)
+		if row.Chance < 0.01 {
+			chance = "<1%"
+		}
+		timeline := strings.Repeat(" ", from) + bar + strings.Repeat(" ", width-from-length)
+		lines = append(lines, line(row.Name(), row.Time(), timeline, eventlog.Seconds(row.End), row.Runs, row.Wins, chance))
+	}
+	return lines
 }

@@ -11,11 +11,14 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"satfolio/internal/results"
+	"satfolio/internal/state"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 	"satfolio/internal/view/overview"
+	"satfolio/learner"
 )
 
 const hostile = `=<img src=x onerror="document.title='owned'"><!--<script>&amp;"` + "\x1b[31m\n.cnf"
@@ -53,7 +56,7 @@ func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 	}
 	learned, wins, chance := decode[overview.Learned](s, "schedule"), 0, 0.0
 	for _, slice := range learned.Schedule {
-		if slice.Chance < chance || slice.Chance > 1 || slice.Wins > slice.Runs {
+		if slice.Chance < chance || slice.Chance >= 1 || slice.Wins > slice.Runs {
 			t.Errorf("%+v", slice)
 		}
 		wins, chance = wins+slice.Wins, slice.Chance
@@ -63,6 +66,36 @@ func TestStatusAndScheduleWithAndWithoutADaemon(t *testing.T) {
 	}
 	if text, _ := s.output("schedule", "in/000.cnf", "--timeout=1s"); !strings.Contains(text, "in/000.cnf: policy greedy, limit 1s") || !strings.Contains(text, "█") {
 		t.Error(text)
+	}
+}
+
+func TestAnyScheduleFitsOneScreenAndReachesTheLimit(t *testing.T) {
+	t.Parallel()
+	db, err := state.Open(t.TempDir())
+	testkit.Must(t, err)
+	defer db.Close()
+	for _, name := range []string{"greedy", "og", "parallel"} {
+		for _, c := range []struct{ members, nameBytes, columns int }{{1, 7, 80}, {3, 16, 80}, {20, 129, 100}} {
+			task := learner.Task{Limit: 300}
+			for i := range c.members {
+				task.Solvers = append(task.Solvers, learner.Solver{Name: fmt.Sprintf("%0*d", c.nameBytes, i), Seeded: true, Step: []string{"", "step"}[i%2]})
+			}
+			policy, err := learner.New(name, learner.Options{})
+			testkit.Must(t, err)
+			live := overview.Live{Basis: overview.Basis{Policy: name, Task: task}}
+			learned, err := overview.Source{Store: db, Live: func() overview.Live { return live }, WithPolicy: func(use func(learner.Policy)) { use(policy) }}.Learned(nil)
+			testkit.Must(t, err)
+			var out strings.Builder
+			testkit.Must(t, printSchedule(&out, strings.Repeat("f", c.nameBytes), learned))
+			text, widest := out.String(), 0
+			for line := range strings.Lines(text) {
+				widest = max(widest, utf8.RuneCountInString(line)-1)
+			}
+			if strings.Count(text, "\n") > 23 || widest > c.columns || !regexp.MustCompile(`[█░] +5m0s `).MatchString(text) ||
+				regexp.MustCompile(` (10)?0%`).MatchString(text) || strings.Contains(text, "first tries its step") != (c.members > 1) {
+				t.Errorf("%s, %+v:\n%s", name, c, text)
+			}
+		}
 	}
 }
 
@@ -164,7 +197,8 @@ func TestPageInABrowser(t *testing.T) {
 		page := s.render(url)
 		withoutAttributes := regexp.MustCompile(`title="[^"]*"`).ReplaceAllString(page, "")
 		if strings.Count(page, "<details") != jobs || strings.Count(page, "<canvas") != 3 || strings.Contains(withoutAttributes, "<img") || !strings.Contains(page, "<title>satfolio</title>") ||
-			!strings.Contains(withoutAttributes, "&lt;img src=x") || strings.Contains(page, `id="older" disabled`) != (jobs == 1) || !strings.Contains(page, "≥") {
+			!strings.Contains(withoutAttributes, "&lt;img src=x") || strings.Contains(page, `id="older" disabled`) != (jobs == 1) || !strings.Contains(page, "≥") ||
+			!regexp.MustCompile(`id="schedule-summary">[^<]* won \d+ of 31 jobs`).MatchString(page) || strings.Contains(page, "100% chance") {
 			t.Errorf("%s: %s", url, page[strings.Index(page, "<body"):])
 		}
 	}

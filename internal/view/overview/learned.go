@@ -15,6 +15,10 @@ type Learned struct {
 	Jobs     int     `json:"jobs"` // in the history
 	Text     string  `json:"text"`
 	Schedule []Slice `json:"schedule"`
+	// Summary says in a sentence or two which member leads, where, and on what evidence.
+	Summary string `json:"summary"`
+	// Notes help to read this schedule.
+	Notes []string `json:"notes"`
 	// Compared is the number of jobs behind MeanSeconds and Alone.
 	Compared    int     `json:"compared_jobs"`
 	MeanSeconds float64 `json:"mean_cpu_seconds"`
@@ -30,9 +34,18 @@ type Slice struct {
 	// how many of those finished in it.
 	Runs int `json:"runs"`
 	Wins int `json:"wins"`
-	// Chance is that of an answer by the end of the slice.
+	// Chance is that of an answer by the end of the slice, and at most highestChance.
 	Chance float64 `json:"chance"`
+
+	attempt int // 1 in the solver's first run
 }
+
+const (
+	// highestChance leaves room for a job that is unlike all before it.
+	highestChance = 0.99
+	// viewDecisions reaches the limit even if twenty members take equal turns.
+	viewDecisions = 4 * scheduler.PreviewDecisions
+)
 
 // Alone is what is known of how one solver would have done by itself.
 type Alone struct {
@@ -53,16 +66,17 @@ func (s Source) Learned(features []float64) (Learned, error) {
 	var chances []float64
 	s.WithPolicy(func(policy learner.Policy) {
 		plan := policy.Plan(task)
-		schedule = learner.Preview(plan, task, scheduler.PreviewDecisions)
+		schedule = learner.Preview(plan, task, viewDecisions)
 		chances = learner.Chances(plan, schedule)
 	})
 	l := Learned{Policy: basis.Policy, Limit: task.Limit, Text: scheduler.Brief(schedule), Schedule: []Slice{}, Alone: []Alone{}}
 	for _, solver := range task.Solvers {
 		l.Alone = append(l.Alone, Alone{Solver: solver.Name})
 	}
-	past := map[runKind][]learner.Run{}
+	past, standing := map[runKind][]learner.Run{}, newStanding(task.Solvers)
 	_, err := s.Store.History(0, int64(basis.Options.History), func(o learner.Observation, cost float64) {
 		l.Jobs++
+		standing.add(o)
 		first := map[string]learner.Run{}
 		for _, run := range o.Runs {
 			_, again := first[run.Solver]
@@ -80,7 +94,22 @@ func (s Source) Learned(features []float64) (Learned, error) {
 	}
 	slices.SortStableFunc(l.Alone, func(a, b Alone) int { return cmp.Compare(b.Measured, a.Measured) })
 	l.explain(schedule, chances, past)
+	l.Summary, l.Notes = standing.summary(), notes(schedule, task)
 	return l, err
+}
+
+func notes(schedule learner.Schedule, task learner.Task) []string {
+	all := []string{}
+	if len(schedule) > 0 && schedule.Length() < 0.999*task.Limit {
+		all = append(all, "The rest of the limit is not planned yet.")
+	}
+	// A preview cannot know when a step ends, so it shows the longest trial.
+	if slices.ContainsFunc(task.Solvers, func(s learner.Solver) bool {
+		return s.Step != "" && slices.ContainsFunc(schedule, func(a learner.Action) bool { return a.Solver == s.Name })
+	}) {
+		all = append(all, "A step+solver pair first tries its step, which can end much sooner than shown.")
+	}
+	return all
 }
 
 type runKind struct {
@@ -113,7 +142,7 @@ func (l *Learned) explain(schedule learner.Schedule, chances []float64, past map
 		}
 		from, restarted := ages[action.Solver], starts[action.Solver] > 1
 		ages[action.Solver], end = from+action.Seconds, end+action.Seconds
-		slice := Slice{Action: action, End: end}
+		slice := Slice{Action: action, End: end, attempt: starts[action.Solver]}
 		for _, run := range past[runKind{action.Solver, restarted}] {
 			if run.Seconds > from {
 				if slice.Runs++; run.Finished && run.Seconds <= from+action.Seconds {
@@ -126,7 +155,7 @@ func (l *Learned) explain(schedule learner.Schedule, chances []float64, past map
 		} else {
 			unanswered *= 1 - float64(slice.Wins)/float64(slice.Runs+1)
 		}
-		slice.Chance = 1 - unanswered
+		slice.Chance = min(1-unanswered, highestChance)
 		l.Schedule = append(l.Schedule, slice)
 	}
 }

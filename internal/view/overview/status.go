@@ -2,7 +2,7 @@
 // subcommands, the page and the report all show these same values.
 //
 // May import: learner, internal/cluster/protocol, internal/results,
-// internal/scheduler, internal/state
+// internal/scheduler, internal/state, internal/view/eventlog
 package overview
 
 import (

@@ -21,6 +21,7 @@ function seconds(value) {
 }
 
 const percent = (/** @type {number} */ share) => `${Math.round(100 * share)}%`;
+const chance = (/** @type {number} */ share) => (share < 0.01 ? "under 1%" : percent(share));
 const count = (/** @type {number} */ number) => number.toLocaleString("en");
 const theme = (/** @type {string} */ name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
@@ -97,8 +98,10 @@ function showStatus(status) {
 /** @param {object} learned */
 function showSchedule(learned) {
   const slices = learned.schedule;
+  byId("schedule-summary").textContent = learned.summary;
   byId("schedule-note").textContent = `Who runs when, by the job's CPU time, as long as nobody has answered. Policy ${learned.policy}, ` +
-    (learned.jobs ? `from ${count(learned.jobs)} jobs. Each formula gets its own version of it; thin bars are restarts. Point at a slice for the evidence.` : "before its first job.");
+    (learned.jobs ? `from ${count(learned.jobs)} jobs. Each formula gets its own version of it; thin bars are restarts. Point at a slice for the evidence.` : "before its first job.") +
+    learned.notes.map((note) => ` ${note}`).join("");
   if (slices.length === 0) return byId("timeline").replaceChildren(make("div", { className: "empty" }, "No solver is in use"));
   const start = slices[0].end / 3, end = slices.at(-1).end, margin = 20;
   const place = (/** @type {number} */ time) => (100 * Math.log(Math.max(time, start) / start)) / Math.log(end / start);
@@ -106,7 +109,7 @@ function showSchedule(learned) {
     const bars = slices.filter((s) => s.solver === solver).map((s, i) => make("i", {
       className: i > 0 && s.restart ? "again" : "",
       style: `left:${place(s.end - s.seconds)}%;width:${place(s.end) - place(s.end - s.seconds)}%;background:${colour(solver)}`,
-      title: `${solver}${i > 0 && s.restart ? ", restarted," : ""} for ${seconds(s.seconds)}: ${s.wins} of ${s.runs} past runs finished here; ${percent(s.chance)} chance of an answer by ${seconds(s.end)}`,
+      title: `${solver}${i > 0 && s.restart ? ", restarted," : ""} for ${seconds(s.seconds)}: ${s.wins} of ${s.runs} past runs finished here; ${chance(s.chance)} chance of an answer by ${seconds(s.end)}`,
     }));
     return make("div", { className: "lane" }, make("span", {}, solver), make("div", { style: `margin-right:${margin}px` }, ...bars));
   });
@@ -114,7 +117,7 @@ function showSchedule(learned) {
   chart("chance", {
     padding: [10, margin, 0, 0],
     scales: { x: { time: false, distr: 3, range: () => [start, end] }, y: { range: [0, 1] } },
-    axes: [{ ...timeAxis, size: 26 }, { size: 0, gap: -40, splits: [0.5, 1], values: ["50%", "100%"] }],
+    axes: [{ ...timeAxis, size: 26 }, { size: 0, gap: -40, splits: [0.5, 0.9], values: ["50%", "90%"] }],
     series: [{}, { stroke: theme("accent"), fill: `${theme("accent")}22`, width: 2, points: { show: false } }],
   }, [[start, ...slices.map((s) => s.end)], [0, ...slices.map((s) => s.chance)]]);
 
