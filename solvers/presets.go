@@ -81,3 +81,14 @@ var presets = []recipe{
 		install:  "apt-get install z3",
 	},
 }
+
+// Repute is what Solver.Repute would be for a member, installed or not. It is 0 without a preset.
+func Repute(member string) float64 {
+	_, solver := splitMember(member, nil)
+	for _, preset := range presets {
+		if preset.name == solver {
+			return preset.repute
+		}
+	}
+	return 0
+}

@@ -42,7 +42,8 @@ func replayCommand() *cobra.Command {
 		Short: "Run the learner against the recorded runtimes of an ASlib scenario",
 		Long: `Run the daemon's own policy and portfolio code against the recorded runtimes of an
 ASlib scenario. Without --policy it prints Table 1 of Streeter and Golovin's paper
-for the scenario, with the default policy and the virtual best solver beside it.`,
+for the scenario, with the default policy and the virtual best solver beside it.
+In place of the folder it takes a .jsonl file of times from tools/record.`,
 		Example: `  satfolio replay aslib/SAT11-HAND
   satfolio replay aslib/SAT11-HAND --policy greedy --seeds 10 --json
   satfolio replay aslib/SAT11-HAND --policy og --feedback full --trace og.jsonl`,
@@ -60,7 +61,7 @@ for the scenario, with the default policy and the virtual best solver beside it.
 			if err := spare(traceFile, args[0], isScenarioFile); err != nil {
 				return err
 			}
-			scenario, err := aslib.Load(args[0])
+			scenario, err := replay.Load(args[0])
 			if err != nil {
 				return err
 			}

@@ -28,6 +28,21 @@ type Scenario struct {
 	Cutoff    float64
 	Solvers   []string   // sorted
 	Instances []Instance // sorted by name
+	// Members is what is known of the solvers beforehand. ASlib itself tells nothing.
+	Members map[string]Member
+}
+
+// Member has the fields of learner.Solver that recorded times do not show.
+type Member struct {
+	Incomplete bool
+	Repute     float64
+	Step       string
+}
+
+// Step is how a member's preparing step ended: after so many seconds, or 0 if it never did.
+type Step struct {
+	Seconds, Change float64
+	Declined        bool
 }
 
 // Instance is one row of the matrix.
@@ -38,6 +53,8 @@ type Instance struct {
 	// Features hold NaN for what is missing.
 	Features    []float64
 	FeatureCost float64
+	// Steps are by solver, and nil in ASlib.
+	Steps []Step
 }
 
 // names is a YAML list, or a single name.

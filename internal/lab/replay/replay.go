@@ -29,6 +29,8 @@ type Options struct {
 	Seed uint64
 	// IdleRatio is the budget for priced feedback, as a multiple of the jobs' time.
 	IdleRatio float64
+	// Before, if set, sees each task and the policy's planner before the instance is run.
+	Before func(learner.Task, aslib.Instance, func(learner.Task) learner.Plan)
 }
 
 // Line is the trace of one instance.
@@ -47,16 +49,26 @@ type Line struct {
 type recordedRun struct {
 	left  time.Duration
 	never bool
+	age   time.Duration
+	step  aslib.Step // zero once it has ended
 }
 
 func (r *recordedRun) Close() {}
 
 func (r *recordedRun) Advance(_ context.Context, slice time.Duration) solvers.Outcome {
+	if rest := time.Duration(r.step.Seconds*1e9) - r.age; r.step.Seconds > 0 && slice >= rest && (r.never || rest < r.left) {
+		outcome := solvers.Outcome{Status: solvers.Prepared, CPU: rest, Change: r.step.Change}
+		if r.step.Declined {
+			outcome.Status = solvers.Redundant
+		}
+		r.left, r.step = r.left-rest, aslib.Step{}
+		return outcome
+	}
 	// A slice that is meant to end exactly at the finish may be rounded short of it.
 	if !r.never && slice >= r.left-200*time.Nanosecond {
 		return solvers.Outcome{Status: solvers.Satisfiable, CPU: max(r.left, 0)}
 	}
-	r.left -= slice
+	r.left, r.age = r.left-slice, r.age+slice
 	return solvers.Outcome{CPU: slice}
 }
 
@@ -70,7 +82,8 @@ func Pass(ctx context.Context, scenario *aslib.Scenario, options Options) ([]Lin
 	// Ties go to the first solver, and the alphabet should not decide which that is.
 	roster, columns := make([]learner.Solver, len(scenario.Solvers)), random.Perm(len(scenario.Solvers))
 	for i, column := range columns {
-		roster[i].Name = scenario.Solvers[column]
+		known := scenario.Members[scenario.Solvers[column]]
+		roster[i] = learner.Solver{Name: scenario.Solvers[column], Incomplete: known.Incomplete, Repute: known.Repute, Step: known.Step}
 	}
 	var trace []Line
 	var credit time.Duration
@@ -82,9 +95,16 @@ func Pass(ctx context.Context, scenario *aslib.Scenario, options Options) ([]Lin
 			line.FeatureSeconds = min(instance.FeatureCost, scenario.Cutoff)
 			task.Features, task.Limit = instance.Features, task.Limit-line.FeatureSeconds
 		}
+		if options.Before != nil {
+			options.Before(task, instance, func(task learner.Task) learner.Plan { return plan(task, instance) })
+		}
 		job := portfolio.NewJob(task, plan(task, instance), func(solver, _ int) (portfolio.Run, error) {
 			seconds := instance.Times[columns[solver]]
-			return &recordedRun{left: time.Duration(math.Round(min(seconds, scenario.Cutoff) * 1e9)), never: math.IsInf(seconds, 1)}, nil
+			run := &recordedRun{left: time.Duration(math.Round(min(seconds, scenario.Cutoff) * 1e9)), never: math.IsInf(seconds, 1)}
+			if instance.Steps != nil {
+				run.step = instance.Steps[columns[solver]]
+			}
+			return run, nil
 		})
 		if line.Solved = job.Solve(ctx).Status == solvers.Satisfiable; line.Solved {
 			line.Seconds = min(line.FeatureSeconds+job.Spent().Seconds(), scenario.Cutoff)
