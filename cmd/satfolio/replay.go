@@ -58,7 +58,7 @@ In place of the folder it takes a .jsonl file of times from tools/record.`,
 			case traceFile != "" && (policy == "" || seeds > 1):
 				return errors.New("--trace records one pass: give --policy, and only one seed")
 			}
-			if err := spare(traceFile, args[0], isScenarioFile); err != nil {
+			if err := spare(traceFile, args[0], func(name string) bool { return isScenarioFile(name) || name == filepath.Base(args[0]) }); err != nil {
 				return err
 			}
 			scenario, err := replay.Load(args[0])

@@ -1,6 +1,6 @@
 // Command tables prints the tables of docs/learner.md, and draws its learning curve.
 //
-//	go run ./tools/tables SCENARIO_DIR...
+//	go run ./tools/tables SCENARIO_DIR... RECORDING.jsonl...
 //
 // May import: learner, internal/lab/aslib, internal/lab/replay, internal/view/plot,
 // tools/internal/harness
@@ -21,13 +21,24 @@ import (
 const seeds, curveSteps = 10, 5
 
 func main() {
-	var scenarios []*aslib.Scenario
-	for _, folder := range os.Args[1:] {
-		scenarios = append(scenarios, harness.Get(aslib.Load(folder)))
+	var all, published []*aslib.Scenario
+	for _, path := range os.Args[1:] {
+		scenario := harness.Get(replay.Load(path))
+		if all = append(all, scenario); scenario.Members == nil {
+			published = append(published, scenario)
+		}
 	}
+	printAccounts(all)
+	printCalibration(all)
+	if len(published) > 0 {
+		printPolicies(published)
+	}
+}
+
+func printPolicies(scenarios []*aslib.Scenario) {
 	chart := plot.Chart{Title: "Mean over the scenarios", X: "percent of the pass, in fifths", Y: "PAR10 over the top solver's on the same instances"}
 	var top [][][]replay.Line
-	var par10, secondHalf, solved string
+	fmt.Println("PAR10 (second half), solved")
 	for _, row := range []struct {
 		label, policy string
 		options       learner.Options
@@ -39,10 +50,9 @@ func main() {
 		{"greedy, priced", "greedy", learner.Options{Feedback: learner.Priced}, true},
 		{"greedy, full", "greedy", learner.Options{Feedback: learner.Full}, true},
 		{"og, full", "og", learner.Options{Feedback: learner.Full}, true},
-		{"og, full, as printed", "og", learner.Options{Feedback: learner.Full, AsPrinted: true}, false},
 		{"virtual best", "virtual-best", learner.Options{}, false},
 	} {
-		par10, secondHalf, solved = par10+"\n| "+row.label+" |", secondHalf+"\n| "+row.label+" |", solved+"\n| "+row.label+" |"
+		fmt.Printf("| %s |", row.label)
 		line := plot.Line{Name: row.label, Points: make([][2]float64, curveSteps), Bold: row.label == "greedy, own runs"}
 		for i, scenario := range scenarios {
 			traces := harness.Get(replay.Passes(context.Background(), scenario, replay.Options{Policy: row.policy, Options: row.options, IdleRatio: 1}, seeds))
@@ -51,19 +61,16 @@ func main() {
 			}
 			all := len(scenario.Instances)
 			whole := replay.ScoreOf(traces, 0, all)
-			par10 += fmt.Sprintf(" %.0f |", whole.PAR10)
-			secondHalf += fmt.Sprintf(" %.0f |", replay.ScoreOf(traces, all/2, all).PAR10)
-			solved += fmt.Sprintf(" %.1f (%.0f s) |", whole.Solved, whole.MeanSeconds)
+			fmt.Printf(" %.0f (%.0f), %.1f |", whole.PAR10, replay.ScoreOf(traces, all/2, all).PAR10, whole.Solved)
 			for step := range curveSteps {
 				from, to := step*all/curveSteps, (step+1)*all/curveSteps
 				line.Points[step][0] = (float64(step) + 0.5) * 100 / curveSteps
 				line.Points[step][1] += replay.ScoreOf(traces, from, to).PAR10 / replay.ScoreOf(top[i], from, to).PAR10 / float64(len(scenarios))
 			}
 		}
-		if row.drawn {
+		if fmt.Println(); row.drawn {
 			chart.Lines = append(chart.Lines, line)
 		}
 	}
-	fmt.Printf("PAR10%s\n\nsecond half%s\n\nsolved (mean time)%s\n", par10, secondHalf, solved)
 	harness.Must(os.WriteFile("docs/learning-curve.svg", chart.SVG(), 0o644))
 }

@@ -29,8 +29,8 @@ type Options struct {
 	Seed uint64
 	// IdleRatio is the budget for priced feedback, as a multiple of the jobs' time.
 	IdleRatio float64
-	// Before, if set, sees each task and the policy's planner before the instance is run.
-	Before func(learner.Task, aslib.Instance, func(learner.Task) learner.Plan)
+	// before, if set, may ask for plans before each instance is run.
+	before func(learner.Task, func(learner.Task) learner.Plan)
 }
 
 // Line is the trace of one instance.
@@ -95,8 +95,8 @@ func Pass(ctx context.Context, scenario *aslib.Scenario, options Options) ([]Lin
 			line.FeatureSeconds = min(instance.FeatureCost, scenario.Cutoff)
 			task.Features, task.Limit = instance.Features, task.Limit-line.FeatureSeconds
 		}
-		if options.Before != nil {
-			options.Before(task, instance, func(task learner.Task) learner.Plan { return plan(task, instance) })
+		if options.before != nil {
+			options.before(task, func(task learner.Task) learner.Plan { return plan(task, instance) })
 		}
 		job := portfolio.NewJob(task, plan(task, instance), func(solver, _ int) (portfolio.Run, error) {
 			seconds := instance.Times[columns[solver]]

@@ -1,0 +1,51 @@
+package replay
+
+import (
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"satfolio/internal/testkit"
+)
+
+const recording = `{"id":"helped","limit":5,"runs":[{"solver":"cadical","seconds":5},{"solver":"gauss+cadical","seconds":0.05,"finished":true,"step_seconds":0.02,"change":1}]}
+{"id":"declined","limit":5,"runs":[{"solver":"cadical","seconds":2,"finished":true},{"solver":"gauss+cadical","seconds":0.01,"failed":true,"step_seconds":0.01}]}
+`
+
+func TestARecordingIsReplayedWithItsSteps(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "times.jsonl")
+	testkit.Write(t, path, []byte(recording))
+	s, err := Load(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m := s.Members["gauss+cadical"]; m.Step != "gauss" || m.Repute <= 0 {
+		t.Errorf("%+v", m)
+	}
+	trace, err := Pass(t.Context(), s, Options{Policy: "greedy"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	total := 0.0
+	for _, line := range trace {
+		total += line.Seconds
+		if !line.Solved || line.Instance == "declined" && math.Abs(line.Seconds-2.01) > 1e-6 || line.Instance == "helped" && line.Seconds > 0.5 {
+			t.Errorf("%+v", line)
+		}
+	}
+	alone, _ := Pass(t.Context(), s, Options{Policy: "single:cadical"})
+	if a := AccountOf(s, [][]Line{trace}, alone, 2); math.Abs(a.Ratio()-total/12) > 1e-6 || math.Abs(a.Losers-0.01/12) > 1e-6 || a.Gained > -0.75 {
+		t.Errorf("%+v", a)
+	}
+}
+
+func TestABadRecordingIsRefusedByLine(t *testing.T) {
+	for _, last := range []string{"{", `{"limit":5}`, `{"limit":6,"runs":[{"solver":"a"}]}`} {
+		path := filepath.Join(t.TempDir(), "times.jsonl")
+		testkit.Write(t, path, []byte(recording+last))
+		if _, err := Load(path); err == nil || !strings.Contains(err.Error(), "times.jsonl:3: ") {
+			t.Errorf("%s: %v", last, err)
+		}
+	}
+}
