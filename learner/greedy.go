@@ -10,16 +10,6 @@ import (
 	"satfolio/learner/internal/forecast"
 )
 
-const (
-	// firstTurn is the part of the limit that is kept for unknown solvers.
-	firstTurn = 0.06
-	// opening is the part of the limit in which the rule runs free of the division,
-	// which cares only whether a job is solved and not how soon.
-	opening = 0.03
-	// pace is the least slice as a part of the time spent, which bounds the number of switches.
-	pace = 0.015
-)
-
 type greedy struct {
 	history *forecast.History
 	options Options
@@ -35,10 +25,10 @@ func newGreedy(options Options) (Policy, error) {
 func (g *greedy) Learn(o Observation) {
 	job := forecast.Job{ID: o.ID, Features: o.Features, Limit: o.Limit}
 	for _, run := range o.Runs {
-		// A step that changed nothing says nothing of its member where it does.
-		if run.StepSeconds == 0 || !run.Failed || run.Change > 0 {
-			job.Runs = append(job.Runs, forecast.Run{Solver: run.Solver, Version: run.Version, Seconds: run.Seconds, Finished: run.Finished, Failed: run.Failed, Incomplete: run.Incomplete})
-		}
+		job.Runs = append(job.Runs, forecast.Run{
+			Solver: run.Solver, Version: run.Version, Seconds: run.Seconds, Finished: run.Finished, Failed: run.Failed,
+			Incomplete: run.Incomplete, Declined: run.StepSeconds > 0 && run.Failed && run.Change == 0,
+		})
 	}
 	g.history.Learn(job)
 }
@@ -65,7 +55,7 @@ func (p *greedyPlan) renew() {
 	task := forecast.Task{Features: p.task.Features, Limit: p.task.Limit}
 	for i, s := range p.task.Solvers {
 		if s.Step != "" && p.change != nil {
-			s.Repute += p.change[i]*(fullChange+noChange) - noChange
+			s.Repute += forecast.StepRepute*p.change[i] - 0.5 // a step that finds little only costs time
 		}
 		task.Solvers = append(task.Solvers, forecast.Solver{Name: s.Name, Version: s.Version, Incomplete: s.Incomplete, Repute: s.Repute})
 	}
@@ -73,10 +63,12 @@ func (p *greedyPlan) renew() {
 }
 
 func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
-	change, pending := p.findings(progress)
+	change, reported := p.findings(progress)
 	if !slices.Equal(change, p.change) {
 		p.change, p.forecast = change, nil
 	}
+	p.renew()
+	pending := p.pending(progress, reported)
 	ready := progress
 	ready.Barred = slices.Clone(progress.Barred)
 	for s := range pending {
@@ -96,7 +88,6 @@ func (p *greedyPlan) mostPromising(progress Progress) (Choice, bool) {
 	if !slices.Contains(progress.Barred, false) || progress.Left <= 0 {
 		return Choice{}, false
 	}
-	p.renew()
 	reach := make([]float64, len(p.task.Solvers))
 	for _, run := range progress.Runs {
 		if s := p.position(run.Solver); s >= 0 {
@@ -104,12 +95,12 @@ func (p *greedyPlan) mostPromising(progress Progress) (Choice, bool) {
 		}
 	}
 	outlook := p.forecast.Given(reach)
-	dividing := p.policy.options.Objective == Benefit && progress.spent("") >= opening*p.task.Limit
+	dividing := p.policy.options.Objective == Benefit && progress.spent("") >= forecast.Opening*p.task.Limit
 	if dividing && p.caps == nil {
 		p.caps = divide(outlook, len(reach), p.forecast.Horizons(), progress.Left)
 		for s := range p.caps {
 			// An unknown solver gets a turn whatever the forecast says.
-			p.caps[s] = max(reach[s]+p.caps[s], p.forecast.Novelty(s)*firstTurn*p.task.Limit/float64(len(reach)))
+			p.caps[s] = max(reach[s]+p.caps[s], p.forecast.Novelty(s)*forecast.Opening*p.task.Limit/float64(len(reach)))
 		}
 	}
 	best, found := Choice{}, false
@@ -137,7 +128,7 @@ func (p *greedyPlan) mostPromising(progress Progress) (Choice, bool) {
 // horizon that still fits.
 func (p *greedyPlan) best(progress Progress, reach []float64, outlook *forecast.Outlook, caps []float64) (best Choice, found bool) {
 	horizons := p.forecast.Horizons()
-	least := max(min(horizons[0], p.task.Limit/256), pace*progress.spent(""))
+	least := max(shortestSlice, forecast.HeadStart-progress.spent(""), forecast.Pace*progress.spent(""))
 	for s, solver := range p.task.Solvers {
 		if progress.Barred[s] {
 			continue
@@ -146,13 +137,13 @@ func (p *greedyPlan) best(progress Progress, reach []float64, outlook *forecast.
 		age := progress.age(solver.Name)
 		end := age + progress.Left
 		if caps != nil {
-			if end = min(end, caps[s]); end-reach[s] < max(shortestSlice, reach[s]/8)/4 {
+			if end = min(end, caps[s]); end-reach[s] < shortestSlice {
 				continue
 			}
 		}
 		from, unfinished, cost := reach[s], 1.0, reach[s]-age
 		for t := 0; ; t++ {
-			if t < len(horizons) && horizons[t] <= 1.1*reach[s] {
+			if t < len(horizons) && horizons[t] <= reach[s]+least/2 {
 				continue
 			}
 			to := end
@@ -164,7 +155,7 @@ func (p *greedyPlan) best(progress Progress, reach []float64, outlook *forecast.
 			from, unfinished = to, still
 			if rate := (1 - still) / max(cost, tolerance); !found || rate > best.Rate {
 				// Going only part of the way leaves room to think again.
-				seconds := min(end-age, reach[s]-age+max(shortestSlice, reach[s], (to-reach[s])/4, least))
+				seconds := min(end-age, reach[s]-age+max(reach[s], (to-reach[s])/4, least))
 				best, found = Choice{Action: Action{Solver: solver.Name, Seconds: seconds}, Rate: rate}, true
 			}
 			if to == end {

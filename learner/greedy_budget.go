@@ -12,9 +12,6 @@ import (
 	"satfolio/learner/internal/forecast"
 )
 
-// worthwhile is the part of the risk of failure that a change must remove.
-const worthwhile float32 = 0.002
-
 // divide shares the time that is left among the solvers, for the least risk that
 // none finishes. It starts from the best single solver, and lets each in turn
 // take the share that helps most at the others' expense.
@@ -37,7 +34,7 @@ func divide(outlook *forecast.Outlook, solvers int, horizons []float64, left flo
 			if beside[o] == nil {
 				beside[o] = outlook.Risk(scaled(shares, 1-offer/left))
 			}
-			if with := beside[o](s, offer); with < risk*(1-worthwhile) {
+			if with := beside[o](s, offer); with < risk*float32(1-forecast.Worthwhile) {
 				risk, best = with, offer
 			}
 		}

@@ -3,28 +3,20 @@ package learner
 // When the default policy restarts a solver. A run that has not finished may have met
 // a hard job or drawn an unlucky seed, and only the second pays for a restart.
 
-import "math"
+import (
+	"math"
 
-const (
-	// Below leastLuck no restart is made until the evidence has left the history.
-	leastLuck = 0.05
-	// convinced is the odds of luck from which a restart need not wait for a long first run.
-	convinced = 12
-	// boldness bounds the progress that a restart throws away, as a part of the
-	// time that is left, for a job that is surely a matter of luck.
-	boldness = 0.25
-	// trialRuns is about how many restarts a job may waste while they are on trial.
-	trialRuns = 12
+	"satfolio/learner/internal/forecast"
 )
 
 // restart returns the best fresh run of a solver whose runs so far have failed, when
 // the job's restarts have already thrown away so many seconds.
 func (p *greedyPlan) restart(s int, progress Progress, reach, wasted float64) (seconds, rate float64) {
-	odds, left := p.forecast.Luck(s), progress.Left
-	general := odds / (1 + odds)
-	if general < leastLuck {
+	wins, losses := p.forecast.Luck(s)
+	if losses >= forecast.Convincing*(wins+1) { // until that evidence has left the history
 		return 0, 0
 	}
+	left := progress.Left
 	// The best length is where finishes crowd. The square keeps the forecast's thin
 	// tail from passing for a chance at the very start.
 	chances, chance, best := p.forecast.Restarts(s, left), 0.0, 0.0
@@ -36,22 +28,32 @@ func (p *greedyPlan) restart(s int, progress Progress, reach, wasted float64) (s
 	}
 	runs := progress.runsOf(p.task.Solvers[s].Name)
 	discarded := runs[len(runs)-1].Seconds
-	if best == 0 || seconds > 1.1*reach {
+	if best == 0 || seconds > reach+shortestSlice/2 {
 		return 0, 0
 	}
-	// Until restarts have proved themselves they are a trial, in which a finish must be clear evidence.
-	allowance := max(general*general*general*left, min(trialRuns*seconds, boldness*left))
-	if odds < convinced && (seconds > reach/2-shortestSlice || wasted+discarded > allowance) {
+	// Until restarts have proved themselves they are a short trial. It takes a solver that
+	// stalls, and a run so long that a quick finish would be clear evidence.
+	if wins < forecast.Convincing+losses && (!p.stalls(s, seconds) ||
+		seconds > reach/2-shortestSlice || len(runs) > forecast.TrialRuns || wasted+discarded > forecast.SideShare*left) {
 		return 0, 0
 	}
+	odds := (wins + 1) / (losses + 1)
 	for _, run := range runs[1:] {
 		// The root tempers each failure, since the chance is only an estimate.
 		length := min(max(int(math.Log2(run.Seconds/shortestSlice)+0.25), 0), len(chances)-1)
 		odds *= math.Sqrt(max(0, 1-chances[length]))
 	}
 	lucky := odds / (1 + odds)
-	if lucky < leastLuck || discarded > boldness*math.Sqrt(lucky)*left {
+	if discarded > forecast.SideShare*math.Sqrt(lucky)*left {
 		return 0, 0
 	}
 	return seconds, lucky * chance / (seconds + (1-lucky)*discarded)
+}
+
+// stalls tells whether, on like jobs, a solver has often finished within so many
+// seconds and seldom in the few octaves after.
+func (p *greedyPlan) stalls(s int, seconds float64) bool {
+	soon := p.forecast.Finishes(s, 2*seconds)
+	later := p.forecast.Finishes(s, 16*seconds) - p.forecast.Finishes(s, 2*seconds)
+	return float64(soon-later) >= forecast.Convincing
 }

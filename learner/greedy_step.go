@@ -4,35 +4,42 @@ package learner
 // member is worth. So steps are not left to the forecast: each gets a small part
 // of the job's time until it has reported.
 
-const (
-	// Steps wait for the first headStart seconds, in which trivial jobs end. Then each
-	// gets stepShare of the job's time, up to stepLimit of its limit.
-	headStart, stepShare, stepLimit = 0.02, 0.25, 0.04
-	// A step that touches every variable makes its member so many octaves faster,
-	// as far as is known beforehand; one that touches none, so many slower.
-	fullChange, noChange = 4.0, 2.0
-)
+import "satfolio/learner/internal/forecast"
 
-// findings returns what each solver's step has changed, and whether it has yet to report.
-func (p *greedyPlan) findings(progress Progress) (change []float64, pending []bool) {
-	change, pending = make([]float64, len(p.task.Solvers)), make([]bool, len(p.task.Solvers))
-	for s, solver := range p.task.Solvers {
-		pending[s] = solver.Step != "" && progress.spent(solver.Name) < stepLimit*p.task.Limit*0.99
-	}
+// findings returns what each solver's step has changed, and whether it has reported.
+func (p *greedyPlan) findings(progress Progress) (change []float64, reported []bool) {
+	change, reported = make([]float64, len(p.task.Solvers)), make([]bool, len(p.task.Solvers))
 	for _, run := range progress.Runs {
 		if s := p.position(run.Solver); s >= 0 && run.StepSeconds > 0 {
-			change[s], pending[s] = run.Change, false
+			change[s], reported[s] = run.Change, true
 		}
 	}
-	return change, pending
+	return change, reported
 }
 
-// dueStep returns a slice for a pending step that has had less than its share.
-func (p *greedyPlan) dueStep(progress Progress, pending []bool) (Action, bool) {
+// allowance is the time that a step has left to report in. It shrinks where its member seldom wins.
+func (p *greedyPlan) allowance(progress Progress, s int) float64 {
+	return forecast.SideShare*p.forecast.Promise(s)*p.task.Limit - progress.spent(p.task.Solvers[s].Name)
+}
+
+// pending marks the steps that are still waited for.
+func (p *greedyPlan) pending(progress Progress, reported []bool) []bool {
+	pending := make([]bool, len(reported))
 	for s, solver := range p.task.Solvers {
-		if had := progress.spent(solver.Name); pending[s] && !progress.Barred[s] && had <= stepShare*(progress.spent("")-headStart) {
-			return Action{Solver: solver.Name, Seconds: min(max(4*shortestSlice, had), stepLimit*p.task.Limit-had)}, true
+		pending[s] = solver.Step != "" && !reported[s] && p.allowance(progress, s) > shortestSlice
+	}
+	return pending
+}
+
+// dueStep returns a slice for the pending step that is furthest behind its share.
+func (p *greedyPlan) dueStep(progress Progress, pending []bool) (action Action, due bool) {
+	most := shortestSlice
+	for s, solver := range p.task.Solvers {
+		had := progress.spent(solver.Name)
+		owed := 2*forecast.SideShare*p.forecast.Promise(s)*(progress.spent("")-forecast.HeadStart) - had
+		if pending[s] && !progress.Barred[s] && owed > most {
+			action, due, most = Action{Solver: solver.Name, Seconds: min(max(forecast.HeadStart, 2*had), p.allowance(progress, s))}, true, owed
 		}
 	}
-	return Action{}, false
+	return action, due
 }

@@ -28,8 +28,9 @@ type recipe struct {
 }
 
 // Solvers that simplify as they go have led the competitions on long runs, and
-// those written in Go need about twice the time of the rest.
-const inprocessing, inGo = 1.5, -1
+// those written in Go need about twice the time of the rest. Kissat has won most
+// of those competitions, and a solver's default mode is its best on the whole.
+const champion, inprocessing, otherMode, inGo = 2, 1.5, 1, -1
 
 // presets are in order of promise, which breaks ties at a cold start.
 var presets = []recipe{
@@ -39,12 +40,12 @@ var presets = []recipe{
 		install:  "apt-get install cadical",
 	},
 	{
-		name: "kissat", program: "kissat", repute: inprocessing, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
+		name: "kissat", program: "kissat", repute: champion, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--randecinit=0"},
 		install:  "build github.com/arminbiere/kissat and put kissat on PATH",
 	},
 	{
-		name: "cadical-sat", program: "cadical", modeOf: "cadical", repute: inprocessing, args: []string{"-q", "--sat", "{cnf}"}, proofArgs: []string{"{proof}"},
+		name: "cadical-sat", program: "cadical", modeOf: "cadical", repute: otherMode, args: []string{"-q", "--sat", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--shuffle=1", "--shufflerandom=1", "--rephaseint=10"},
 		install:  "apt-get install cadical",
 	},

@@ -6,9 +6,6 @@
 // May import: nothing of ours.
 package forecast
 
-// ShortestSlice is about what it costs to start a process, in seconds.
-const ShortestSlice = 0.004
-
 // Solver is what is known of a solver before it runs. The fields are learner.Solver's.
 type Solver struct {
 	Name, Version string
@@ -28,6 +25,8 @@ type Run struct {
 	Solver, Version              string
 	Seconds                      float64
 	Finished, Failed, Incomplete bool
+	// Declined means that its step changed nothing, which says nothing of the member where it does.
+	Declined bool
 }
 
 // Job is a job that is over, with its runs in the order of their starts.
@@ -64,8 +63,8 @@ func (f *Forecast) Horizons() []float64 { return f.times }
 // Novelty is 1 for a solver that is unknown on jobs like this one, and falls toward 0.
 func (f *Forecast) Novelty(solver int) float64 { return f.solvers[solver].novelty }
 
-// Slowness is how many times slower than the rest a solver is on runs of about
-// so many seconds, as a power of two.
-func (f *Forecast) Slowness(solver int, seconds float64) float64 {
-	return float64(f.solvers[solver].offset[octaveOf(octaves(seconds))])
-}
+// Slowness is how many times slower than the rest a solver is on jobs like this one, as a power of two.
+func (f *Forecast) Slowness(solver int) float64 { return float64(f.solvers[solver].offset) }
+
+// Promise is the share of like jobs that a solver finished, of those on which it ran. It starts at 1.
+func (f *Forecast) Promise(solver int) float64 { return f.solvers[solver].promise }

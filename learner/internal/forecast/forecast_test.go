@@ -23,8 +23,8 @@ func TestChancesFollowTheHistory(t *testing.T) {
 	if early, late, stuck := o.Unfinished(0, 0.1), o.Unfinished(0, 4), o.Unfinished(1, 4); early < 0.8 || late > 0.2 || stuck < 0.8 {
 		t.Errorf("quick is unfinished with %g at 0.1 s and %g at 4 s, and stuck with %g", early, late, stuck)
 	}
-	if f.Slowness(0, 1) >= f.Slowness(1, 1) {
-		t.Errorf("quick has slowness %g, and stuck %g", f.Slowness(0, 1), f.Slowness(1, 1))
+	if f.Slowness(0) >= f.Slowness(1) {
+		t.Errorf("quick has slowness %g, and stuck %g", f.Slowness(0), f.Slowness(1))
 	}
 }
 
@@ -71,8 +71,10 @@ func TestLuckIsLearnedFromRestarts(t *testing.T) {
 		t.Error("a forecast from before all jobs is not out of date")
 	}
 	f := h.Forecast(twoSolvers)
-	if chances := f.Restarts(0, 0.016); f.Luck(0) < 5 || f.Luck(1) > 1 || len(chances) != 3 || chances[1] > 0.2 || chances[2] < 0.8 {
-		t.Errorf("odds of luck %g and %g, chances %v", f.Luck(0), f.Luck(1), chances)
+	wins, losses := f.Luck(0)
+	others, _ := f.Luck(1)
+	if chances := f.Restarts(0, 0.016); wins != 10 || losses != 0 || others != 0 || len(chances) != 3 || chances[1] > 0.2 || chances[2] < 0.8 {
+		t.Errorf("%g wins, %g losses, %g wins of the other, chances %v", wins, losses, others, chances)
 	}
 }
 

@@ -1,8 +1,8 @@
 package forecast
 
 // The model of past jobs. A solver's time on a job is modelled as the
-// job's difficulty, plus the solver's offset, plus a residual of the solver's
-// own spread. Seen that way, a run that was cut off on a hard job says little
+// job's difficulty, plus the solver's offset, plus a
+// residual. Seen that way, a run that was cut off on a hard job says little
 // against its solver, and the winner's time says something about all the others.
 // The fit is expectation-maximisation, a few jobs at a time.
 
@@ -11,19 +11,18 @@ import (
 	"slices"
 )
 
-// difficulties are the values that a job's difficulty can take, from a
-// millisecond to never.
-var difficulties = [...]float32{-10, -8.75, -7.5, -6.25, -5, -3.75, -2.5, -1.25, 0, 1.25, 2.5, 3.75, 5, 6.25, 7.5, 8.75, 10, 11, 12, 13, 14, 15.5, 17, 20, 30}
+// difficulties are the values that a job's difficulty can take: even steps from a
+// millisecond to a few days, and then never.
+var difficulties = func() (grid belief) {
+	for d := range grid {
+		grid[d] = -10 + 1.25*float32(d)
+	}
+	grid[len(grid)-1] = 30
+	return grid
+}()
 
 // belief is a distribution over difficulties.
-type belief [len(difficulties)]float32
-
-const (
-	// The weights of the priors, in units of information.
-	offsetPrior, spreadPrior, commonSpreadPrior = 0.8, 10.0, 8.0
-	// localShare is how much of a job's prior difficulty comes from its neighbours.
-	localShare float32 = 0.85
-)
+type belief [25]float32
 
 // refits is how many old jobs are fitted again for each new one.
 const refits = 6
@@ -45,9 +44,8 @@ func (e evidence) mean(prior, weight float64) float64 {
 type arm struct {
 	name, version string
 	jobs          int
-	shift, spread evidence              // spread is the logarithm of the residual's scale
-	byOctave      [octaveCount]evidence // shift again, by the time of the run
-	offset, scale float32
+	shift         evidence
+	offset        float32
 	luck          luck
 }
 
@@ -56,11 +54,10 @@ type outcome struct {
 	arm      *arm
 	time     float32 // of its longest run
 	finished bool
-	// apart is for an incomplete solver, which has no part in the fit.
-	apart, failed bool
-	// These are its part in the arm's sums.
-	shift, spread evidence
-	luck          *luck
+	// apart is for a run that has no part in the fit: that of an incomplete solver, or a declined one.
+	apart, failed, declined bool
+	shift                   evidence // its part in the arm's sum
+	luck                    *luck
 }
 
 type pastJob struct {
@@ -71,6 +68,7 @@ type pastJob struct {
 	outcomes []outcome
 	// nearby is the difficulty of the job's neighbours when it came.
 	nearby, difficulty belief
+	limit              float32 // in octaves
 	typical            float32 // the mean of difficulty
 }
 
@@ -95,11 +93,8 @@ type History struct {
 	byID      map[string]*pastJob
 	learned   int // jobs ever added
 	arms      []*arm
-	spread    evidence // of all arms
-	// difficulty is summed over the jobs.
-	difficulty [len(difficulties)]float64
-	nextRefit  int
-	space      space
+	nextRefit int
+	space     space
 }
 
 // ready puts off the tables until they are needed, so that an unused history costs nothing.
@@ -123,16 +118,14 @@ func (h *History) add(o Job) {
 	if old := h.byID[o.ID]; old != nil {
 		h.remove(old)
 	}
-	job := &pastJob{id: o.ID, number: h.learned, features: o.Features}
+	job := &pastJob{id: o.ID, number: h.learned, features: o.Features, limit: octaves(o.Limit)}
 	for i, run := range o.Runs {
 		if !slices.ContainsFunc(o.Runs[:i], func(earlier Run) bool { return earlier.Solver == run.Solver }) {
 			job.outcomes = append(job.outcomes, h.summarise(o, run))
 		}
 	}
 	job.ranks = h.space.rank(o.Features)
-	neighbours := h.space.nearest(job.ranks, h.jobs, h.learned)
-	job.nearby = h.beliefOf(neighbours)
-	h.space.adapt(job, neighbours, h.learned, h.agreement)
+	job.nearby = beliefOf(h.nearest(job.ranks))
 
 	h.learned++
 	h.jobs = append(h.jobs, job)
@@ -154,7 +147,7 @@ func (h *History) add(o Job) {
 func (h *History) summarise(o Job, first Run) outcome {
 	a := h.find(first.Solver, first.Version)
 	if a == nil {
-		a = &arm{name: first.Solver, version: first.Version, scale: h.commonScale()}
+		a = &arm{name: first.Solver, version: first.Version}
 		h.arms = append(h.arms, a)
 	}
 	a.jobs++
@@ -163,9 +156,9 @@ func (h *History) summarise(o Job, first Run) outcome {
 	if runs[len(runs)-1].Failed {
 		longest.Seconds = max(longest.Seconds, o.Limit)
 	}
-	result := outcome{arm: a, time: octaves(longest.Seconds), finished: longest.Finished, apart: first.Incomplete, failed: runs[len(runs)-1].Failed}
+	result := outcome{arm: a, time: octaves(longest.Seconds), finished: longest.Finished, apart: first.Incomplete || first.Declined, declined: first.Declined, failed: runs[len(runs)-1].Failed}
 	if len(runs) > 1 {
-		result.luck = luckOf(runs, func(seconds float64) float64 { return h.chance(a, seconds) })
+		result.luck = luckOf(runs)
 		a.luck.add(result.luck, 1)
 	}
 	return result
@@ -181,7 +174,7 @@ func runsOf(runs []Run, solver string) (own []Run) {
 }
 
 func (h *History) remove(job *pastJob) {
-	h.count(job, -1)
+	job.count(-1)
 	for _, o := range job.outcomes {
 		if o.luck != nil {
 			o.arm.luck.add(o.luck, -1)
@@ -195,31 +188,21 @@ func (h *History) remove(job *pastJob) {
 }
 
 // count adds a job's present fit to the sums, or takes it out.
-func (h *History) count(job *pastJob, sign float64) {
-	for d, chance := range job.difficulty {
-		h.difficulty[d] += sign * float64(chance)
-	}
+func (job *pastJob) count(sign float64) {
+	// A job is easy if it takes less than an eighth of its limit.
+	weight := math.Exp2(easyDiscount * min(0, float64(job.typical-job.limit)+3))
 	for _, o := range job.outcomes {
-		o.arm.shift.add(o.shift, sign)
-		o.arm.byOctave[octaveOf(o.time)].add(o.shift, sign)
-		o.arm.spread.add(o.spread, sign)
-		h.spread.add(o.spread, sign)
+		o.arm.shift.add(o.shift, sign*weight)
 	}
-}
-
-// general is the chance of a difficulty for any job.
-func (h *History) general(d int) float32 {
-	const priorJobs = 3
-	return float32((max(h.difficulty[d], 0) + priorJobs/float64(len(difficulties))) / float64(len(h.jobs)+priorJobs))
 }
 
 // fit infers a job's difficulty from its runs, and then takes one Newton step
-// for the offset and spread of each solver that ran.
+// for the offset of each solver that ran.
 func (h *History) fit(job *pastJob) {
 	var posterior [len(difficulties)]float64
 	total := 0.0
 	for d, difficulty := range difficulties {
-		posterior[d] = float64((1-localShare)*h.general(d) + localShare*job.nearby[d])
+		posterior[d] = float64(job.nearby[d])
 		for _, o := range job.outcomes {
 			// The floor keeps a product over many solvers from reaching zero.
 			if !o.apart {
@@ -228,12 +211,12 @@ func (h *History) fit(job *pastJob) {
 		}
 		total += posterior[d]
 	}
-	h.count(job, -1)
+	job.count(-1)
 	job.typical = 0
 	for d, difficulty := range difficulties {
 		if job.difficulty[d] = 0; posterior[d] > 1e-4*total {
 			job.difficulty[d] = float32(posterior[d] / total)
-			job.typical += job.difficulty[d] * min(difficulty, 22)
+			job.typical += job.difficulty[d] * min(difficulty, difficulties[len(difficulties)-2])
 		}
 	}
 	for i, o := range job.outcomes {
@@ -241,99 +224,41 @@ func (h *History) fit(job *pastJob) {
 			h.weigh(&job.outcomes[i], &job.difficulty)
 		}
 	}
-	h.count(job, 1)
-	common := h.spread.mean(0, commonSpreadPrior)
+	job.count(1)
 	for _, o := range job.outcomes {
-		o.arm.offset = float32(o.arm.shift.mean(0, offsetPrior))
-		o.arm.scale = boundedScale(o.arm.spread.mean(common, spreadPrior))
+		o.arm.offset = float32(o.arm.shift.mean(0, generalPrior))
 	}
 }
 
-// boundedScale has a floor because a solver that is only ever run alone shows no spread at all.
-func boundedScale(logarithm float64) float32 {
-	return float32(math.Exp(min(max(logarithm, -0.35), 1.5)))
-}
+func (o *outcome) residual(difficulty float32) float32 { return o.time - difficulty - o.arm.offset }
 
-func (h *History) commonScale() float32 { return boundedScale(h.spread.mean(0, commonSpreadPrior)) }
-
-func (o *outcome) residual(difficulty float32) float32 {
-	return (o.time - difficulty - o.arm.offset) / o.arm.scale
-}
-
+// weigh finds what a run says of its solver's offset, and with how much weight.
 func (h *History) weigh(o *outcome, difficulty *belief) {
-	// spreadInformation is about what one finished run tells of a logistic scale.
-	const spreadInformation = 1.2
-	var shiftScore, shiftWeight, spreadScore, spreadWeight float32
+	var score, weight float32
 	for d, chance := range difficulty {
-		if chance == 0 {
-			continue
-		}
-		if z := o.residual(difficulties[d]); o.finished {
-			score := h.residuals.finishedScore.at(z)
-			shiftScore += chance * score
-			shiftWeight += chance * h.residuals.information.at(max(z, 0)+1)
-			spreadScore += chance * (score*z - 1)
-			spreadWeight += chance * spreadInformation
-		} else {
-			score := h.residuals.cutScore.at(z)
-			shiftScore += chance * score
-			shiftWeight += chance * h.residuals.information.at(z)
-			spreadScore += chance * score * z
-			spreadWeight += chance * score * max(z, -z)
+		switch z := o.residual(difficulties[d]); {
+		case chance == 0:
+		case o.finished:
+			score += chance * h.residuals.finishedScore.at(z)
+			weight += chance * h.residuals.information.at(max(z, 0)+1)
+		default:
+			score += chance * h.residuals.cutScore.at(z)
+			weight += chance * h.residuals.information.at(z)
 		}
 	}
-	scale := o.arm.scale
-	shiftWeight /= scale * scale
-	o.shift = evidence{float64(shiftScore/scale + shiftWeight*o.arm.offset), float64(shiftWeight)}
-	o.spread = evidence{float64(spreadScore) + float64(spreadWeight)*math.Log(float64(scale)), float64(spreadWeight)}
+	o.shift = evidence{float64(score + weight*o.arm.offset), float64(weight)}
 }
 
-// unknownWeight is the weight of the belief that anything can happen, beside
-// the nearest neighbour's 1.
-const unknownWeight float32 = 0.2
-
-func (h *History) beliefOf(neighbours []neighbour) (b belief) {
-	total := unknownWeight
+// beliefOf is the difficulty to expect of a job that has these neighbours.
+func beliefOf(neighbours []neighbour) (b belief) {
+	for d := range b {
+		b[d] = unknownWeight / float32(len(b))
+	}
 	for _, n := range neighbours {
-		total += n.weight
 		for d, chance := range n.job.difficulty {
 			b[d] += n.weight * chance
 		}
 	}
-	for d := range b {
-		b[d] = (b[d] + unknownWeight/float32(len(b))) / total
-	}
+	normalise(b[:])
 	return b
-}
-
-// chance is how likely a solver is to finish any job within so many seconds.
-func (h *History) chance(a *arm, seconds float64) float64 {
-	run, unfinished := outcome{arm: a, time: octaves(seconds)}, float32(0)
-	for d, difficulty := range difficulties {
-		unfinished += h.general(d) * h.residuals.survival.at(run.residual(difficulty))
-	}
-	return 1 - min(float64(unfinished), 1)
-}
-
-// agreement is the log-likelihood of a new job's runs, had it been like an old
-// one. It is tempered, as the runs of one job are far from independent.
-func (h *History) agreement(job, old *pastJob) float64 {
-	const vague, sharp = 1.3, 0.4
-	likelihood := 1.0
-	for _, o := range job.outcomes {
-		// A sharp prediction must count for more than none, or jobs on which the
-		// solver never ran would seem the most alike.
-		expected, scale := old.typical+o.arm.offset, vague*o.arm.scale
-		if then := old.outcomeOf(o.arm); then != nil && then.finished {
-			expected, scale = then.time, sharp
-		} else if then != nil {
-			expected = max(expected, then.time+1.5)
-		}
-		chance := h.residuals.likelihood((o.time-expected)/scale, o.finished)
-		if o.finished {
-			chance /= scale
-		}
-		likelihood = max(1e-300, likelihood*float64(chance))
-	}
-	return math.Log(likelihood) / math.Sqrt(float64(max(1, len(job.outcomes))))
 }

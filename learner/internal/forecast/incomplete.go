@@ -6,17 +6,7 @@ package forecast
 // for each octave. Jobs that it could never finish are counted apart: they are
 // known to fail for any time, and would outweigh the rest, seen only for a moment.
 
-const (
-	// priorHazard is the chance of a finish in each octave before there is evidence.
-	// The weights hold the general hazard at that, and the local one at the general.
-	priorHazard, generalHazardWeight, localHazardWeight = 0.06, 3, 0.5
-	// hazardDecay is how much an octave's evidence counts in the next.
-	hazardDecay = 0.5
-	// repeatScale is the residual's scale around a neighbour's time.
-	repeatScale = 0.6
-)
-
-// hazards returns the finishes over the runs at risk, by octave.
+// hazards returns the finishes over the runs at risk, by octave. The octaves on either side count half.
 func hazards(a *arm, neighbours []neighbour, weight func(neighbour) float64) [octaveCount]evidence {
 	var byOctave [octaveCount]evidence
 	for _, n := range neighbours {
@@ -32,7 +22,12 @@ func hazards(a *arm, neighbours []neighbour, weight func(neighbour) float64) [oc
 			byOctave[last].add(evidence{1, 1}, weight(n))
 		}
 	}
-	return smoothed(&byOctave, hazardDecay)
+	smooth := byOctave
+	for i := 1; i < octaveCount; i++ {
+		smooth[i].add(byOctave[i-1], 0.5)
+		smooth[i-1].add(byOctave[i], 0.5)
+	}
+	return smooth
 }
 
 func (h *History) fillIncomplete(f *Forecast, s int, neighbours, near []neighbour) {
@@ -42,7 +37,7 @@ func (h *History) fillIncomplete(f *Forecast, s int, neighbours, near []neighbou
 	var survival [octaveCount]float32
 	left := 1.0
 	for i := range survival {
-		left *= 1 - local[i].mean(general[i].mean(priorHazard, generalHazardWeight), localHazardWeight)
+		left *= 1 - local[i].mean(general[i].mean(priorHazard, 1/localPrior), 2*localPrior)
 		survival[i] = float32(max(left, 1e-6))
 	}
 	var possible evidence
@@ -66,7 +61,7 @@ func (h *History) fillIncomplete(f *Forecast, s int, neighbours, near []neighbou
 			case o.failed:
 				row[c] = 1
 			case o.finished:
-				row[c] = h.residuals.survival.at((time - o.time) / repeatScale)
+				row[c] = h.residuals.survival.at((time - o.time) / seenSpread)
 			default:
 				row[c] = min(1, outlasts/survival[octaveOf(o.time)])
 			}

@@ -5,14 +5,6 @@ package forecast
 
 import "math"
 
-const (
-	// Most residuals follow a logistic distribution of this scale.
-	coreScale = 1.5
-	// The rest are surprises from a wider one: a solver that is stuck where the
-	// others are not, or that has just the right trick.
-	slowSurprises, fastSurprises, surpriseWidth = 0.03, 0.02, 3.0
-)
-
 // A curve is a function of a residual, tabulated for speed.
 type curve [2*curveReach*curveSteps + 1]float32
 
@@ -34,8 +26,8 @@ type residuals struct {
 func newResiduals() *residuals {
 	logistic := func(z float64) float64 { return 1 / (1 + math.Exp(z)) }
 	survival := func(z float64) float64 {
-		z /= coreScale
-		return (1-slowSurprises-fastSurprises)*logistic(z) + slowSurprises*logistic(z/surpriseWidth-2) + fastSurprises*logistic(z/surpriseWidth)
+		// The wide part is a solver that is stuck where the others are not, or has just the right trick.
+		return (1-surprises)*logistic(z/spread) + surprises*logistic(z/(3*spread))
 	}
 	r := &residuals{}
 	const step = 1.0 / curveSteps
