@@ -46,7 +46,7 @@ func loadWith(t *testing.T, old, replacement string) (*Scenario, error) {
 }
 
 func TestLoadGivesTimesAndCheapFeatures(t *testing.T) {
-	const want = "{tiny 100 [a b] [{x, quoted [0.001 +Inf] [] 0} {y [+Inf 7] [5 NaN] 0.5}]}"
+	const want = "{tiny 100 [a b] [{x, quoted [0.001 +Inf] [] 0 []} {y [+Inf 7] [5 NaN] 0.5 []}] map[]}"
 	for _, start := range []string{"", "\uFEFF"} {
 		scenario, err := loadWith(t, "", start)
 		testkit.Must(t, err)
