@@ -63,10 +63,11 @@ func (h *History) estimate(solver Solver, neighbours []neighbour) estimate {
 
 func (h *History) forecast(task Task) *Forecast {
 	neighbours := h.nearest(h.space.rank(task.Features))
-	near := neighbours[:min(len(neighbours), neighbourCount/4)]
+	nearest := min(len(neighbours), neighbourCount/4)
 	if len(task.Features) == 0 {
-		near = neighbours
+		nearest = len(neighbours)
 	}
+	near := casesOf(neighbours[:nearest])
 	f := &Forecast{staleAt: h.learned + 1 + min(len(h.jobs)/8, 32)}
 	for _, solver := range task.Solvers {
 		f.solvers = append(f.solvers, h.estimate(solver, neighbours))
@@ -75,9 +76,11 @@ func (h *History) forecast(task Task) *Forecast {
 	for d := range difficulties {
 		f.weights[d] = unknownWeight / float32(len(difficulties))
 	}
+	for _, n := range near {
+		f.weights = append(f.weights, n.weight*(1-unknownWeight))
+	}
 	for i, n := range neighbours {
-		if i < len(near) {
-			f.weights = append(f.weights, n.weight*(1-unknownWeight))
+		if i < nearest {
 			n.weight *= unknownWeight
 		}
 		for d, chance := range n.job.difficulty {
@@ -110,22 +113,39 @@ func (h *History) forecast(task Task) *Forecast {
 		f.fillHope(s, unsolved)
 		for i, n := range near {
 			c, expected := len(difficulties)+i, n.job.typical+e.offset
+			seen := float32(seenSpread)
+			if n.shift != 0 { // half of the difference is in the shift
+				seen /= 2
+			}
 			switch o := n.job.outcomeOf(e.arm); {
 			case o == nil || o.declined:
-				around(c, expected, e.scale)
+				around(c, n.shift+expected, e.scale)
 			case o.finished:
-				around(c, o.time, seenSpread)
+				around(c, n.shift+o.time, seen)
 			default:
 				// A run that was cut early has shown little.
 				scale := e.scale
 				if o.time > expected-2*spread {
-					scale = seenSpread
+					scale = seen
 				}
-				around(c, expected+e.scale*h.residuals.median((o.time-expected)/e.scale), scale)
+				around(c, n.shift+expected+e.scale*h.residuals.median((o.time-expected)/e.scale), scale)
 			}
 		}
 	}
 	return f
+}
+
+// casesOf makes an easier and a harder case of a job that several solvers finished. A new job differs
+// from it mostly for all of them alike; were that noise each solver's own, twins would seem worth a share each.
+func casesOf(neighbours []neighbour) (cases []neighbour) {
+	for _, n := range neighbours {
+		if n.job.finishers() < 2 {
+			cases = append(cases, n)
+		} else {
+			cases = append(cases, neighbour{job: n.job, weight: n.weight / 2, shift: -1}, neighbour{job: n.job, weight: n.weight / 2, shift: 1})
+		}
+	}
+	return cases
 }
 
 func weightOf(neighbours []neighbour) (sum float32) {

@@ -72,9 +72,16 @@ type pastJob struct {
 	typical            float32 // the mean of difficulty
 }
 
-func (j *pastJob) solved() bool {
-	return slices.ContainsFunc(j.outcomes, func(o outcome) bool { return o.finished })
+func (j *pastJob) finishers() (count int) {
+	for _, o := range j.outcomes {
+		if o.finished {
+			count++
+		}
+	}
+	return count
 }
+
+func (j *pastJob) solved() bool { return j.finishers() > 0 }
 
 func (j *pastJob) outcomeOf(a *arm) *outcome {
 	for i := range j.outcomes {
