@@ -41,6 +41,14 @@ func (h *History) estimate(solver Solver, neighbours []neighbour) estimate {
 	if e.arm != nil {
 		general = e.arm.shift
 	}
+	var otherVersions evidence
+	for _, a := range h.arms {
+		if a.name == solver.Name && a != e.arm {
+			otherVersions.add(a.shift, 1)
+		}
+	}
+	// They are a hint that weighs no more than the prior does.
+	general.add(otherVersions, generalPrior/max(otherVersions.weight, generalPrior))
 	usual := general.mean(0, generalPrior)
 	for _, n := range neighbours {
 		if o := n.job.outcomeOf(e.arm); o != nil {

@@ -93,3 +93,17 @@ func TestAJobIsLearnedOnce(t *testing.T) {
 		t.Errorf("%d jobs", len(h.jobs))
 	}
 }
+
+func TestOtherVersionsAreAWeakHint(t *testing.T) {
+	h := NewHistory(100)
+	for range 30 {
+		h.Learn(Job{Limit: 100, Runs: []Run{{Solver: "quick", Version: "1", Seconds: 20, Finished: true}, {Solver: "slow", Version: "1", Seconds: 100}}})
+	}
+	lead := func(version string) float64 {
+		f := h.Forecast(Task{Limit: 100, Solvers: []Solver{{Name: "quick", Version: version}, {Name: "slow", Version: version}}})
+		return f.Slowness(1) - f.Slowness(0)
+	}
+	if known, hinted := lead("1"), lead("2"); hinted <= 0.1 || hinted > 0.75*known {
+		t.Errorf("the lead is %g octaves for the known versions, and %g for new ones", known, hinted)
+	}
+}
