@@ -27,7 +27,7 @@ func (g *greedy) Learn(o Observation) {
 	for _, run := range o.Runs {
 		job.Runs = append(job.Runs, forecast.Run{
 			Solver: run.Solver, Version: run.Version, Seconds: run.Seconds, Finished: run.Finished, Failed: run.Failed,
-			Incomplete: run.Incomplete, Declined: run.StepSeconds > 0 && run.Failed && run.Change == 0,
+			Incomplete: run.Incomplete, Declined: run.StepSeconds > 0 && run.Failed && run.Change == 0, StepSeconds: run.StepSeconds, Change: run.Change,
 		})
 	}
 	g.history.Learn(job)

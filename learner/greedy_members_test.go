@@ -103,7 +103,9 @@ func TestOneLuckyRestartDoesNotConvince(t *testing.T) {
 func TestAStepThatNeverHelpsGetsLessTime(t *testing.T) {
 	w := newWorld(t, "greedy", Options{}, Solver{Name: "plain"}, Solver{Name: "s+plain", Step: "s"})
 	share := func() (seconds float64) {
-		for _, action := range w.preview(nil).Truncate(1) {
+		task := Task{Solvers: []Solver{{Name: "plain"}, {Name: "s+plain", Step: "s"}}, Limit: 10}
+		endless := struct{ Plan }{w.policy.Plan(task)} // so that the preview does not end the step
+		for _, action := range Preview(endless, task, 500).Truncate(1) {
 			if action.Solver == "s+plain" {
 				seconds += action.Seconds
 			}
@@ -116,5 +118,22 @@ func TestAStepThatNeverHelpsGetsLessTime(t *testing.T) {
 	}
 	if before < 0.1 || share() > before/3 {
 		t.Errorf("of the first second it had %g, and then %g", before, share())
+	}
+}
+
+func TestAPreviewEndsAStepWhereItTypicallyEnds(t *testing.T) {
+	policy, _ := New("greedy", Options{})
+	for range 20 {
+		policy.Learn(Observation{Limit: 300, Runs: []Run{{Solver: "s+a", Seconds: 0.2, StepSeconds: 0.2, Failed: true}, {Solver: "a", Seconds: 9, Finished: true}}})
+	}
+	task := Task{Solvers: []Solver{{Name: "a"}, {Name: "s+a", Step: "s"}}, Limit: 300}
+	schedule, step := Preview(policy.Plan(task), task, 500), 0.0
+	for _, action := range schedule {
+		if action.Solver == "s+a" {
+			step += action.Seconds
+		}
+	}
+	if step < 0.15 || step > 0.25 || schedule.Length() < 299 {
+		t.Errorf("the step has %g s in %v", step, schedule)
 	}
 }

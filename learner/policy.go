@@ -110,6 +110,10 @@ func Preview(plan Plan, task Task, decisions int) Schedule {
 		if action.Restart = action.Restart || run < 0; action.Restart {
 			run, progress.Runs = len(progress.Runs), append(progress.Runs, Run{Solver: action.Solver})
 		}
+		if greedy, is := plan.(*greedyPlan); is {
+			action.Seconds = min(action.Seconds, greedy.previewStep(&progress.Runs[run], action.Seconds))
+			progress.Barred[greedy.position(action.Solver)] = progress.Runs[run].Failed
+		}
 		progress.Runs[run].Seconds += action.Seconds
 		progress.Left -= action.Seconds
 		schedule = schedule.Extend(action)

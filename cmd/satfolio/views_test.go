@@ -92,7 +92,7 @@ func TestAnyScheduleFitsOneScreenAndReachesTheLimit(t *testing.T) {
 				widest = max(widest, utf8.RuneCountInString(line)-1)
 			}
 			if strings.Count(text, "\n") > 23 || widest > c.columns || !regexp.MustCompile(`[█░] +5m0s `).MatchString(text) ||
-				regexp.MustCompile(` (10)?0%`).MatchString(text) || strings.Contains(text, "first tries its step") != (c.members > 1) {
+				regexp.MustCompile(` (10)?0%`).MatchString(text) || strings.Contains(text, "more if its step helps") != (c.members > 1) {
 				t.Errorf("%s, %+v:\n%s", name, c, text)
 			}
 		}

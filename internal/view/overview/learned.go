@@ -103,11 +103,10 @@ func notes(schedule learner.Schedule, task learner.Task) []string {
 	if len(schedule) > 0 && schedule.Length() < 0.999*task.Limit {
 		all = append(all, "The rest of the limit is not planned yet.")
 	}
-	// A preview cannot know when a step ends, so it shows the longest trial.
 	if slices.ContainsFunc(task.Solvers, func(s learner.Solver) bool {
 		return s.Step != "" && slices.ContainsFunc(schedule, func(a learner.Action) bool { return a.Solver == s.Name })
 	}) {
-		all = append(all, "A step+solver pair first tries its step, which can end much sooner than shown.")
+		all = append(all, "A step+solver pair is shown as it usually goes; it gets more if its step helps.")
 	}
 	return all
 }

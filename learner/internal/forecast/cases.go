@@ -33,6 +33,8 @@ type estimate struct {
 	finishes      []float32 // its times on the neighbours
 	// novelty is 1 for a solver that is unknown near this job, and falls toward 0.
 	novelty float64
+	// stepOctaves and change are what its step took and found on the neighbours.
+	stepOctaves, change evidence
 }
 
 func (h *History) estimate(solver Solver, neighbours []neighbour) estimate {
@@ -52,7 +54,10 @@ func (h *History) estimate(solver Solver, neighbours []neighbour) estimate {
 	usual := general.mean(0, generalPrior)
 	for _, n := range neighbours {
 		if o := n.job.outcomeOf(e.arm); o != nil {
-			local.add(o.shift, float64(n.weight))
+			if local.add(o.shift, float64(n.weight)); o.stepSeconds > 0 {
+				e.stepOctaves.add(evidence{float64(octaves(o.stepSeconds)), 1}, float64(n.weight))
+				e.change.add(evidence{o.change, 1}, float64(n.weight))
+			}
 			if finished.weight += float64(n.weight); o.finished {
 				finished.sum, e.finishes = finished.sum+float64(n.weight), append(e.finishes, o.time)
 			}

@@ -6,6 +6,8 @@
 // May import: nothing of ours.
 package forecast
 
+import "math"
+
 // Solver is what is known of a solver before it runs. The fields are learner.Solver's.
 type Solver struct {
 	Name, Version string
@@ -26,7 +28,8 @@ type Run struct {
 	Seconds                      float64
 	Finished, Failed, Incomplete bool
 	// Declined means that its step changed nothing, which says nothing of the member where it does.
-	Declined bool
+	Declined            bool
+	StepSeconds, Change float64
 }
 
 // Job is a job that is over, with its runs in the order of their starts.
@@ -68,3 +71,9 @@ func (f *Forecast) Slowness(solver int) float64 { return float64(f.solvers[solve
 
 // Promise is the share of like jobs that a solver finished, of those on which it ran. It starts at 1.
 func (f *Forecast) Promise(solver int) float64 { return f.solvers[solver].promise }
+
+// Step is the time that a solver's step typically takes on jobs like this one, and the share of variables that it touches.
+func (f *Forecast) Step(solver int) (seconds, change float64) {
+	e := f.solvers[solver]
+	return math.Exp2(e.stepOctaves.mean(math.Log2(HeadStart), localPrior)), e.change.mean(0, localPrior)
+}

@@ -58,6 +58,7 @@ type outcome struct {
 	apart, failed, declined bool
 	shift                   evidence // its part in the arm's sum
 	luck                    *luck
+	stepSeconds, change     float64
 }
 
 type pastJob struct {
@@ -164,6 +165,7 @@ func (h *History) summarise(o Job, first Run) outcome {
 		longest.Seconds = max(longest.Seconds, o.Limit)
 	}
 	result := outcome{arm: a, time: octaves(longest.Seconds), finished: longest.Finished, apart: first.Incomplete || first.Declined, declined: first.Declined, failed: runs[len(runs)-1].Failed}
+	result.stepSeconds, result.change = first.StepSeconds, first.Change
 	if len(runs) > 1 {
 		result.luck = luckOf(runs)
 		a.luck.add(result.luck, 1)
