@@ -107,3 +107,14 @@ func TestOtherVersionsAreAWeakHint(t *testing.T) {
 		t.Errorf("the lead is %g octaves for the known versions, and %g for new ones", known, hinted)
 	}
 }
+
+func TestAStepsQuickWinsSayNothingAgainstThePlainSolver(t *testing.T) {
+	h := NewHistory(100)
+	for range 30 {
+		h.Learn(Job{Limit: 300, Runs: []Run{{Solver: "lead", Seconds: 0.1}, {Solver: "step+lead", Seconds: 0.02, Finished: true, StepSeconds: 0.01, Change: 1}}})
+	}
+	f := h.Forecast(Task{Limit: 300, Solvers: []Solver{{Name: "lead", Repute: 1.5}, {Name: "untried"}}})
+	if f.Slowness(0) >= f.Slowness(1) {
+		t.Errorf("the lead is thought slower (%g) than a solver that never ran (%g)", f.Slowness(0), f.Slowness(1))
+	}
+}

@@ -213,8 +213,9 @@ func (h *History) fit(job *pastJob) {
 	for d, difficulty := range difficulties {
 		posterior[d] = float64(job.nearby[d])
 		for _, o := range job.outcomes {
-			// The floor keeps a product over many solvers from reaching zero.
-			if !o.apart {
+			// A member whose step changed the formula solved another one, which says nothing of this one.
+			if !o.apart && o.change == 0 {
+				// The floor keeps a product over many solvers from reaching zero.
 				posterior[d] = max(1e-300, posterior[d]*float64(h.residuals.likelihood(o.residual(difficulty), o.finished)))
 			}
 		}
