@@ -51,7 +51,7 @@ func unpacked(t *testing.T, parts ...[]byte) string {
 
 func TestEveryCutOfAnArchiveIsRejected(t *testing.T) {
 	for name, packed := range archives(t) {
-		for length := range len(packed) {
+		for length := range packed {
 			if got := unpacked(t, packed[:length]); got != "" {
 				t.Errorf("%s, %d of %d bytes: read as %s", name, length, len(packed), got)
 			}
