@@ -57,7 +57,7 @@ var (
 	easyUnsat = generate.Pigeonhole(3)
 )
 
-// hopeless is beyond every solver, and a different formula for each number.
+// hopeless is beyond every solver without a step, and a different formula for each number.
 func hopeless(number int) generate.Formula {
 	f := generate.Pigeonhole(14)
 	f.Variables += 1 + number

@@ -15,6 +15,7 @@ import (
 
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func TestStopLeavesNoProcessAndNoJobIsLost(t *testing.T) {
@@ -136,7 +137,7 @@ func TestSandboxAllowsWhatIsUsed(t *testing.T) {
 	s := newSite(t)
 	s.configure("solvers = []" + s.solver("wrapper", `sh -c '`+spin+`'; exit`))
 	s.wrapper = []string{"strace", "-D", "-f", "-qq", "-o", s.path("trace")}
-	s.drop("hard.cnf", hopeless(0))
+	s.drop("hard.cnf", generate.Random(1, 3, 1000, 5000)) // beyond the steps too
 	p := s.serve("--policy=parallel", "--timeout=1s", "--answered=move")
 	s.drop("new/easy.cnf", easySat)
 	s.await("new/easy.cnf", results.Sat)
