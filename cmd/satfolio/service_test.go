@@ -137,7 +137,7 @@ func TestSandboxAllowsWhatIsUsed(t *testing.T) {
 	s := newSite(t)
 	s.configure("solvers = []" + s.solver("wrapper", `sh -c '`+spin+`'; exit`))
 	s.wrapper = []string{"strace", "-D", "-f", "-qq", "-o", s.path("trace")}
-	s.drop("hard.cnf", generate.Random(1, 3, 1000, 5000)) // beyond the steps too
+	s.drop("hard.cnf", generate.Hopeless(1))
 	p := s.serve("--policy=parallel", "--timeout=1s", "--answered=move")
 	s.drop("new/easy.cnf", easySat)
 	s.await("new/easy.cnf", results.Sat)

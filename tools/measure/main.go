@@ -153,7 +153,7 @@ func overtake(binary string) {
 		site := harness.NewSite(binary)
 		daemon := site.Start(append([]string{"run", "--cores=2"}, flags...)...).Ready()
 		for i := range 6 {
-			site.Drop(fmt.Sprint("hard", i, ".cnf"), generate.Pigeonhole(14+i).DIMACS())
+			site.Drop(fmt.Sprint("hard", i, ".cnf"), generate.Hopeless(uint64(i)).DIMACS())
 		}
 		time.Sleep(500 * time.Millisecond)
 		began, sum := time.Now(), 0.0

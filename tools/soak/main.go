@@ -42,7 +42,7 @@ type job struct {
 func makeJob(random *rand.Rand, number int) (text []byte, j job) {
 	switch kind := random.IntN(1000); {
 	case kind < 2:
-		j = job{generate.Pigeonhole(13), []results.Status{results.Timeout}}
+		j = job{generate.Hopeless(0), []results.Status{results.Timeout}}
 	case kind < 40:
 		return []byte("p cnf 2 1\n1 two 0\n"), job{allowed: []results.Status{results.Rejected}}
 	case kind < 60:

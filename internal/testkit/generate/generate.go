@@ -153,3 +153,6 @@ func (f Formula) Shuffled(seed uint64) Formula {
 	}
 	return shuffled
 }
+
+// Hopeless is far beyond every solver and step, and a different formula for each seed.
+func Hopeless(seed uint64) Formula { return Random(seed, 3, 1000, 5000) }
