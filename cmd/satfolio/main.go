@@ -49,7 +49,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 		exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "satfolio:", eventlog.Printable(err.Error()))
+		eventlog.PrintError(os.Stderr, err)
 		return 1
 	}
 	return code

@@ -45,9 +45,13 @@ func New(out io.Writer, format, level string) *Log {
 
 // Configure changes the format and the level.
 func (l *Log) Configure(format, level string) {
-	var out io.Writer = bounded{l.out}
+	formatted := func(out io.Writer) io.Writer { return bounded{out} }
 	if format == "console" || format == "auto" && IsTerminal(l.out) {
-		out = console{l.out, Colourful(l.out)}
+		formatted = func(out io.Writer) io.Writer { return console{out, Colourful(out)} }
+	}
+	out := formatted(l.out)
+	if isJournal(l.out) {
+		out = journal{l.out, formatted}
 	}
 	least, _ := zerolog.ParseLevel(level)
 	logger := zerolog.New(zerolog.SyncWriter(out)).Level(least)
