@@ -13,13 +13,16 @@ const solverChanged = "a solver's program has changed"
 // reloadWith applies the settings anew, or keeps the old ones.
 func reloadWith(log *eventlog.Log, systemd *notifier, options Options, adopt func(settings *configs.Settings, why string) error) {
 	systemd.reloading()
-	defer systemd.ready()
 	settings, err := options.Load()
 	if err == nil {
 		err = adopt(settings, "settings reloaded")
 	}
 	if err != nil {
 		log.Error("reload_failed").Err(err).Msgf("keeping the old settings: %v", err)
+	}
+	systemd.ready()
+	if options.Reloaded != nil {
+		options.Reloaded(err)
 	}
 }
 

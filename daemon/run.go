@@ -29,6 +29,8 @@ type Options struct {
 	Load   func() (*configs.Settings, error)
 	Reload <-chan os.Signal
 	Log    io.Writer
+	// Reloaded, if set, gets the outcome of each reload. After an error the old settings stay.
+	Reloaded func(error)
 }
 
 // daemon joins the inbox, the service and the output folder. Its state belongs

@@ -1,10 +1,6 @@
 package main
 
 import (
-	"os"
-	"os/signal"
-	"syscall"
-
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
@@ -26,20 +22,9 @@ SIGHUP reloads the settings; SIGTERM stops, and unfinished jobs run at the next 
   satfolio run --watch inbox --nats nats://server:4222`,
 		Args: arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) error {
-			return daemon.Run(command.Context(), daemonOptions(command))
+			return serve(command, daemon.Run)
 		},
 	}
 	configs.AddFlags(command.Flags(), configs.Stored|configs.Learning|configs.Solving|configs.Watching|configs.Linking)
 	return command
-}
-
-func daemonOptions(command *cobra.Command) daemon.Options {
-	reload := make(chan os.Signal, 1)
-	signal.Notify(reload, syscall.SIGHUP)
-	// A log reader that goes away must not take the jobs with it.
-	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	return daemon.Options{
-		Load:   func() (*configs.Settings, error) { return configs.Load(command.Flags()) },
-		Reload: reload, Log: command.ErrOrStderr(),
-	}
 }

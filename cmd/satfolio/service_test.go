@@ -95,7 +95,7 @@ func TestUnitsPassSystemdAnalyze(t *testing.T) {
 	testkit.Must(t, err)
 	units, _ := filepath.Glob(filepath.Join(testkit.Root(), "systemd", "*.service"))
 	for _, unit := range units {
-		text := regexp.MustCompile(`ExecStart=\S+`).ReplaceAllString(unitFile(t, filepath.Base(unit)), "ExecStart="+binary)
+		text := regexp.MustCompile(`(?m)^(Exec\w+)=satfolio`).ReplaceAllString(unitFile(t, filepath.Base(unit)), "$1="+binary)
 		path := testkit.Write(t, filepath.Join(t.TempDir(), filepath.Base(unit)), []byte(text))
 		if out, err := exec.Command("systemd-analyze", "verify", "--recursive-errors=no", "--man=no", path).CombinedOutput(); err != nil || len(out) > 0 {
 			t.Errorf("%s: %v\n%s", unit, err, out)
@@ -166,4 +166,12 @@ func TestSandboxAllowsWhatIsUsed(t *testing.T) {
 	if len(calls) < 1000 {
 		t.Errorf("only %d calls were traced", len(calls))
 	}
+}
+
+// silentAddress is taken until the test ends, by a listener that never answers.
+func silentAddress(t *testing.T) string {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	testkit.Must(t, err)
+	t.Cleanup(func() { listener.Close() })
+	return listener.Addr().String()
 }
