@@ -2,8 +2,8 @@
 // schedule that it learns as it goes.
 //
 // May import: configs, daemon, learner, solvers, internal/folder/inbox,
-// internal/formula/..., internal/lab/..., internal/results, internal/scheduler,
-// internal/state, internal/view/...
+// internal/formula/..., internal/lab/..., internal/results, internal/sandbox,
+// internal/scheduler, internal/state, internal/view/...
 package main
 
 import (
@@ -50,7 +50,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
 		eventlog.PrintError(os.Stderr, err)
-		return 1
+		return failureCode(err)
 	}
 	return code
 }

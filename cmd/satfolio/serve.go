@@ -24,5 +24,6 @@ func serve(command *cobra.Command, life func(context.Context, daemon.Options) er
 		requests.begin()
 		return configs.Load(command.Flags())
 	}
-	return life(command.Context(), daemon.Options{Load: load, Reload: reload, Reloaded: requests.end, Log: command.ErrOrStderr()})
+	options := daemon.Options{Load: load, Reload: reload, Reloaded: requests.end, Log: command.ErrOrStderr()}
+	return lastWords(life(command.Context(), options))
 }

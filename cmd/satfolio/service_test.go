@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/rand"
 	"fmt"
 	"net"
 	"os"
@@ -45,25 +46,31 @@ func TestSecondDaemonIsRefused(t *testing.T) {
 	s.await("a.cnf", results.Sat)
 }
 
+// notified returns a function that gives the next message to systemd.
+func (s *site) notified() (receive func() string) {
+	address := "@satfolio-test-" + rand.Text()
+	socket, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: address})
+	testkit.Must(s, err)
+	s.Cleanup(func() { socket.Close() })
+	testkit.Must(s, socket.SetReadDeadline(time.Now().Add(time.Minute)))
+	s.env = append(s.env, "NOTIFY_SOCKET="+address)
+	return func() string {
+		buffer := make([]byte, 4096)
+		n, err := socket.Read(buffer)
+		testkit.Must(s, err)
+		return string(buffer[:n])
+	}
+}
+
 func TestNotifyMessages(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	address := fmt.Sprintf("@satfolio-test-%d", os.Getpid())
-	socket, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: address})
-	testkit.Must(t, err)
-	defer socket.Close()
-	testkit.Must(t, socket.SetReadDeadline(time.Now().Add(time.Minute)))
-	receive := func() string {
-		buffer := make([]byte, 1024)
-		n, err := socket.Read(buffer)
-		testkit.Must(t, err)
-		return string(buffer[:n])
-	}
+	receive := s.notified()
 	await := func(prefix string) {
 		for !strings.HasPrefix(receive(), prefix) {
 		}
 	}
-	s.env = append(s.env, "NOTIFY_SOCKET="+address, "WATCHDOG_USEC=300000")
+	s.env = append(s.env, "WATCHDOG_USEC=300000")
 	s.drop("a.cnf", hopeless(0))
 	p := s.start("run")
 	if first := receive(); first != "READY=1" {
