@@ -6,14 +6,16 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 
 	"satfolio/internal/formula/cnf"
 )
 
-// needsFile reports whether a run may do more with the formula's path than
-// open it. The path of an in-memory file cannot be resolved, as kissat does when
-// it writes a proof, and access(2) refuses it if this process has a capability.
+// needsFile reports whether a run may do more with the formula's path than open it.
+// The path of an in-memory file cannot be resolved, as kissat does when it writes a proof.
 func (s *Solver) needsFile(options RunOptions) bool {
 	return s.Path != "" && options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}") || mentions(s.recipe.args, "{out}")
 }
@@ -31,18 +33,44 @@ func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path strin
 		return nil, "", err
 	}
 	// Without room for a copy, the in-memory file still serves most programs.
-	path = fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), p.formula.Descriptor())
+	path = inMemoryPath(p.formula)
 	if folder := filepath.Join(temporary, tag); ownFolder(temporary) && os.Mkdir(folder, 0o700) == nil {
 		p.folder = folder
 		file := filepath.Join(folder, tag+".cnf") // some solvers go by the ending
 		// No file mode binds root, so it keeps the sealed file unless a proof is involved.
 		sealed := os.Geteuid() == 0 && !p.solver.Proves() && !p.solver.recipe.step
-		if !sealed && copyFormula(p.formula, file) == nil || os.Symlink(path, file) == nil {
+		if !sealed && copyFormula(p.formula, file) == nil {
+			input, err = os.Open(file)
+			return input, file, err
+		}
+		if os.Symlink(path, file) == nil {
 			path = file
 		}
 	}
-	input, err = os.Open(path)
+	input, err = p.formula.Open()
 	return input, path, err
+}
+
+// spareInput is where a run that needs a file has the formula open once more. A script
+// may redirect standard input, but a shell's own descriptors lie below this one.
+const spareInput = 19
+
+// inMemoryPath leads a run and its children to the in-memory file. This process's
+// descriptor serves even a child that has closed its own. But access(2) refuses that
+// path if we have a capability and are not root, as under the shipped unit.
+func inMemoryPath(formula *cnf.Formula) string {
+	var sets [2]unix.CapUserData
+	err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &sets[0])
+	if err == nil && os.Getuid() != 0 && sets[0].Permitted|sets[1].Permitted != 0 {
+		return fmt.Sprint("/dev/fd/", spareInput)
+	}
+	return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), formula.Descriptor())
+}
+
+// withSpareInput adds spareInput to a run's descriptors, the first of which is its input.
+func withSpareInput(files []uintptr) []uintptr {
+	const closed = ^uintptr(0)
+	return slices.Concat(files, slices.Repeat([]uintptr{closed}, spareInput-len(files)), files[:1])
 }
 
 // ownFolder makes a folder, again if a cleaner of /tmp has removed it, and

@@ -88,6 +88,9 @@ func (l *Launcher) start(p *Process) error {
 	if s.recipe.answerOnFD3 || s.recipe.step && mentions(s.recipe.args, "{out}") {
 		command.Files = []uintptr{input.Fd(), remarks.Fd(), remarks.Fd(), answers.Fd()}
 	}
+	if s.needsFile(p.options) {
+		command.Files = withSpareInput(command.Files)
+	}
 	if s.Path == "" {
 		command.Role = s.Name
 		command.Env = append([]string{"GOMAXPROCS=1"}, l.environment...) // the first of a name counts

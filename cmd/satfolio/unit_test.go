@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"syscall"
 	"testing"
 
+	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 )
 
@@ -24,13 +26,15 @@ func (s *site) underUnit(name string) (values func(key string) []string) {
 	return values
 }
 
-// mounting has the site's processes start in a mount namespace, after a script.
-func (s *site) mounting(script string) {
-	s.wrapper = []string{"unshare", "--map-root-user", "--mount", "sh", "-ec", script + `; exec "$@"`, "sh"}
-	if err := exec.Command("unshare", "--map-root-user", "--mount", "true").Run(); err != nil {
-		s.Skipf("needs a mount namespace: %v", err)
+// unshared has the site's processes start in namespaces of their own, after a script.
+func (s *site) unshared(script string, flags ...string) {
+	s.wrapper = slices.Concat([]string{"unshare"}, flags, []string{"sh", "-ec", script + "\n" + `exec "$@"`, "sh"})
+	if out, err := exec.Command("unshare", append(flags, "true")...).CombinedOutput(); err != nil {
+		s.Skipf("needs user namespaces: %v %s", err, out)
 	}
 }
+
+func (s *site) mounting(script string) { s.unshared(script, "--map-root-user", "--mount") }
 
 func TestOnlyAMistakeKeepsAUnitFromRestarting(t *testing.T) {
 	t.Parallel()
@@ -67,5 +71,33 @@ func TestAFullDiskHasItsOwnExitCodeOnlyUnderTheUnit(t *testing.T) {
 	s.underUnit("satfolio.service")
 	if p := s.start("run"); p.Wait() == nil || p.ProcessState.ExitCode() != exitTryAgain {
 		t.Error(p.ProcessState)
+	}
+}
+
+// cadical calls access(2) on its input, which sets the caller's capabilities aside.
+func TestOwnProgramsReadTheirInputWhenTheDaemonHasACapability(t *testing.T) {
+	t.Parallel()
+	testkit.Need(t, "cadical")
+	for name, script := range map[string]string{
+		"room for a copy":     "",
+		"no temporary folder": "export TMPDIR=/dev/null",
+		"no room":             "mkdir tmp; mount -t tmpfs -o size=4k tmpfs tmp; echo >tmp/filler; export TMPDIR=$PWD/tmp",
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t)
+			s.unshared(script, "--map-user=1000", "--map-group=1000", "--keep-caps", "--mount")
+			checker := testkit.Script(t, s.path("checker"), `cadical -q "$1" </dev/null | grep -q UNSAT && echo s VERIFIED`)
+			s.configure(fmt.Sprintf(`solvers = ["own"]
+proof = true
+proof-checker = [%q, "{cnf}", "{proof}"]
+[[solver]]
+name = "own"
+command = ["cadical", "-q", "--sat", "{cnf}", "{proof}"]`, checker))
+			s.drop("a.cnf", easyUnsat)
+			s.once()
+			if r := s.expect("a.cnf", results.Unsat); !r.Verified {
+				t.Errorf("%+v", r)
+			}
+		})
 	}
 }
