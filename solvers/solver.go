@@ -6,7 +6,7 @@
 //
 // To add a solver, give it a row in presets.go; a step gets one in steps.go.
 //
-// May import: internal/formula/cnf, internal/prepare/..., solvers/internal/...
+// May import: internal/formula/cnf, internal/prepare/..., internal/sandbox, solvers/internal/...
 package solvers
 
 import (

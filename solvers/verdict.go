@@ -7,6 +7,7 @@ import (
 	"syscall"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/sandbox"
 )
 
 // verdict judges a run that has ended.
@@ -51,7 +52,7 @@ func saying(words string) string {
 	if words == "" {
 		return ""
 	}
-	return fmt.Sprintf(", saying %.200q", words)
+	return fmt.Sprintf(", saying %.200q%s", words, sandbox.Hint(words))
 }
 
 func (p *Process) checkModel() (Status, error) {
