@@ -22,7 +22,7 @@ SIGHUP reloads the settings; SIGTERM stops, and unfinished jobs run at the next 
   satfolio run --watch inbox --nats nats://server:4222`,
 		Args: arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) error {
-			return serve(command, daemon.Run)
+			return serve(command, daemon.Run, watcherNeeds)
 		},
 	}
 	configs.AddFlags(command.Flags(), configs.Stored|configs.Learning|configs.Solving|configs.Watching|configs.Linking)

@@ -18,7 +18,7 @@ workers have learned comes from the server. SIGTERM hands the jobs in progress b
   satfolio worker --nats tls://server:4222 --nats-creds worker.creds --cores 16`,
 		Args: arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) error {
-			return serve(command, daemon.Work)
+			return serve(command, daemon.Work, workerNeeds)
 		},
 	}
 	configs.AddFlags(command.Flags(), configs.Stored|configs.Learning|configs.Solving|configs.Linking)

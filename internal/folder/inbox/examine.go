@@ -12,6 +12,7 @@ import (
 
 	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/spelling"
+	"satfolio/internal/sandbox"
 )
 
 // examine notes one entry of a known folder, found at a path relative to a
@@ -61,6 +62,9 @@ func (in *Inbox) follow(name string, stat *unix.Stat_t) (why string) {
 	case errors.Is(err, errOutside):
 		return err.Error()
 	case err != nil:
+		if hidden := sandbox.CheckPath(filepath.Join(in.Root, name), sandbox.Read); hidden != nil && in.FollowSymlinks {
+			return "it is a symlink, and " + hidden.Error()
+		}
 		return fmt.Sprintf("it is a broken symlink (%v)", err)
 	case stat.Mode&unix.S_IFMT == unix.S_IFDIR:
 		return "it is a symlink to a folder"

@@ -1,7 +1,8 @@
 // Package inbox finds the formulas in a folder tree, notices when they change,
 // and opens them once they are no longer being written.
 //
-// May import: internal/folder/outbox, internal/folder/spelling, internal/view/eventlog
+// May import: internal/folder/outbox, internal/folder/spelling, internal/sandbox,
+// internal/view/eventlog
 package inbox
 
 import (
