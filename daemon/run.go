@@ -166,12 +166,13 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	found, linkErr := d.inbox.Scan(), d.prepareRemote()
 	stopListening, err := d.listen()
 	defer stopListening()
-	if d.failure = errors.Join(err, linkErr, d.loadRecords(found)); d.failure == nil {
+	if d.failure = errors.Join(explainListening(err), linkErr, d.loadRecords(found)); d.failure == nil {
 		d.writeStatus(d.live())
 		d.announceReady(len(found))
 		d.changed(found)
 		d.alreadyDone = len(found) - len(d.inputs)
 		d.remote.start()
+		watcher.Go(func() { d.checkNetwork(watching) })
 		if !settings.Once {
 			watcher.Go(func() {
 				d.inbox.Watch(watching, func() time.Duration { return d.current().Settings.Rescan }, func(changes []inbox.Change) {
