@@ -41,7 +41,8 @@ func (n Numbering) original(variable int) int {
 	return int(n.used[variable-1])
 }
 
-func (n Numbering) literal(literal int) int {
+// Original is the user's literal for one of the clean copy.
+func (n Numbering) Original(literal int) int {
 	if literal < 0 {
 		return -n.original(-literal)
 	}

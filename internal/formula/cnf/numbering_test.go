@@ -78,10 +78,10 @@ func TestProofsAreCopiedInTheUsersNumbering(t *testing.T) {
 		{"d \x00a\x00", plain, false, "d \x00a\x00"},
 		{"d  1 0\n", plain, true, "d  1 0\n"},
 		{"", sparse, true, ""},
-		{"a\x05", sparse, false, "step 1 of the proof: EOF"},
+		{"a\x05", sparse, false, "step 1 of the proof: the file ends in the middle of it"},
 		{"a\x00x", sparse, false, "step 2 of the proof: it begins with 'x', not with a or d"},
-		{"1 0\n1 x 0\n", sparse, false, `line 2 of the proof: "x" is no literal`},
-		{"1 2", sparse, false, "the proof ends in the middle of a step"},
+		{"1 0\n1 x 0\n", sparse, false, "line 2 of the proof: 'x' is no part of a literal"},
+		{"1 2", sparse, false, "line 1 of the proof: the file ends in the middle of it"},
 	} {
 		var out bytes.Buffer
 		if err := CopyProof(&out, strings.NewReader(c.proof), c.numbering, c.asText); err != nil {

@@ -48,7 +48,7 @@ func (f *Formula) ChangeIn(rewritten *Formula) (float64, error) {
 	isChanged, isRefuted := false, false
 	err = after.Each(func(clause []int32) {
 		for i, literal := range clause {
-			clause[i] = int32(rewritten.Numbering.literal(int(literal)))
+			clause[i] = int32(rewritten.Numbering.Original(int(literal)))
 		}
 		if *known.slot(hashOf(clause)) != 0 {
 			return

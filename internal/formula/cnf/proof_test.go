@@ -1,0 +1,93 @@
+package cnf
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/klauspost/compress/gzip"
+)
+
+func stepsOf(proof io.Reader) (steps []string, err error) {
+	err = NewProofReader(proof).Each(func(step *ProofStep) bool {
+		steps = append(steps, fmt.Sprint(step.Deletes, step.Literals))
+		return true
+	})
+	return steps, err
+}
+
+// FuzzProofReader holds that what is read is the same after writing it in either form.
+func FuzzProofReader(f *testing.F) {
+	for _, seed := range []string{"c x\n-2 3\n1 0 d 1 0\n0", "a\x05\x82\x01\x00d\x02\x00a\x00", "d \x00", "2147483647 -2147483647 0\n", "1 2"} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, proof []byte) {
+		var want []string
+		var text, binary []byte
+		err := NewProofReader(bytes.NewReader(proof)).Each(func(step *ProofStep) bool {
+			want = append(want, fmt.Sprint(step.Deletes, step.Literals))
+			text, binary = appendTextStep(text, step, Numbering{}), appendBinaryStep(binary, step, Numbering{})
+			return true
+		})
+		if err != nil && !errors.As(err, new(*ProofError)) {
+			t.Fatalf("%q: %v", proof, err)
+		}
+		for _, written := range [][]byte{text, binary} {
+			if got, err := stepsOf(iotest.OneByteReader(bytes.NewReader(written))); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+				t.Fatalf("%q holds %v, but %q holds %v: %v", proof, want, written, got, err)
+			}
+		}
+	})
+}
+
+func TestSolversOutputIsUnpacked(t *testing.T) {
+	var packed bytes.Buffer
+	writer := gzip.NewWriter(&packed)
+	_, _ = writer.Write([]byte("a\x00"))
+	writer.Close()
+	for given, want := range map[string]string{
+		"a\x00a\x00":          "a\x00a\x00", // no UTF-16, though it looks so
+		"":                    "",
+		"\xef\xbb\xbf1 0":     "1 0",
+		"\xff\xfev\x00 \x00":  "v ",
+		packed.String():       "a\x00",
+		packed.String()[:12]:  "damaged or incomplete gzip archive",
+		"\x1f\x8b not really": "damaged or incomplete gzip archive",
+	} {
+		var got []byte
+		content, err := Unpack(strings.NewReader(given))
+		if err == nil {
+			got, err = io.ReadAll(content)
+		}
+		if err != nil {
+			got, _, _ = bytes.Cut([]byte(err.Error()), []byte(":"))
+		}
+		if string(got) != want {
+			t.Errorf("%q became %q, want %q", given, got, want)
+		}
+	}
+}
+
+func TestACoreHasTheUsersClausesAndNumbers(t *testing.T) {
+	formula := mustRead(t, "p cnf 20000 3\n5 -64 5 0\n64 0\n-5 19999 0\n")
+	const want = "p cnf 20000 2\n5 -64 5 0\n-5 19999 0\n"
+	write := func(numbering Numbering) *bytes.Buffer {
+		var out bytes.Buffer
+		clean, err := formula.Open()
+		if err == nil {
+			err = errors.Join(WriteCore(&out, clean, []int{0, 2}, numbering), clean.Close())
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		return &out
+	}
+	var copied bytes.Buffer
+	if err := CopyCore(&copied, write(Numbering{}), formula.Numbering); err != nil || copied.String() != want || write(formula.Numbering).String() != want {
+		t.Errorf("copied %q (%v) and wrote %q, want %q", &copied, err, write(formula.Numbering), want)
+	}
+}

@@ -1,0 +1,210 @@
+package cnf
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+)
+
+// ProofStep adds or deletes a clause.
+type ProofStep struct {
+	Deletes  bool
+	Literals []int32
+	// Place is the line on which it begins or, in a binary proof, its number.
+	Place int
+}
+
+// ProofError says why input is no DRAT proof.
+type ProofError struct {
+	Place, Cause string
+	// CutOff is true if the input is good as far as it goes.
+	CutOff bool
+}
+
+func (e *ProofError) Error() string { return e.Place + " of the proof: " + e.Cause }
+
+// ProofReader reads DRAT, as text or in binary.
+type ProofReader struct {
+	// Longest is the most literals that a step may have.
+	Longest int
+
+	in     *bufio.Reader
+	binary bool
+	step   ProofStep
+	open   bool // a step has begun and not ended
+	visit  func(*ProofStep) (more bool)
+
+	number uint64 // as far as it has been read
+	digits int
+
+	line                int
+	negative, inComment bool
+}
+
+var errEnough = errors.New("the visitor wants no more steps")
+
+// NewProofReader tells the two forms apart by the first bytes.
+func NewProofReader(r io.Reader) *ProofReader {
+	in := bufio.NewReaderSize(r, chunkSize)
+	head, _ := in.Peek(chunkSize) // an error comes again
+	return &ProofReader{Longest: math.MaxInt32, in: in, binary: isBinaryProof(head), line: 1}
+}
+
+// isBinaryProof has to look past a first d, with which both forms may begin. No text
+// has the zero byte that ends a binary step, and only its comments have high bytes.
+func isBinaryProof(head []byte) bool {
+	beforeComments, _, _ := bytes.Cut(head, []byte("c"))
+	isHigh := func(b byte) bool { return b >= 0x80 }
+	return bytes.HasPrefix(head, []byte("a")) ||
+		bytes.HasPrefix(head, []byte("d")) && (slices.Contains(head, 0) || slices.ContainsFunc(beforeComments, isHigh))
+}
+
+// Name spells out a step's Place.
+func (r *ProofReader) Name(place int) string {
+	if r.binary {
+		return fmt.Sprint("step ", place)
+	}
+	return fmt.Sprint("line ", place)
+}
+
+// Each visits the steps in order, until visit returns false. The step is reused.
+// Bad input gives a *ProofError.
+func (r *ProofReader) Each(visit func(*ProofStep) (more bool)) error {
+	r.visit = visit
+	if err := r.scanAll(); !errors.Is(err, errEnough) {
+		return err
+	}
+	return nil
+}
+
+func (r *ProofReader) scanAll() error {
+	scan := r.scanText
+	if r.binary {
+		scan = r.scanBinary
+	}
+	for {
+		if _, err := r.in.Peek(1); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		chunk, _ := r.in.Peek(r.in.Buffered())
+		if err := scan(chunk); err != nil {
+			return err
+		}
+		_, _ = r.in.Discard(len(chunk)) // buffered, so it cannot fail
+	}
+	if !r.binary && r.digits > 0 {
+		if err := r.endWord(); err != nil {
+			return err
+		}
+	}
+	if r.open {
+		return &ProofError{Place: r.Name(r.step.Place), Cause: "the file ends in the middle of it", CutOff: true}
+	}
+	return nil
+}
+
+func (r *ProofReader) scanBinary(chunk []byte) error {
+	const mostDigits = 5
+	for _, b := range chunk {
+		if !r.open {
+			if r.begin(r.step.Place+1, b == 'd'); b != 'a' && b != 'd' {
+				return r.errorf("it begins with %q, not with a or d", b)
+			}
+			continue
+		}
+		r.number |= uint64(b&0x7f) << (7 * r.digits & 63)
+		if r.digits++; b >= 0x80 && r.digits < mostDigits {
+			continue
+		} else if b >= 0x80 {
+			return r.tooHigh()
+		}
+		if err := r.take(r.number>>1, r.number&1 == 1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *ProofReader) scanText(chunk []byte) error {
+	const mostDigits = 18
+	for _, b := range chunk {
+		inWord := r.digits > 0 || r.negative
+		switch {
+		case r.inComment && b != '\n':
+		case '0' <= b && b <= '9':
+			r.begin(r.line, false)
+			r.number = 10*r.number + uint64(b-'0')
+			if r.digits++; r.digits > mostDigits {
+				return r.tooHigh()
+			}
+		case b == ' ' || b == '\n' || b == '\t' || b == '\r':
+			if inWord {
+				if err := r.endWord(); err != nil {
+					return err
+				}
+			}
+			if b == '\n' {
+				r.line, r.inComment = r.line+1, false
+			}
+		case b == '-' && !inWord:
+			r.begin(r.line, false)
+			r.negative = true
+		case b == 'd' && !r.open:
+			r.begin(r.line, true)
+		// A proof on standard output comes with the s line, and picosat's has a header after a %.
+		case b == 'c' && !inWord, (b == 's' || b == '%') && !r.open:
+			r.inComment = true
+		default:
+			return r.errorf("%q is no part of a literal", b)
+		}
+	}
+	return nil
+}
+
+func (r *ProofReader) endWord() error { return r.take(r.number, r.negative) }
+
+func (r *ProofReader) begin(place int, deletes bool) {
+	if !r.open {
+		r.open, r.step = true, ProofStep{Deletes: deletes, Literals: r.step.Literals[:0], Place: place}
+	}
+}
+
+// take adds a literal to the step, or ends the step on a 0.
+func (r *ProofReader) take(variable uint64, negative bool) error {
+	r.number, r.digits, r.negative = 0, 0, false
+	switch {
+	case variable == 0 && negative:
+		return r.errorf("a minus sign has no variable")
+	case variable == 0:
+		if r.open = false; !r.visit(&r.step) {
+			return errEnough
+		}
+	case variable > math.MaxInt32:
+		return r.tooHigh()
+	case len(r.step.Literals) >= r.Longest:
+		return r.errorf("the step has more than the limit of %d literals", r.Longest)
+	case negative:
+		r.step.Literals = append(r.step.Literals, -int32(variable))
+	default:
+		r.step.Literals = append(r.step.Literals, int32(variable))
+	}
+	return nil
+}
+
+func (r *ProofReader) tooHigh() error {
+	return r.errorf("a variable is above the limit of %d", math.MaxInt32)
+}
+
+func (r *ProofReader) errorf(format string, args ...any) error {
+	place := r.line
+	if r.binary {
+		place = r.step.Place
+	}
+	return &ProofError{Place: r.Name(place), Cause: fmt.Sprintf(format, args...)}
+}
