@@ -97,24 +97,56 @@ func openZstd(r io.Reader, window int) (io.Reader, error) {
 	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
 }
 
-// unpack returns the input as ASCII-compatible text, and the name of its
-// packing if it had one. Content decides, never the file's name.
-func unpack(r io.Reader, maxBytes int64) (text io.Reader, packing string, err error) {
+// decompress returns what the input holds, and the name of its packing if it had
+// one. Content decides, never the file's name.
+func decompress(r io.Reader, maxBytes int64) (content *bufio.Reader, packing string, err error) {
 	in := bufio.NewReader(r)
 	head, _ := in.Peek(8)
 	for _, p := range packings {
-		if !bytes.HasPrefix(head, []byte(p.magic)) {
-			continue
+		if bytes.HasPrefix(head, []byte(p.magic)) {
+			unpacked, err := openArchive(in, p, int(min(max(maxBytes, usualWindow), maxWindow)))
+			return bufio.NewReader(unpacked), p.name, err
 		}
-		unpacked, err := openArchive(in, p, int(min(max(maxBytes, usualWindow), maxWindow)))
-		if err != nil {
-			return nil, p.name, damaged(1, p.name, err)
-		}
-		in, packing = bufio.NewReader(unpacked), p.name
-		break
+	}
+	return in, "", nil
+}
+
+// Unpack returns a solver's output, which may be binary, without its packing or byte order mark.
+func Unpack(r io.Reader) (io.Reader, error) {
+	content, packing, err := decompress(r, usualWindow)
+	unpacking := unpacking{packing: packing}
+	if err != nil {
+		return nil, unpacking.explain(err)
+	}
+	unpacking.content = transform.NewReader(content, unicode.BOMOverride(transform.Nop))
+	return unpacking, nil
+}
+
+type unpacking struct {
+	content io.Reader
+	packing string
+}
+
+func (u unpacking) Read(buffer []byte) (int, error) {
+	n, err := u.content.Read(buffer)
+	return n, u.explain(err)
+}
+
+func (u unpacking) explain(err error) error {
+	if err == nil || errors.Is(err, io.EOF) || u.packing == "" {
+		return err
+	}
+	return errors.New(damaged(0, u.packing, err).Cause)
+}
+
+// unpack returns a formula as ASCII-compatible text.
+func unpack(r io.Reader, maxBytes int64) (text io.Reader, packing string, err error) {
+	in, packing, err := decompress(r, maxBytes)
+	if err != nil {
+		return nil, packing, damaged(1, packing, err)
 	}
 	const tarMagicAt = 257
-	head, err = in.Peek(tarMagicAt + 6)
+	head, err := in.Peek(tarMagicAt + 6)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, packing, damaged(1+bytes.Count(head, []byte("\n")), packing, err)
 	}
