@@ -1,0 +1,131 @@
+package drat
+
+import (
+	"math"
+	"slices"
+)
+
+// lit is twice a variable, plus one if it is negated. Variables count from 1.
+type lit = word
+
+// ref is a clause's position in the arena.
+type ref = word
+
+type word uint32
+
+const (
+	noLit lit = 0
+	none  ref = 0
+	first ref = 1
+)
+
+func (l lit) not() lit { return l ^ 1 }
+
+func (l lit) variable() word { return l >> 1 }
+
+// A clause is these fields and then its literals, of which the first two are watched.
+const (
+	placeField = iota // in the proof, or in the formula
+	pivotField        // its first literal as it was written
+	nextField         // the next live clause with the same hash
+	sizeField         // its size, shifted to make room for the flags
+	headerSize
+)
+
+const (
+	live     word = 1 << iota // added, and not deleted
+	used                      // by the final conflict or by a check
+	flagBits = iota
+)
+
+// clauses holds every clause that was ever added, in order.
+type clauses struct {
+	arena  []word
+	mapped []byte // the memory of the arena
+	byHash map[uint32]ref
+	// By literal: the first clause that holds it, and a mark that is false between calls.
+	firstHolder []ref
+	marked      []bool
+}
+
+func (c *clauses) end() ref { return ref(len(c.arena)) }
+
+func (c *clauses) after(r ref) ref { return r + headerSize + c.arena[r+sizeField]>>flagBits }
+
+func (c *clauses) literals(r ref) []lit { return c.arena[r+headerSize : c.after(r)] }
+
+func (c *clauses) has(r ref, flag word) bool { return c.arena[r+sizeField]&flag != 0 }
+
+func (c *clauses) flip(r ref, flag word) { c.arena[r+sizeField] ^= flag }
+
+// asSet drops repeated literals in place, and keeps the order.
+func (c *clauses) asSet(literals []lit) (set []lit, isTautology bool) {
+	set = literals[:0]
+	for _, l := range literals {
+		if !c.marked[l] {
+			c.marked[l], set, isTautology = true, append(set, l), isTautology || c.marked[l.not()]
+		}
+	}
+	c.mark(set, false)
+	return set, isTautology
+}
+
+func (c *clauses) mark(set []lit, to bool) {
+	for _, l := range set {
+		c.marked[l] = to
+	}
+}
+
+// hash does not depend on the order.
+func hash(set []lit) uint32 {
+	var sum uint64
+	for _, l := range set {
+		mixed := uint64(l) * 0x9e3779b97f4a7c15
+		sum += (mixed ^ mixed>>32) * 0xbf58476d1ce4e5b9
+	}
+	return uint32(sum >> 32)
+}
+
+func (c *clauses) store(set []lit, place int) (ref, error) {
+	if len(set) > math.MaxUint32>>flagBits {
+		return none, errTooLarge
+	} else if err := c.reserve(headerSize + len(set)); err != nil {
+		return none, err
+	}
+	r, key, pivot := c.end(), hash(set), noLit
+	if len(set) > 0 {
+		pivot = set[0]
+	}
+	c.arena = append(append(c.arena, word(place), pivot, c.byHash[key], word(len(set))<<flagBits|live), set...)
+	c.byHash[key] = r
+	for _, l := range set {
+		if c.firstHolder[l] == none {
+			c.firstHolder[l] = r
+		}
+	}
+	return r, nil
+}
+
+// take ends the life of one clause that has these literals and is not to be kept. It returns none if there is none.
+func (c *clauses) take(set []lit, keep func(ref) bool) ref {
+	c.mark(set, true)
+	defer c.mark(set, false)
+	isForeign := func(l lit) bool { return !c.marked[l] }
+	key := hash(set)
+	for previous, r := none, c.byHash[key]; r != none; previous, r = r, c.arena[r+nextField] {
+		if literals := c.literals(r); len(literals) != len(set) || slices.ContainsFunc(literals, isForeign) || keep(r) {
+			continue
+		}
+		switch next := c.arena[r+nextField]; {
+		case previous != none:
+			c.arena[previous+nextField] = next
+		case next != none:
+			c.byHash[key] = next
+		default:
+			delete(c.byHash, key)
+		}
+		c.flip(r, live)
+		return r
+	}
+	return none
+}

@@ -1,0 +1,95 @@
+package drat
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// numbering gives each variable of a proof a small number, so that a high one costs no memory.
+type numbering struct {
+	// Up to direct, the proof's numbers are the formula's own. The others are looked up.
+	direct int32
+	inner  map[int32]int32
+	outer  []int32 // of the variables above direct
+}
+
+func newChecker(variables int, options Options) *checker {
+	c := &checker{progress: cmp.Or(options.Progress, new(Progress))}
+	c.byHash, c.inner = map[uint32]ref{}, map[int32]int32{}
+	c.grow(1 + variables)
+	if !options.Numbering.IsSparse() {
+		c.direct = int32(variables)
+	}
+	for variable := int(c.direct) + 1; variable <= variables; variable++ {
+		c.introduce(int32(options.Numbering.Original(variable)))
+	}
+	return c
+}
+
+// grow makes room for so many more variables.
+func (c *checker) grow(by int) {
+	c.firstHolder = append(c.firstHolder, make([]ref, 2*by)...)
+	c.marked = append(c.marked, make([]bool, 2*by)...)
+	c.values = append(c.values, make([]value, 2*by)...)
+	c.variables = append(c.variables, make([]variable, by)...)
+	for i := range c.watches {
+		c.watches[i] = append(c.watches[i], make([][]watcher, 2*by)...)
+	}
+}
+
+func (n *numbering) introduce(variable int32) int32 {
+	n.outer = append(n.outer, variable)
+	n.inner[variable] = n.direct + int32(len(n.outer))
+	return n.inner[variable]
+}
+
+func litOf(number int32) lit {
+	if number < 0 {
+		return lit(-number)<<1 | 1
+	}
+	return lit(number) << 1
+}
+
+// translate returns a step's literals in a buffer that is reused.
+func (c *checker) translate(numbers []int32) []lit {
+	c.buffer = c.buffer[:0]
+	for _, number := range numbers {
+		l := litOf(number)
+		if outer := int32(l.variable()); outer > c.direct {
+			inner, known := c.inner[outer]
+			if !known {
+				inner = c.introduce(outer)
+				c.grow(1)
+			}
+			l = litOf(inner) | l&1
+		}
+		c.buffer = append(c.buffer, l)
+	}
+	return c.buffer
+}
+
+// number is a literal as the proof has it.
+func (n *numbering) number(l lit) int32 {
+	variable := int32(l.variable())
+	if variable > n.direct {
+		variable = n.outer[variable-n.direct-1]
+	}
+	return variable * (1 - 2*int32(l&1))
+}
+
+// spell quotes a clause for a message, with its pivot first.
+func (n *numbering) spell(literals []lit, pivot lit) string {
+	const mostShown = 20
+	words := []string{fmt.Sprint(n.number(pivot))}
+	for _, l := range slices.Sorted(slices.Values(literals)) {
+		if len(words) == mostShown {
+			words = append(words, "...")
+			break
+		} else if l != pivot {
+			words = append(words, fmt.Sprint(n.number(l)))
+		}
+	}
+	return `"` + strings.Join(words, " ") + ` 0"`
+}
