@@ -19,7 +19,7 @@ func newGreedy(options Options) (Policy, error) {
 	if options.Feedback == Opaque {
 		return nil, errors.New("greedy learns from runtimes, which opaque feedback hides; use policy og or og-unit with it")
 	}
-	return &greedy{forecast.NewHistory(options.History), options}, nil
+	return newApart(func() (*greedy, error) { return &greedy{forecast.NewHistory(options.History), options}, nil })
 }
 
 func (g *greedy) Learn(o Observation) {

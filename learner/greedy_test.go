@@ -20,6 +20,7 @@ type world struct {
 	limit    float64
 	jobs     int
 	restarts int
+	proving  bool
 }
 
 // times gives the seconds that an attempt of a solver needs.
@@ -35,13 +36,13 @@ func newWorld(t testing.TB, policy string, options Options, solvers ...Solver) *
 }
 
 func (w *world) preview(features []float64) Schedule {
-	task := Task{Solvers: w.solvers, Features: features, Limit: w.limit}
+	task := Task{Solvers: w.solvers, Features: features, Limit: w.limit, Proving: w.proving}
 	return Preview(w.policy.Plan(task), task, 2000)
 }
 
 func (w *world) play(features []float64, needs times) (cost float64) {
 	w.jobs++
-	task := Task{Solvers: w.solvers, Features: features, Limit: w.limit, Seed: w.random.Uint64()}
+	task := Task{Solvers: w.solvers, Features: features, Limit: w.limit, Proving: w.proving, Seed: w.random.Uint64()}
 	plan, progress := w.policy.Plan(task), Progress{Left: task.Limit, Barred: make([]bool, len(w.solvers))}
 	var needed []float64
 	take := func(choice Choice) (finished bool) {
@@ -225,7 +226,7 @@ func TestDriftIsFollowedAndHistoryIsBounded(t *testing.T) {
 	if cost := phase(30, "new"); cost > 0.65 || w.preview(nil).Truncate(0.5).String() == "old 500ms" {
 		t.Errorf("mean cost %g, schedule %v", cost, w.preview(nil))
 	}
-	if h := w.policy.(*greedy).history; h.Len() != 400 {
+	if h := w.policy.(apart[*greedy]).plain.history; h.Len() != 400 {
 		t.Errorf("%d jobs are remembered", h.Len())
 	}
 }

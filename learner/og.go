@@ -4,10 +4,7 @@ package learner
 // of a job's limit, so jobs with different limits share what is learned.
 
 import (
-	"bytes"
-	"encoding/gob"
 	"encoding/json"
-	"errors"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -22,6 +19,14 @@ type ogPolicy struct {
 }
 
 func newOG(options Options, limit int, lengths ...float64) (Policy, error) {
+	both, err := newApart(func() (*ogPolicy, error) { return newOGPolicy(options, limit, lengths) })
+	if err != nil {
+		return nil, err
+	}
+	return ogPolicies{both}, nil
+}
+
+func newOGPolicy(options Options, limit int, lengths []float64) (*ogPolicy, error) {
 	// The steps are fixed at the start, so they are sized by a real action.
 	online, err := NewOnline(OnlineOptions{
 		Actions: []Action{{Seconds: slices.Max(lengths)}}, Limit: limit, Jobs: options.History,
@@ -235,31 +240,4 @@ func (p *ogPolicy) observedJob(o Observation, planned Schedule) Job {
 		}
 		return 0
 	}
-}
-
-// ogState is the saved form. gob matches fields by name, so add but never rename.
-type ogState struct {
-	Actions []Action
-	Steps   []experts
-	Rounds  int
-}
-
-// MarshalBinary saves the weights, which a bounded history could not rebuild.
-func (p *ogPolicy) MarshalBinary() ([]byte, error) {
-	var state bytes.Buffer
-	err := gob.NewEncoder(&state).Encode(ogState{p.options.Actions, p.steps, p.rounds})
-	return state.Bytes(), err
-}
-
-// UnmarshalBinary restores what MarshalBinary saved with the same options.
-func (p *ogPolicy) UnmarshalBinary(data []byte) error {
-	var state ogState
-	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&state); err != nil {
-		return err
-	}
-	if len(state.Steps) != len(p.steps) || slices.ContainsFunc(state.Steps, func(e experts) bool { return len(e.Payoffs) != len(state.Actions) }) {
-		return errors.New("the saved state is for other options")
-	}
-	p.options.Actions, p.steps, p.rounds = state.Actions, state.Steps, state.Rounds
-	return nil
 }

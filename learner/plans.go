@@ -16,7 +16,7 @@ type basicPlan struct{ task Task }
 func (basicPlan) Probe(Progress) (Choice, bool) { return Choice{}, false }
 
 func (p basicPlan) Observe(progress Progress) Observation {
-	return Observation{Features: p.task.Features, Limit: p.task.Limit, Runs: slices.Clone(progress.Runs)}
+	return Observation{Features: p.task.Features, Limit: p.task.Limit, Proving: p.task.Proving, Runs: slices.Clone(progress.Runs)}
 }
 
 func (p basicPlan) position(solver string) int {

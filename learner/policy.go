@@ -28,6 +28,8 @@ type Task struct {
 	Features []float64
 	Limit    float64 // seconds, summed over all runs
 	Seed     uint64  // the source of all of a plan's randomness
+	// Proving jobs have their runs write proofs. They are learned apart from the others.
+	Proving bool `json:",omitempty"`
 }
 
 // Run is one attempt of a solver. Unless it finished, its time is a lower bound.
@@ -52,6 +54,8 @@ type Observation struct {
 	ID       string    `json:"id"`
 	Features []float64 `json:"features,omitempty"`
 	Limit    float64   `json:"limit"`
+	// Proving is as in Task.
+	Proving bool `json:"proving,omitempty"`
 	// Runs are in the order of their starts: a solver's later runs are restarts.
 	Runs []Run `json:"runs"`
 	// Notes are for the kind of policy that made the plan.
