@@ -209,7 +209,12 @@ func (s section) applyFoldersTo(settings *Settings) error {
 	slices.SortStableFunc(tables, func(a, b section) int { return cmp.Compare(pathOf(a), pathOf(b)) }) // parents first
 	for _, table := range tables {
 		folder := Folder{Path: pathOf(table), Terms: settings.TermsFor(pathOf(table))}
-		err := table.apply(append(folder.table(), setting{key: "path", value: path{new(string)}}))
+		inherited := settings.ChecksFor(folder.Path)
+		checks := inherited
+		err := table.apply(slices.Concat(folder.table(), checksTable(&checks.Unsat, &checks.Proof, &checks.Core), []setting{{key: "path", value: path{new(string)}}}))
+		if checks != inherited {
+			folder.Checks = &checks
+		}
 		switch {
 		case err != nil:
 			return err

@@ -13,6 +13,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -43,7 +44,9 @@ type Settings struct {
 
 	CheckUnsat   string
 	Proof        bool
+	UnsatCore    bool
 	ProofChecker []string
+	MaxProof     int64
 
 	Relaxed                                          bool
 	MaxUnpacked, MaxVariables, MaxClauses, MaxOutput int64
@@ -86,6 +89,8 @@ type Solver struct {
 type Folder struct {
 	Path string
 	Terms
+	// Checks, if nil, are those of the folder above.
+	Checks *Checks
 }
 
 // TermsFor returns the terms of the deepest folder that holds a file, given
@@ -140,7 +145,7 @@ type setting struct {
 
 func (s *Settings) table() []setting {
 	const year = 365 * 24 * time.Hour
-	return append(s.Terms.table(), []setting{
+	return slices.Concat(s.Terms.table(), checksTable(&s.CheckUnsat, &s.Proof, &s.UnsatCore), []setting{
 		{"watch", Watching | fixed, "inbox", path{&s.Watch}, "folder to take formulas from"},
 		{"out", Watching | fixed, "results", path{&s.Out}, "folder to write results to"},
 		{"state", Stored | fixed, defaultState(), path{&s.State}, "folder for what is learned"},
@@ -165,9 +170,8 @@ func (s *Settings) table() []setting {
 		{"cache", Solving, "true", toggle{&s.Cache}, "answer a known formula from the store"},
 		{"keep-jobs", Solving, "250000", count{&s.KeepJobs, 1, math.MaxInt64}, "finished jobs and answers that the store keeps"},
 
-		{"check-unsat", Solving, "none", choice{&s.CheckUnsat, []string{"none", "second"}}, "have another solver confirm UNSAT"},
-		{"proof", Solving, "false", toggle{&s.Proof}, "keep a DRAT proof of UNSAT, using only solvers that write one"},
 		{"proof-checker", Solving, "", command{&s.ProofChecker, solverPlaceholders}, "command that checks {proof} against {cnf}"},
+		{"max-proof", Solving, "0", size{&s.MaxProof, 0}, "largest proof that a run may write; 0 leaves it to the room on the disk"},
 
 		{"relaxed", Solving, "false", toggle{&s.Relaxed}, "accept fewer clauses than the header declares"},
 		{"max-unpacked", Solving, "16GiB", size{&s.MaxUnpacked, 1}, "largest formula, as unpacked text"},
@@ -189,7 +193,7 @@ func (s *Settings) table() []setting {
 		{"listen", Watching | fixed, "", address{&s.Listen}, "serve a read-only page and metrics; a bare port means loopback"},
 		{"log-format", Solving, "auto", choice{&s.LogFormat, []string{"auto", "json", "console"}}, "auto is console on a terminal"},
 		{"log-level", Solving, "info", choice{&s.LogLevel, []string{"debug", "info", "warn", "error"}}, "least level that is logged"},
-	}...)
+	})
 }
 
 func (t *Terms) table() []setting {
