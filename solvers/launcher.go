@@ -19,6 +19,8 @@ type RunOptions struct {
 	Proof     string
 	MaxMemory int64
 	MaxOutput int64
+	// MaxProof is in bytes. Whatever it is, a proof may not outgrow the room left on its disk.
+	MaxProof int64
 }
 
 // Launcher starts runs and sees to it that none outlives this process. It is

@@ -36,6 +36,8 @@ const (
 	Prepared
 	// Redundant means that a member's step left it clauses that its solver has anyway.
 	Redundant
+	// Unproved means that the run's proof passed a limit or, from a checker, that it is cut off or no DRAT.
+	Unproved
 )
 
 // Outcome is what one slice of a run brought.
@@ -121,12 +123,15 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 	timer := time.NewTimer(pollEvery)
 	defer timer.Stop()
 	for left := slice; ; {
+		poll, err := p.watchProof()
+		if err != nil {
+			outcome.Status, outcome.Memory, outcome.Err = Unproved, 0, err
+			return outcome
+		} else if !p.calm {
+			poll = min(poll, pollEvery)
+		}
 		p.tree.Resume()
 		began, usedThen := time.Now(), p.used
-		poll := pollEvery
-		if p.calm {
-			poll = calmPollEvery
-		}
 		timer.Reset(min(left, poll))
 		select {
 		case <-p.tree.Exited():
@@ -176,7 +181,12 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 	p.kill()
 	defer p.removeFiles()
 	outcome.CPU, outcome.Memory = p.used-before, 0
-	switch outcome.Status, outcome.Err = p.verdict(); outcome.Status {
+	if outcome.Status, outcome.Err = p.verdict(); outcome.Status != Satisfiable && outcome.Status != Wrong {
+		if _, err := p.watchProof(); err != nil {
+			outcome.Status, outcome.Err = Unproved, err
+		}
+	}
+	switch outcome.Status {
 	case Satisfiable:
 		outcome.Model = p.answer.model
 	case Prepared:

@@ -3,7 +3,7 @@
 // to whoever slices it, and a step runs once however many members use it.
 // The packages below this one are the built-in steps.
 //
-// May import: portfolio, solvers, internal/formula/cnf
+// May import: portfolio, solvers, internal/disk, internal/formula/cnf
 package prepare
 
 import (
@@ -20,9 +20,15 @@ type Crew struct {
 	formula  *cnf.Formula
 
 	mutex sync.Mutex
-	steps map[string]*preparation
+	steps map[stepKey]*preparation
 	// owners has the one member that may run a solver on some clauses.
 	owners map[assignment]string
+}
+
+// stepKey keeps a step that writes a proof apart from the same step for a member that writes none.
+type stepKey struct {
+	name    string
+	proving bool
 }
 
 type assignment struct{ digest, solver string }
@@ -30,7 +36,7 @@ type assignment struct{ digest, solver string }
 // NewCrew returns a crew, which must be closed after its runs. A member drops out if its
 // step leaves it the clauses that the same solver has among the rivals.
 func NewCrew(launcher *solvers.Launcher, formula *cnf.Formula, rivals []*solvers.Solver) *Crew {
-	c := &Crew{launcher: launcher, formula: formula, steps: map[string]*preparation{}, owners: map[assignment]string{}}
+	c := &Crew{launcher: launcher, formula: formula, steps: map[stepKey]*preparation{}, owners: map[assignment]string{}}
 	for _, rival := range rivals {
 		if rival.Step == nil {
 			c.owners[assignment{formula.Digest, rival.Name}] = rival.Name
@@ -46,10 +52,11 @@ func (c *Crew) Start(member *solvers.Solver, options solvers.RunOptions) (portfo
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	step := c.steps[member.Step.Name]
+	key := stepKey{member.Step.Name, options.Proof != ""}
+	step := c.steps[key]
 	if step == nil {
 		step = newPreparation(c, member.Step, options)
-		c.steps[member.Step.Name] = step
+		c.steps[key] = step
 	}
 	return &run{crew: c, member: member, options: options, step: step}, nil
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"time"
 
+	"satfolio/internal/disk"
 	"satfolio/internal/formula/cnf"
 	"satfolio/solvers"
 )
@@ -49,7 +50,7 @@ func (r *run) Advance(ctx context.Context, slice time.Duration) solvers.Outcome 
 	case outcome.Status == solvers.Unsatisfiable && r.options.Proof != "":
 		outcome.CPU += cpuOf(func() { outcome.Err = r.joinProofs() })
 		if outcome.Err != nil {
-			outcome.Status = solvers.Failed
+			outcome.Status = solvers.Unproved
 		}
 	}
 	return outcome
@@ -78,11 +79,12 @@ func (r *run) joinProofs() error {
 	if err != nil {
 		return err
 	}
-	err = errors.Join(
-		appendProof(joined, r.step.options.Proof, cnf.Numbering{}),
-		appendProof(joined, r.solversProof(), r.step.formula.Numbering),
-		joined.Close())
-	if err != nil {
+	limited := disk.Proof{File: joined, Most: r.options.MaxProof}
+	if err = appendProof(limited, r.step.options.Proof, cnf.Numbering{}); err == nil {
+		err = appendProof(limited, r.solversProof(), r.step.formula.Numbering)
+	}
+	if err = errors.Join(err, joined.Close()); err != nil {
+		_ = os.Remove(r.options.Proof)
 		return fmt.Errorf("joining the step's proof to the solver's: %w", err)
 	}
 	return nil
