@@ -12,7 +12,7 @@ import (
 // {cnf} and {proof}. A run ends as Unsatisfiable if it accepts the proof and as
 // Wrong if it turns the proof down. Any other end leaves the proof undecided.
 func FindChecker(command []string) (*Solver, error) {
-	a := recipe{name: "proof-checker", program: command[0], args: command[1:], custom: true, checker: true}.locate()
+	a := recipe{name: checkerName, program: command[0], args: command[1:], custom: true, checker: true}.locate()
 	if a.Solver == nil {
 		return nil, errors.New("the proof-checker was not found: " + a.Advice)
 	}

@@ -59,13 +59,7 @@ func TestACheckerAcceptsRefusesOrIsUndecided(t *testing.T) {
 	}
 }
 
-func TestGophersatProvesOnlyWhereNoOtherSolverCan(t *testing.T) {
-	for arg, want := range map[string]bool{"{cnf}": true, "{proof}": false} {
-		found, err := Find([]string{"gophersat", "own"}, []Custom{{Name: "own", Command: []string{"sh", arg}}})
-		if testkit.Must(t, err); found[0].Proves() != want {
-			t.Errorf("beside a solver that takes %s, Proves is %v", arg, !want)
-		}
-	}
+func TestGophersatFailsIfItsProofCannotBeWritten(t *testing.T) {
 	s := find(t, "gophersat")
 	if o := finish(t, s, generate.Pigeonhole(4), RunOptions{Proof: "/dev/full"}); o.Status != Failed {
 		t.Errorf("status %d for a proof that could not be written", o.Status)

@@ -19,6 +19,9 @@ const proofFlag = "--proof="
 func init() { proc.ServeChild(runBuiltin) }
 
 func runBuiltin(name string, args []string) (code int, err error) {
+	if name == checkerName {
+		return runChecker(args)
+	}
 	debug.SetGCPercent(200)
 	for _, r := range stepPresets {
 		if r.name == name {

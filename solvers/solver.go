@@ -6,7 +6,8 @@
 //
 // To add a solver, give it a row in presets.go; a step gets one in steps.go.
 //
-// May import: internal/formula/cnf, internal/prepare/..., internal/sandbox, solvers/internal/...
+// May import: internal/disk, internal/formula/..., internal/prepare/..., internal/sandbox,
+// solvers/internal/...
 package solvers
 
 import (
@@ -83,17 +84,7 @@ func survey(recipes []recipe) (all []Availability) {
 // Find returns the named solvers or, without names, all that are used by
 // default. A missing solver is an error if it was named or is the user's own.
 func Find(names []string, own []Custom) ([]*Solver, error) {
-	found, err := findAmong(withOwn(presets, own), names, "solver")
-	// A built-in solver's proofs delete no clauses, which burdens a checker, so it
-	// writes them only where no other solver can.
-	if slices.ContainsFunc(found, func(s *Solver) bool { return s.Path != "" && s.Proves() }) {
-		for _, s := range found {
-			if s.Path == "" {
-				s.recipe.proofArgs = nil
-			}
-		}
-	}
-	return found, err
+	return findAmong(withOwn(presets, own), names, "solver")
 }
 
 func findAmong(known []recipe, names []string, kind string) ([]*Solver, error) {

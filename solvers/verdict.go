@@ -23,6 +23,8 @@ func (p *Process) verdict() (Status, error) {
 		return Failed, errors.New("it was killed, perhaps by the kernel for lack of memory")
 	case p.exit.Signaled():
 		return Failed, fmt.Errorf("it died of signal %d (%v)%s", p.exit.Signal(), p.exit.Signal(), lastWords)
+	case p.solver.recipe.checker && p.solver.Path == "":
+		return p.ownCheckerVerdict()
 	case p.solver.recipe.checker:
 		return p.checkerVerdict()
 	case p.solver.recipe.step && p.exit.ExitStatus() == 0:

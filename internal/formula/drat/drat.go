@@ -39,7 +39,11 @@ type Progress struct{ Read, Undone atomic.Int64 }
 type Core []int
 
 // Refusal says why a proof shows nothing.
-type Refusal struct{ Cause string }
+type Refusal struct {
+	Cause string
+	// Unfinished means that it ends too soon, which a full disk can cause. Otherwise a step is false.
+	Unfinished bool
+}
 
 func (r *Refusal) Error() string { return r.Cause }
 
@@ -124,9 +128,9 @@ func (c *checker) forward(steps *cnf.ProofReader) (failure error) {
 	var bad *cnf.ProofError
 	switch {
 	case errors.As(err, &bad) && bad.CutOff:
-		return &Refusal{bad.Error()}
+		return &Refusal{Cause: bad.Error(), Unfinished: true}
 	case err == nil && failure == nil && c.conflict == none:
-		return &Refusal{"the proof ends before it reaches a contradiction"}
+		return &Refusal{Cause: "the proof ends before it reaches a contradiction", Unfinished: true}
 	}
 	return errors.Join(err, failure)
 }
@@ -198,7 +202,7 @@ func (c *checker) follows(lemma ref) bool {
 func (c *checker) refusal(lemma ref, steps *cnf.ProofReader) error {
 	place, pivot := steps.Name(int(c.arena[lemma+placeField])), c.arena[lemma+pivotField]
 	if pivot == noLit {
-		return &Refusal{place + " of the proof adds the empty clause, but unit propagation finds no conflict"}
+		return &Refusal{Cause: place + " of the proof adds the empty clause, but unit propagation finds no conflict"}
 	}
-	return &Refusal{fmt.Sprintf("%s of the proof adds %s, which is neither RUP nor RAT on %d", place, c.spell(c.literals(lemma), pivot), c.number(pivot))}
+	return &Refusal{Cause: fmt.Sprintf("%s of the proof adds %s, which is neither RUP nor RAT on %d", place, c.spell(c.literals(lemma), pivot), c.number(pivot))}
 }

@@ -1,0 +1,79 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/drat"
+)
+
+const checkerName = "proof-checker"
+
+// The built-in checker's exit codes. It prints only a cause, on standard error.
+// None is one with which Go ends a program by itself.
+const exitProved, exitFalseStep, exitNoProof, exitUndecided = 20, 21, 22, 23
+
+// BuiltinChecker is FindChecker for satfolio's own. Its runs may also end as Unproved.
+// With a suffix, it writes the core to the proof's path plus that.
+func BuiltinChecker(coreSuffix string) *Solver {
+	args := []string{"{proof}"}
+	if coreSuffix != "" {
+		args = append(args, "{proof}"+coreSuffix)
+	}
+	return recipe{name: checkerName, args: args, checker: true}.locate().Solver
+}
+
+func runChecker(args []string) (code int, err error) {
+	proof, err := os.Open(args[0])
+	if err != nil {
+		return exitUndecided, err
+	}
+	defer proof.Close()
+	steps, err := cnf.Unpack(proof)
+	if err != nil {
+		return exitNoProof, err
+	}
+	core, err := drat.Check(os.Stdin, steps, drat.Options{})
+	var refusal *drat.Refusal
+	switch {
+	case errors.As(err, &refusal) && !refusal.Unfinished:
+		return exitFalseStep, err
+	case refusal != nil, errors.As(err, new(*cnf.ProofError)):
+		return exitNoProof, err
+	case err == nil && len(args) > 1:
+		err = writeCore(args[1], core)
+	}
+	if err != nil {
+		return exitUndecided, err
+	}
+	return exitProved, nil
+}
+
+func writeCore(path string, core drat.Core) error {
+	file, err := os.Create(path)
+	if err == nil {
+		clean := io.NewSectionReader(os.Stdin, 0, math.MaxInt64)
+		err = errors.Join(cnf.WriteCore(file, clean, core, cnf.Numbering{}), file.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("writing the core: %w", err)
+	}
+	return nil
+}
+
+func (p *Process) ownCheckerVerdict() (Status, error) {
+	cause := p.stderr.lastLine()
+	switch p.exit.ExitStatus() {
+	case exitProved:
+		return Unsatisfiable, nil
+	case exitFalseStep:
+		return Wrong, fmt.Errorf("the checker turned its proof down: %s", cause)
+	case exitNoProof:
+		return Unproved, fmt.Errorf("it claimed UNSATISFIABLE but wrote no whole DRAT proof: %s", cause)
+	}
+	return Failed, fmt.Errorf("the checker ended undecided, with exit code %d%s", p.exit.ExitStatus(), saying(cause))
+}
