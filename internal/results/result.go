@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"satfolio/internal/formula/cnf"
@@ -40,6 +41,9 @@ const (
 	ByProof  = "proof"
 )
 
+// BuiltinChecker stands in ConfirmedBy for a proof that satfolio has checked itself.
+const BuiltinChecker = "satfolio check"
+
 // Result is the content of a job's JSON file. Its fields are a promise to
 // users' scripts: add, but never rename or remove.
 type Result struct {
@@ -51,9 +55,11 @@ type Result struct {
 	Verification string           `json:"verification,omitempty"`
 	ConfirmedBy  string           `json:"confirmed_by,omitempty"`
 	Proof        string           `json:"proof,omitempty"`
+	Core         string           `json:"core,omitempty"`
 	Worker       string           `json:"worker,omitempty"`
 	Cached       bool             `json:"cached"`
 	CPUSeconds   float64          `json:"cpu_seconds"`
+	CheckSeconds float64          `json:"check_seconds,omitempty"`
 	WallSeconds  float64          `json:"wall_seconds"`
 	Variables    int              `json:"variables"`
 	Clauses      int              `json:"clauses"`
@@ -61,11 +67,21 @@ type Result struct {
 	Warnings     []string         `json:"warnings"`
 	Error        string           `json:"error"`
 
-	// Model and the proof are in the clean copy's numbers, which Numbering leads back from.
+	// Model, proof and core are in the clean copy's numbers, which Numbering leads back from.
 	Model     cnf.Model     `json:"-"`
 	Numbering cnf.Numbering `json:"-"`
-	// ProofFile is where the proof lies until the result is published.
+	// ProofFile and CoreFile are where those lie until the result is published.
 	ProofFile string `json:"-"`
+	CoreFile  string `json:"-"`
+}
+
+// RemoveFiles clears away ProofFile and CoreFile, once they are delivered or given up.
+func (r *Result) RemoveFiles() {
+	for _, path := range []string{r.ProofFile, r.CoreFile} {
+		if path != "" {
+			_ = os.Remove(path)
+		}
+	}
 }
 
 // Verify records how the answer was checked.
@@ -82,6 +98,26 @@ func (r *Result) Describe(formula *cnf.Formula) {
 // WriteSolution writes the s and v lines of an answer.
 func (r *Result) WriteSolution(w io.Writer) error {
 	return cnf.WriteAnswer(w, r.Status == Sat, r.Model, r.Numbering)
+}
+
+// WriteProof copies ProofFile in the user's numbering. It stays binary, if it is, unless asText is set.
+func (r *Result) WriteProof(w io.Writer, asText bool) error {
+	proof, err := os.Open(r.ProofFile)
+	if err != nil {
+		return err
+	}
+	defer proof.Close()
+	return cnf.CopyProof(w, proof, r.Numbering, asText)
+}
+
+// WriteCore copies CoreFile in the user's numbering.
+func (r *Result) WriteCore(w io.Writer) error {
+	core, err := os.Open(r.CoreFile)
+	if err != nil {
+		return err
+	}
+	defer core.Close()
+	return cnf.CopyCore(w, core, r.Numbering)
 }
 
 // Reject records why the file is no formula.

@@ -31,6 +31,7 @@ type announcer struct {
 func (s *Scheduler) generalTask() learner.Task {
 	terms := s.setup.Settings.Terms
 	task := TaskFor(s.trusted(s.setup.SolversFor(terms)), terms, nil, uint64(s.setup.Settings.Seed))
+	task.Proving = s.setup.Checks().Proving()
 	if s.elsewhere != nil {
 		task.Solvers = s.elsewhere
 	}

@@ -1,67 +1,118 @@
 package scheduler
 
 import (
+	"cmp"
 	"errors"
 	"os"
-	"time"
+	"slices"
 
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler/decide"
-	"satfolio/learner"
 	"satfolio/portfolio"
 	"satfolio/solvers"
 )
 
-// checkerFactor is the checker's limit as a multiple of the job's: checking a
-// proof often takes longer than finding it.
-const checkerFactor = 5
-
-// checking is the stage of a job that a solver has called unsatisfiable. The
-// proof checker, if there is one, gets its turns; then other solvers may confirm.
+// checking is the stage of a job that a solver has called unsatisfiable. A claim's proof
+// gets checked; then other solvers may run, for a proof or for a second opinion.
 type checking struct {
 	solving
-	claimant int
-	checker  *portfolio.Job // while it runs
-	proven   bool
-	// unchecked says why the checker gave no verdict.
-	unchecked error
-	second    string // the solver that has confirmed the claim
+	launcher *solvers.Launcher
+	// claims are the solvers whose word stands, the first first.
+	claims []int
+	// trial is the check of the latest proof, if a claim has brought one.
+	trial *trial
+	tried []int
 }
 
-func (s *Scheduler) check(r solving, claimant int) {
-	c := &checking{solving: r, claimant: claimant}
-	if proof := r.proofs[claimant]; proof != "" {
-		if _, err := os.Stat(proof); err != nil {
-			r.failures[claimant] = solvers.Outcome{Status: solvers.Failed, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
-			return
-		}
-		c.prepareChecker(s.launcher)
-	}
-	r.stage = c
-	for _, member := range r.roster {
-		r.plan.mayConfirm = append(r.plan.mayConfirm, canConfirm(member, r.roster[claimant]))
-	}
-	c.acceptIfBacked()
-}
-
-func (c *checking) prepareChecker(launcher *solvers.Launcher) {
-	checker, terms := c.setup.checker, c.terms
-	if checker == nil {
+// claim takes a solver's word, unless it lacks the proof that it was to write.
+func (s *Scheduler) claim(r solving, solver int) {
+	if _, err := os.Stat(r.proofs[solver]); r.proofs[solver] != "" && err != nil {
+		r.failures[solver] = solvers.Outcome{Status: solvers.Failed, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
 		return
 	}
-	terms.Timeout = max(checkerFactor*terms.Timeout, 10*time.Second)
-	task := TaskFor([]*solvers.Solver{checker}, terms, nil, 0)
-	c.checker = portfolio.NewJob(task, evenPlan(task), func(int, int) (portfolio.Run, error) {
-		return launcher.Start(checker, c.formula, c.runOptions(c.claimant))
-	})
+	c, begun := r.stage.(*checking)
+	if !begun {
+		c = &checking{solving: r, launcher: s.launcher}
+		r.stage = c
+	}
+	c.claims = append(c.claims, solver)
+	if c.review(); c.checker() != nil {
+		s.yieldSearch(r.runs)
+	}
 }
 
-func (c *checking) work() *portfolio.Job {
-	if c.checker != nil {
-		return c.checker
+// review decides what the claims need next, and accepts them if that is nothing.
+func (c *checking) review() {
+	if c.result.Status != "" {
+		return
+	} else if len(c.claims) == 0 {
+		c.stage, c.plan.mayConfirm = c.solving, nil
+		return
 	}
-	return c.search
+	if c.trial == nil || c.backing().NeedsProof() {
+		c.tryNextProof()
+	}
+	backing := c.backing()
+	c.plan.mayConfirm = make([]bool, len(c.roster))
+	for i, member := range c.roster {
+		c.plan.mayConfirm[i] = backing.NeedsProof() && c.proofs[i] != "" || backing.NeedsSecond() && canConfirm(member, c.roster[c.claimant()])
+	}
+	if backing.Complete() {
+		c.accept()
+	}
 }
+
+func (c *checking) tryNextProof() {
+	at := slices.IndexFunc(c.claims, func(solver int) bool { return c.proofs[solver] != "" && !slices.Contains(c.tried, solver) })
+	if at >= 0 {
+		c.tried = append(c.tried, c.claims[at])
+		c.trial = newTrial(c.runs, c.launcher, c.claims[at])
+	}
+}
+
+// drop forgets a solver's claim. One whose proof is being checked does not rest on its word.
+func (c *checking) drop(solver int) {
+	if c.trial != nil && c.trial.prover == solver {
+		if c.trial.running != nil {
+			return
+		}
+		c.trial = nil
+	}
+	c.claims = slices.DeleteFunc(c.claims, func(other int) bool { return other == solver })
+	c.review()
+}
+
+// claimant is the solver that the result would name.
+func (c *checking) claimant() int {
+	if c.trial != nil {
+		return c.trial.prover
+	}
+	return c.claims[0]
+}
+
+// second is the solver that confirms the claimant's word, if one is wanted and one does.
+func (c *checking) second() string {
+	for _, solver := range c.claims {
+		if c.setup.Checks().Unsat == results.BySecond && canConfirm(c.roster[solver], c.roster[c.claimant()]) {
+			return c.roster[solver].Name
+		}
+	}
+	return ""
+}
+
+func canConfirm(member, claimant *solvers.Solver) bool {
+	sharesStep := member.Step != nil && claimant.Step != nil && member.Step.Name == claimant.Step.Name
+	return !member.Incomplete && !sharesStep && plain(member).Name != plain(claimant).Name
+}
+
+func (c *checking) checker() *portfolio.Job {
+	if c.trial == nil {
+		return nil
+	}
+	return c.trial.running
+}
+
+func (c *checking) work() *portfolio.Job { return cmp.Or(c.checker(), c.search) }
 
 func (c *checking) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	if t.work == c.search {
@@ -70,96 +121,59 @@ func (c *checking) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	} else if outcome.Status == solvers.Suspended {
 		return
 	}
-	switch c.checker = nil; {
-	case outcome.Status == solvers.Unsatisfiable:
-		c.proven = true
+	prover := c.trial.prover
+	switch c.trial.take(outcome); {
 	case outcome.Status == solvers.Wrong:
-		c.withdraw()
-		s.convict(c.runs, c.claimant, outcome.Err)
-		return
-	case s.isSetAside(c.roster[c.claimant]):
-		c.withdraw()
-		return
+		s.convict(c.runs, prover, outcome.Err)
+		c.drop(prover)
+	case outcome.Status == solvers.Unproved:
+		c.fail(s, prover, outcome)
+		c.drop(prover)
+	case !c.trial.proven && s.isSetAside(c.roster[prover]):
+		c.drop(prover)
 	default:
-		c.unchecked = outcome.Err
+		c.review()
 	}
-	c.acceptIfBacked()
-}
-
-func (c *checking) withdraw() { c.stage, c.plan.mayConfirm = c.solving, nil }
-
-func canConfirm(member, claimant *solvers.Solver) bool {
-	sharesStep := member.Step != nil && claimant.Step != nil && member.Step.Name == claimant.Step.Name
-	return !member.Incomplete && !sharesStep && plain(member).Name != plain(claimant).Name
-}
-
-func (c *checking) confirm(solver int) {
-	if c.backing().WantsSecond {
-		c.second = c.roster[solver].Name
-	}
-	c.acceptIfBacked()
 }
 
 func (c *checking) backing() decide.Backing {
-	return decide.Backing{WantsSecond: c.setup.Settings.CheckUnsat == "second", HasSecond: c.second != "", CheckerRuns: c.checker != nil, Proven: c.proven}
-}
-
-func (c *checking) acceptIfBacked() {
-	if c.result.Status == "" && c.backing().Complete() {
-		c.accept()
+	checks := c.setup.Checks()
+	return decide.Backing{
+		WantsSecond: checks.Unsat == results.BySecond, HasSecond: c.second() != "",
+		WantsProof: checks.VerifiesProof(), CheckerRuns: c.checker() != nil, Proven: c.trial != nil && c.trial.proven,
 	}
 }
 
 // accept also takes a claim whose checks ran out of time or solvers.
 func (c *checking) accept() {
-	backing := c.backing()
+	backing, claimant := c.backing(), c.claimant()
 	if how := backing.Verification(); how != "" {
-		c.result.Verify(how, c.second)
+		c.result.Verify(how, c.second())
 	}
-	if backing.WantsSecond && !backing.HasSecond {
+	if backing.NeedsSecond() {
 		c.warn("no second solver confirmed UNSAT within the limit")
 	}
-	if backing.CheckerRuns {
-		c.unchecked = errors.New("the checker ran out of time")
+	switch {
+	case c.trial != nil:
+		c.trial.describe(&c.result)
+	case backing.WantsProof && slices.ContainsFunc(c.roster, (*solvers.Solver).Proves):
+		c.warn("UNSAT is not proved: %s writes no proof, and no other solver delivered one within the limit", c.roster[claimant].Name)
+	case backing.WantsProof:
+		c.warn("UNSAT is not proved: no solver in use writes a proof; cadical, kissat and gophersat do")
 	}
-	if c.unchecked != nil {
-		c.warn("the proof was not checked: %v", c.unchecked)
-	}
-	c.result.ProofFile = c.proofs[c.claimant]
-	c.answer(results.Unsat, c.claimant)
+	c.answer(results.Unsat, claimant)
 }
 
 func (c *checking) end(s *Scheduler) {
-	if c.lacksResult() {
+	if c.checker() != nil && !c.trial.proven && s.isSetAside(c.roster[c.trial.prover]) {
+		c.trial.close()
+		c.drop(c.trial.prover)
+	}
+	if c.lacksResult() && len(c.claims) > 0 {
 		c.accept()
 	}
-	if c.checker != nil {
-		c.checker.Close()
+	if c.trial != nil {
+		c.trial.close()
 	}
 	c.solving.end(s)
-}
-
-// confirmingPlan finds a second opinion even where the policy would run no other solver.
-type confirmingPlan struct {
-	learner.Plan
-	task       learner.Task
-	mayConfirm []bool // by solver, once there is a claim
-}
-
-func (p *confirmingPlan) Next(progress learner.Progress) (learner.Choice, bool) {
-	if p.mayConfirm == nil {
-		return p.Plan.Next(progress)
-	}
-	for i, may := range p.mayConfirm {
-		progress.Barred[i] = progress.Barred[i] || !may
-	}
-	if choice, ok := p.Plan.Next(progress); ok {
-		return choice, true
-	}
-	return evenPlan(p.task).Next(progress)
-}
-
-func evenPlan(task learner.Task) learner.Plan {
-	even, _ := learner.New("parallel", learner.Options{})
-	return even.Plan(task)
 }

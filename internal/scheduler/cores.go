@@ -116,7 +116,7 @@ func (s *Scheduler) bids(mayRace bool) (bidders []*runs, bids []decide.Bid) {
 
 func (s *Scheduler) begin(r *runs, by decide.Rule) {
 	ctx, yield := context.WithCancel(r.ctx)
-	t := &turn{runs: r, work: r.stage.(working).work(), solver: "proof-checker", step: *r.step, spare: r.running > 0 || r.isOptional(), by: by, yield: yield}
+	t := &turn{runs: r, work: r.stage.(working).work(), solver: checkerName, step: *r.step, spare: r.running > 0 || r.isOptional(), by: by, yield: yield}
 	if t.work == r.search {
 		t.solver = r.roster[t.step.Solver].Name
 	}
@@ -169,6 +169,15 @@ func (s *Scheduler) end(t *turn, outcome solvers.Outcome) {
 func (s *Scheduler) settle(j *job) {
 	if w, is := j.stage.(working); is && w.shared().running == 0 && (j.ctx.Err() != nil || !w.hasMore(s)) {
 		w.end(s)
+	}
+}
+
+// yieldSearch cuts short the turns of a job's solvers, which have become needless.
+func (s *Scheduler) yieldSearch(r *runs) {
+	for _, t := range s.turns {
+		if t.work == r.search {
+			t.yield()
+		}
 	}
 }
 

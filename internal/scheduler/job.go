@@ -11,7 +11,7 @@ package scheduler
 //
 //	reading → queued              memory was short
 //	lookingUp → waiting → queued  the same formula was being solved
-//	checking → solving            the claim was withdrawn
+//	checking → solving            every claim was withdrawn
 
 import (
 	"context"
@@ -60,7 +60,7 @@ func in[S stage](j *job) bool {
 }
 
 func (s *Scheduler) activate(j *job) {
-	a := &admission{setup: s.setup.with(j.Checks), terms: s.setup.TermsFor(j.Task), began: time.Now(), result: results.Result{File: j.Name}}
+	a := &admission{setup: s.setup.For(j.Task), terms: s.setup.TermsFor(j.Task), began: time.Now(), result: results.Result{File: j.Name}}
 	a.ctx, a.stop = context.WithCancelCause(context.Background())
 	if t := &j.ticket; a.terms.Deadline > 0 {
 		if !t.waited || t.due.IsZero() {

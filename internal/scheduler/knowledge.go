@@ -29,7 +29,8 @@ func Recall(known *state.Answer, settings *configs.Settings, result *results.Res
 	if known == nil || !settings.Cache || !known.Trusted {
 		return false
 	}
-	if known.Status == results.Unsat && (settings.Proof || settings.CheckUnsat == "second" && !known.Verified) {
+	isBacked := map[string]bool{results.BySecond: known.Verified, results.ByProof: known.ConfirmedBy == results.BuiltinChecker}
+	if backed, asked := isBacked[settings.CheckUnsat]; known.Status == results.Unsat && (settings.Proof || settings.UnsatCore || asked && !backed) {
 		return false
 	}
 	result.Status, result.Solver, result.Model, result.Cached = known.Status, known.Solver, known.Model, true

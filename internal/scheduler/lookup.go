@@ -1,6 +1,6 @@
 package scheduler
 
-// Jobs with the same formula and terms are twins. While one, their leader, is being
+// Jobs with the same formula, terms and checks are twins. While one, their leader, is being
 // solved the others wait, holding neither a place nor their formula. Then they all
 // go back to the queue, and find the answer in the store.
 
@@ -53,7 +53,7 @@ func (s *Scheduler) lookUp(j *job) {
 }
 
 func (j *job) isTwinOf(other *job) bool {
-	return j.formula.Digest == other.formula.Digest && reflect.DeepEqual(j.terms, other.terms)
+	return j.formula.Digest == other.formula.Digest && reflect.DeepEqual(j.terms, other.terms) && j.setup.Checks() == other.setup.Checks()
 }
 
 // waitForTwin returns false if there is none to wait for.

@@ -7,22 +7,41 @@ import (
 	"slices"
 
 	"satfolio/internal/scheduler/decide"
+	"satfolio/portfolio"
 )
 
+// heldRun is a solver's process, or a checker's.
 type heldRun struct {
 	*runs
+	work   *portfolio.Job
 	solver int
+	name   string
 	bytes  int64
 }
 
 func (s *Scheduler) heldRuns(visit func(heldRun) bool) {
+	holds := func(r *runs, work *portfolio.Job, solver int, name string) (more bool) {
+		bytes, held := work.Memory(solver)
+		return !held || visit(heldRun{r, work, solver, name, bytes})
+	}
 	for r := range s.allRuns {
-		for solver := range r.roster {
-			if bytes, held := r.search.Memory(solver); held && !visit(heldRun{r, solver, bytes}) {
+		for i, solver := range r.roster {
+			if !holds(r, r.search, i, solver.Name) {
 				return
 			}
 		}
+		if work := r.stage.(working).work(); work != r.search && !holds(r, work, 0, checkerName) {
+			return
+		}
 	}
+}
+
+// promise is nothing for a solver whose job has its proof before a checker.
+func (run heldRun) promise() float64 {
+	if run.work != run.stage.(working).work() {
+		return 0
+	}
+	return run.terms.Priority * run.work.Prospect(run.solver)
 }
 
 func (s *Scheduler) usedMemory() int64 { return s.formulaBytes.Load() + s.runMemory() }
@@ -51,17 +70,16 @@ func (s *Scheduler) relieveMemory() {
 		held := slices.Collect(s.heldRuns)
 		candidates := make([]decide.Run, len(held))
 		for i, run := range held {
-			isRunning := slices.ContainsFunc(s.turns, func(t *turn) bool { return t.work == run.search && t.step.Solver == run.solver })
-			candidates[i] = decide.Run{Bytes: run.bytes, Promise: run.terms.Priority * run.search.Prospect(run.solver), Running: isRunning}
+			isRunning := slices.ContainsFunc(s.turns, func(t *turn) bool { return t.work == run.work && t.step.Solver == run.solver })
+			candidates[i] = decide.Run{Bytes: run.bytes, Promise: run.promise(), Running: isRunning}
 		}
 		at := decide.Evict(candidates)
 		if at < 0 {
 			return
 		}
 		victim := held[at]
-		victim.search.Evict(victim.solver)
-		name := victim.roster[victim.solver].Name
-		s.log.Warn("run_evicted").Str("file", victim.Name).Str("solver", name).Int64("bytes", victim.bytes).
-			Msgf("memory is short: ended the suspended run of %s on %s to free %d MiB", name, victim.Name, victim.bytes>>20)
+		victim.work.Evict(victim.solver)
+		s.log.Warn("run_evicted").Str("file", victim.Name).Str("solver", victim.name).Int64("bytes", victim.bytes).
+			Msgf("memory is short: ended the suspended run of %s on %s to free %d MiB", victim.name, victim.Name, victim.bytes>>20)
 	}
 }

@@ -11,6 +11,9 @@ import (
 	"syscall"
 )
 
+// coreSuffix leads from a proof's file to that of its core.
+const coreSuffix = ".core"
+
 func proofFolder(state string) string { return filepath.Join(state, "proofs") }
 
 // NewProofFile names a file for a proof that is not yet a result.
@@ -22,12 +25,25 @@ func NewProofFile(state string) (string, error) {
 	return filepath.Join(folder, fmt.Sprintf("%d-%s.drat", os.Getpid(), rand.Text())), os.MkdirAll(folder, 0o777)
 }
 
-// nameProofs names a file for each solver's proof, if one is wanted.
+// nameProofs names a file for each solver that can write a proof, if one is wanted.
 func (r *runs) nameProofs() (err error) {
-	for solver := 0; r.setup.Settings.Proof && solver < len(r.proofs) && err == nil; solver++ {
-		r.proofs[solver], err = NewProofFile(r.setup.Settings.State)
+	for i, solver := range r.roster {
+		if r.task.Proving && solver.Proves() && err == nil {
+			r.proofs[i], err = NewProofFile(r.setup.Settings.State)
+		}
 	}
 	return err
+}
+
+// removeProofs leaves only the result's files.
+func (r *runs) removeProofs() {
+	for _, proof := range r.proofs {
+		for _, path := range []string{proof, proof + coreSuffix} {
+			if proof != "" && path != r.result.ProofFile && path != r.result.CoreFile {
+				_ = os.Remove(path)
+			}
+		}
+	}
 }
 
 // RemoveStaleProofs clears away the unfinished proofs of processes that are gone.

@@ -3,11 +3,11 @@ package scheduler
 import (
 	"hash/fnv"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 
 	"satfolio/internal/prepare"
+	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/learner"
 	"satfolio/portfolio"
@@ -24,7 +24,8 @@ type runs struct {
 	plan     *confirmingPlan
 	crew     *prepare.Crew
 	search   *portfolio.Job
-	proofs   []string                // files, by solver
+	proofs   []string                // files, by solver; empty for one that writes none
+	checks   learner.Schedule        // the slices of proof checkers that have ended
 	dropped  []int                   // members whose step left them nothing of their own to do
 	failures map[int]solvers.Outcome // the last of each solver
 }
@@ -34,6 +35,7 @@ func (s *Scheduler) newRuns(j *job, known *state.Answer) *runs {
 	digest := fnv.New64a()
 	digest.Write([]byte(j.formula.Digest))
 	r.task = TaskFor(r.roster, j.terms, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
+	r.task.Proving = j.setup.Checks().Proving()
 	r.plan = &confirmingPlan{Plan: s.setup.Policy.Plan(r.task), task: r.task}
 	r.proofs = make([]string, len(r.roster))
 	rivals := r.roster
@@ -61,15 +63,22 @@ func (r *runs) runOptions(solver int) solvers.RunOptions {
 	if own := r.setup.Settings.RunMemory; own > 0 {
 		room = min(room, own)
 	}
-	return solvers.RunOptions{Proof: r.proofs[solver], MaxMemory: room, MaxOutput: r.setup.Settings.MaxOutput + bytesPerValue*int64(r.formula.Variables)}
+	return solvers.RunOptions{
+		Proof: r.proofs[solver], MaxProof: r.setup.Settings.MaxProof,
+		MaxMemory: room, MaxOutput: r.setup.Settings.MaxOutput + bytesPerValue*int64(r.formula.Variables),
+	}
 }
 
-// observation leaves out a finish that was not believed.
+// observation leaves out a finish that was not believed, or that left the work to a solver with a proof.
 func (r *runs) observation() learner.Observation {
 	o := r.search.Observation(r.formula.Digest)
+	if o.Proving {
+		o.ID += "+proof"
+	}
 	for i, run := range o.Runs {
 		solver := slices.Index(Names(r.roster), run.Solver)
-		if run.Finished && r.failures[solver].Status == solvers.Wrong {
+		status := r.failures[solver].Status
+		if run.Finished && (status == solvers.Wrong || status == solvers.Unproved || r.result.Verification == results.ByProof && r.proofs[solver] == "") {
 			o.Runs[i].Finished, o.Runs[i].Failed = false, true
 		}
 	}
@@ -80,9 +89,5 @@ func (r *runs) observation() learner.Observation {
 func (r *runs) close() {
 	r.search.Close()
 	r.crew.Close()
-	for _, path := range r.proofs {
-		if path != "" && path != r.result.ProofFile {
-			_ = os.Remove(path)
-		}
-	}
+	r.removeProofs()
 }

@@ -2,7 +2,6 @@ package scheduler
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -90,36 +89,6 @@ func NewSetup(settings *configs.Settings) (*Setup, error) {
 	return s, s.prepareProofs()
 }
 
-func (s *Setup) prepareProofs() (err error) {
-	// A worker's jobs bring their own wish for a proof.
-	if len(s.Settings.ProofChecker) > 0 && (s.Settings.Proof || s.Settings.NATS != "") {
-		s.checker, err = solvers.FindChecker(s.Settings.ProofChecker)
-	}
-	if err != nil || !s.Settings.Proof {
-		return err
-	}
-	const advice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
-	if len(s.SolversFor(s.Settings.Terms)) == 0 {
-		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + advice)
-	}
-	for _, folder := range s.Settings.Folders {
-		if len(s.SolversFor(folder.Terms)) == 0 {
-			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, advice)
-		}
-	}
-	return nil
-}
-
-// with returns the setup for a task that has checks of its own.
-func (s *Setup) with(checks *Checks) *Setup {
-	if checks == nil {
-		return s
-	}
-	own, settings := *s, *s.Settings
-	own.Settings, settings.CheckUnsat, settings.Proof = &settings, checks.Unsat, checks.Proof
-	return &own
-}
-
 // CheckSize refuses a clean copy of so many bytes if it leaves no room for runs.
 func (s *Setup) CheckSize(bytes int64) error {
 	if bytes <= s.Memory/2 {
@@ -143,9 +112,11 @@ func (s *Setup) SolversFor(terms configs.Terms) []*solvers.Solver {
 	if len(names) == 0 {
 		names = s.defaults
 	}
-	return slices.DeleteFunc(slices.Clone(s.All), func(solver *solvers.Solver) bool {
-		return !slices.Contains(names, solver.Name) || s.Settings.Proof && !solver.Proves()
-	})
+	named := slices.DeleteFunc(slices.Clone(s.All), func(solver *solvers.Solver) bool { return !slices.Contains(names, solver.Name) })
+	if s.Settings.Proof {
+		return keepers(named)
+	}
+	return named
 }
 
 // TaskFor describes a job to the learner.

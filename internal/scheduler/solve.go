@@ -52,11 +52,16 @@ func (r solving) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	case solvers.Wrong:
 		s.convict(r.runs, solver, outcome.Err)
 	default:
-		if _, again := r.failures[solver]; !again && outcome.Status != solvers.GaveUp {
-			s.log.Warn("run_failed").Str("file", r.Name).Str("solver", t.solver).Err(outcome.Err).Msgf("%s failed on %s: %v", t.solver, r.Name, outcome.Err)
-		}
-		r.failures[solver] = outcome
+		r.fail(s, solver, outcome)
 	}
+}
+
+func (r solving) fail(s *Scheduler, solver int, outcome solvers.Outcome) {
+	if _, again := r.failures[solver]; !again && outcome.Status != solvers.GaveUp {
+		name := r.roster[solver].Name
+		s.log.Warn("run_failed").Str("file", r.Name).Str("solver", name).Err(outcome.Err).Msgf("%s failed on %s: %v", name, r.Name, outcome.Err)
+	}
+	r.failures[solver] = outcome
 }
 
 // takeModel takes a checked model, which outweighs every claim to the contrary.
@@ -66,30 +71,25 @@ func (r solving) takeModel(s *Scheduler, solver int, outcome solvers.Outcome) {
 	}
 	var claimants []string
 	if c, is := r.stage.(*checking); is {
-		claimants = []string{r.roster[c.claimant].Name, c.second}
+		for _, claimant := range c.claims {
+			claimants = append(claimants, r.roster[claimant].Name)
+		}
 	}
-	s.refute(r.runs, solver, claimants...)
-	r.result.Model, r.result.ProofFile = outcome.Model, ""
+	r.result.Model, r.result.ProofFile, r.result.CoreFile = outcome.Model, "", ""
 	r.result.Verify(results.ByModel, "")
 	r.answer(results.Sat, solver)
+	s.refute(r.runs, solver, claimants...)
 }
 
 func (r solving) takeClaim(s *Scheduler, solver int) {
-	c, claimed := r.stage.(*checking)
 	hasModel := r.result.Status == results.Sat || r.known != nil && r.known.Status == results.Sat
-	switch decide.Unsat(decide.Evidence{
-		HasModel: hasModel, SetAside: s.isSetAside(r.roster[solver]),
-		Claimed: claimed, Independent: claimed && canConfirm(r.roster[solver], r.roster[c.claimant]),
-	}) {
-	case decide.Echo:
+	switch decide.Unsat(decide.Evidence{HasModel: hasModel, SetAside: s.isSetAside(r.roster[solver])}) {
 	case decide.Refuted:
 		s.convict(r.runs, solver, ErrHasModel)
 	case decide.Ignored:
 		r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside while it ran")}
-	case decide.FirstClaim:
-		s.check(r, solver)
-	case decide.SecondOpinion:
-		c.confirm(solver)
+	case decide.Claim:
+		s.claim(r, solver)
 	}
 }
 
@@ -110,7 +110,8 @@ func (r solving) lacksResult() bool {
 }
 
 func (r solving) end(s *Scheduler) {
-	r.result.CPUSeconds, r.result.Slices = r.search.Spent().Seconds(), r.search.Slices()
+	r.result.CheckSeconds = r.checks.Length()
+	r.result.CPUSeconds, r.result.Slices = r.search.Spent().Seconds()+r.result.CheckSeconds, append(r.search.Slices(), r.checks...)
 	s.owed = s.owed.Ended(r.hadCoreByAge, r.search.Spent())
 	if r.lacksResult() {
 		r.result.Status, r.result.Error = r.whyUnanswered()

@@ -41,7 +41,7 @@ func (st *studying) hasMore(s *Scheduler) bool {
 			budget -= min(t.step.Time, decide.Quantum)
 		}
 	}
-	if s.setup.Settings.IdleLearning == 0 {
+	if s.setup.Settings.IdleLearning == 0 || st.task.Proving { // its proofs would hold the disk
 		budget = 0
 	}
 	st.search.Probe(max(0, budget))

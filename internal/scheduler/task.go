@@ -20,7 +20,7 @@ type Task struct {
 	Name string
 	// Terms, if nil, are those that the settings give to Name.
 	Terms *configs.Terms
-	// Checks, if nil, are those of the settings.
+	// Checks, if nil, are those that the settings give to Name.
 	Checks *Checks
 	// Suspect tasks were in progress at several crashes. They go last, and one at
 	// a time, so that the next crash points at one of them.
@@ -34,12 +34,6 @@ type Task struct {
 	Done func(Report)
 	// Studied, if set, gets the fuller observation after runs that were made to learn from.
 	Studied func(learner.Observation)
-}
-
-// Checks say how an UNSAT answer is to be backed.
-type Checks struct {
-	Unsat string
-	Proof bool
 }
 
 // ReadSafely keeps a fault in a decompressor from taking other jobs with it.

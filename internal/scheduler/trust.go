@@ -92,8 +92,8 @@ func (s *Scheduler) setAside(id solverID) {
 		if _, failed := r.failures[solver]; !failed {
 			r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside for a wrong answer")}
 		}
-		if c, is := r.stage.(*checking); is && c.claimant == solver && c.checker == nil {
-			c.withdraw()
+		if c, is := r.stage.(*checking); is {
+			c.drop(solver)
 		}
 		r.step = nil
 		// Not at once: the caller may be halfway through judging this very job.

@@ -9,9 +9,6 @@ import "satfolio/internal/results"
 type Evidence struct {
 	HasModel bool // from this job or from the store
 	SetAside bool // the solver was, while it ran
-	Claimed  bool // another solver has said so already
-	// Independent means that the two share neither step nor solver.
-	Independent bool
 }
 
 // Ruling is what becomes of that word.
@@ -22,12 +19,8 @@ const (
 	Refuted Ruling = iota
 	// Ignored means that its word counts for nothing.
 	Ignored
-	// FirstClaim begins the checks that the settings ask for.
-	FirstClaim
-	// SecondOpinion backs an earlier claim.
-	SecondOpinion
-	// Echo repeats it, and could repeat its mistake.
-	Echo
+	// Claim means that it stands, and gets the checks that the settings ask for.
+	Claim
 )
 
 // Unsat rules on a solver's word.
@@ -37,22 +30,24 @@ func Unsat(e Evidence) Ruling {
 		return Refuted
 	case e.SetAside:
 		return Ignored
-	case e.Claimed && e.Independent:
-		return SecondOpinion
-	case e.Claimed:
-		return Echo
 	}
-	return FirstClaim
+	return Claim
 }
 
 // Backing is how far the checks of a claim have come.
 type Backing struct {
-	WantsSecond, HasSecond bool
-	CheckerRuns, Proven    bool
+	WantsSecond, HasSecond          bool
+	WantsProof, CheckerRuns, Proven bool
 }
 
+// NeedsSecond reports whether another solver's word is still wanted.
+func (b Backing) NeedsSecond() bool { return b.WantsSecond && !b.HasSecond }
+
+// NeedsProof reports whether another proof is wanted.
+func (b Backing) NeedsProof() bool { return b.WantsProof && !b.CheckerRuns && !b.Proven }
+
 // Complete reports whether no check is left to wait for.
-func (b Backing) Complete() bool { return !b.CheckerRuns && (b.HasSecond || !b.WantsSecond) }
+func (b Backing) Complete() bool { return !b.CheckerRuns && !b.NeedsSecond() && !b.NeedsProof() }
 
 // Verification says how the claim is verified, and is empty if it is not.
 func (b Backing) Verification() string {

@@ -79,12 +79,10 @@ func TestEvict(t *testing.T) {
 
 func TestUnsat(t *testing.T) {
 	for evidence, want := range map[Evidence]Ruling{
-		{}:                                 FirstClaim,
-		{Claimed: true, Independent: true}: SecondOpinion,
-		{Claimed: true}:                    Echo,
-		{Claimed: true, SetAside: true}:    Ignored,
-		{Claimed: true, HasModel: true}:    Refuted,
-		{SetAside: true, HasModel: true}:   Refuted,
+		{}:                               Claim,
+		{SetAside: true}:                 Ignored,
+		{HasModel: true}:                 Refuted,
+		{SetAside: true, HasModel: true}: Refuted,
 	} {
 		if got := Unsat(evidence); got != want {
 			t.Errorf("%+v: got %d", evidence, got)
@@ -100,6 +98,8 @@ func TestBacking(t *testing.T) {
 		{}:                                   {true, ""},
 		{WantsSecond: true}:                  {false, ""},
 		{WantsSecond: true, HasSecond: true}: {true, results.BySecond},
+		{WantsProof: true}:                   {false, ""},
+		{WantsProof: true, Proven: true}:     {true, results.ByProof},
 		{CheckerRuns: true}:                  {false, ""},
 		{Proven: true}:                       {true, results.ByProof},
 		{Proven: true, WantsSecond: true}:    {false, results.ByProof},

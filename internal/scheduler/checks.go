@@ -1,0 +1,86 @@
+package scheduler
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"satfolio/configs"
+	"satfolio/internal/folder/spelling"
+	"satfolio/internal/results"
+	"satfolio/solvers"
+)
+
+// Checks say how an UNSAT answer is to be backed.
+type Checks configs.Checks
+
+// VerifiesProof is true if the built-in checker is to have a proof.
+func (c Checks) VerifiesProof() bool { return c.Unsat == results.ByProof || c.Core }
+
+// Proving is true if runs write proofs.
+func (c Checks) Proving() bool { return c.Proof || c.VerifiesProof() }
+
+// Checks are the general ones or, in a setup from For, the task's.
+func (s *Setup) Checks() Checks {
+	return Checks{Unsat: s.Settings.CheckUnsat, Proof: s.Settings.Proof, Core: s.Settings.UnsatCore}
+}
+
+// For returns the setup with a task's own checks, or else those that the settings give to its name.
+func (s *Setup) For(task Task) *Setup {
+	if task.Checks != nil {
+		return s.with(*task.Checks)
+	}
+	return s.with(Checks(s.Settings.ChecksFor(spelling.Path(task.Name))))
+}
+
+func (s *Setup) with(checks Checks) *Setup {
+	if checks == s.Checks() {
+		return s
+	}
+	own, settings := *s, *s.Settings
+	own.Settings, settings.CheckUnsat, settings.Proof, settings.UnsatCore = &settings, checks.Unsat, checks.Proof, checks.Core
+	return &own
+}
+
+// prepareProofs fails if some job is to keep a proof that none of its solvers can write.
+func (s *Setup) prepareProofs() (err error) {
+	const advice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
+	if s.Settings.Proof && len(s.SolversFor(s.Settings.Terms)) == 0 {
+		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + advice)
+	}
+	proving := s.Checks().Proving() || s.Settings.NATS != "" // a worker's jobs bring their own checks
+	for _, folder := range s.Settings.Folders {
+		own := s.with(Checks(s.Settings.ChecksFor(folder.Path + "/")))
+		if proving = proving || own.Checks().Proving(); own.Settings.Proof && len(own.SolversFor(folder.Terms)) == 0 {
+			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, advice)
+		}
+	}
+	if proving && len(s.Settings.ProofChecker) > 0 {
+		s.checker, err = solvers.FindChecker(s.Settings.ProofChecker)
+	}
+	return err
+}
+
+// checkers are those that get a job's proof.
+func (s *Setup) checkers() (all []*solvers.Solver) {
+	switch checks := s.Checks(); {
+	case checks.Core:
+		all = append(all, solvers.BuiltinChecker(coreSuffix))
+	case checks.VerifiesProof():
+		all = append(all, solvers.BuiltinChecker(""))
+	}
+	if s.checker != nil {
+		all = append(all, s.checker)
+	}
+	return all
+}
+
+// keepers are the solvers for a job whose proof is kept. The built-in solver's proofs
+// delete no clauses, which burdens a checker, so it is one only where no other can be.
+func keepers(all []*solvers.Solver) []*solvers.Solver {
+	isOther := func(s *solvers.Solver) bool { return s.Path != "" && s.Proves() }
+	if slices.ContainsFunc(all, isOther) {
+		return slices.DeleteFunc(all, func(s *solvers.Solver) bool { return !isOther(s) })
+	}
+	return slices.DeleteFunc(all, func(s *solvers.Solver) bool { return !s.Proves() })
+}

@@ -1,0 +1,96 @@
+package scheduler
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"time"
+
+	"satfolio/internal/results"
+	"satfolio/portfolio"
+	"satfolio/solvers"
+)
+
+// checkerFactor is a job's time for checking proofs, as a multiple of its limit:
+// checking a proof often takes longer than finding it.
+const checkerFactor = 5
+
+const checkerName = "proof-checker"
+
+// trial is one proof before the checkers, which take it in turn: ours, and then the user's.
+type trial struct {
+	runs     *runs
+	launcher *solvers.Launcher
+	prover   int
+	// checkers have given no verdict yet. The first of them is running.
+	checkers []*solvers.Solver
+	running  *portfolio.Job
+
+	proven, byBuiltin bool
+	// unchecked says why a checker gave no verdict.
+	unchecked error
+}
+
+func newTrial(r *runs, launcher *solvers.Launcher, prover int) *trial {
+	t := &trial{runs: r, launcher: launcher, prover: prover, checkers: r.setup.checkers()}
+	t.startNext()
+	return t
+}
+
+func (t *trial) startNext() {
+	if len(t.checkers) == 0 {
+		return
+	}
+	r, checker, terms := t.runs, t.checkers[0], t.runs.terms
+	terms.Timeout = max(checkerFactor*terms.Timeout, 10*time.Second) - time.Duration(r.checks.Length()*float64(time.Second))
+	task, options := TaskFor([]*solvers.Solver{checker}, terms, nil, 0), r.runOptions(t.prover)
+	t.running = portfolio.NewJob(task, evenPlan(task), func(int, int) (portfolio.Run, error) {
+		return t.launcher.Start(checker, r.formula, options)
+	})
+}
+
+// take books the end of the running checker. One refusal outweighs any acceptance.
+func (t *trial) take(outcome solvers.Outcome) {
+	t.close()
+	switch outcome.Status {
+	case solvers.Wrong, solvers.Unproved:
+		t.proven = false
+		return
+	case solvers.Unsatisfiable:
+		t.proven, t.byBuiltin = true, t.byBuiltin || t.checkers[0].Path == ""
+	default:
+		t.unchecked = outcome.Err
+	}
+	t.checkers = t.checkers[1:]
+	t.startNext()
+}
+
+// close ends the running checker, and charges its time to the job.
+func (t *trial) close() {
+	if t.running != nil {
+		t.running.Close()
+		t.runs.checks, t.running = append(t.runs.checks, t.running.Slices()...), nil
+	}
+}
+
+// describe gives a result the files and the warnings that follow from the trial.
+func (t *trial) describe(result *results.Result) {
+	checks, proof := t.runs.setup.Checks(), t.runs.proofs[t.prover]
+	if checks.Proof {
+		result.ProofFile = proof
+	}
+	if t.byBuiltin {
+		if result.ConfirmedBy = cmp.Or(result.ConfirmedBy, results.BuiltinChecker); checks.Core {
+			result.CoreFile = proof + coreSuffix
+		}
+	}
+	unchecked := t.unchecked
+	if t.running != nil {
+		unchecked = errors.New("the checker ran out of time")
+	}
+	if unchecked != nil && t.proven {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("only one of the two checkers accepted the proof: %v", unchecked))
+	} else if unchecked != nil {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("the proof was not checked: %v", unchecked))
+	}
+}
