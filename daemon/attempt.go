@@ -144,7 +144,8 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 		result.Status, result.Error = results.Error, cause.Error()
 		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, watcher.ErrKillsWorkers)
 	}
-	held.Proof = outbox.PartsOf(result).Proof
+	parts := outbox.PartsOf(result)
+	held.Proof, held.Core = parts.Proof, parts.Core
 	entry.File = &state.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
 	if entry.Result == nil {
 		entry.File.Terms = a.previous.StoredTerms()

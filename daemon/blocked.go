@@ -22,7 +22,7 @@ func (d *daemon) placeOf(name string) outbox.Place {
 	place := outbox.Place{Folder: d.out, File: name, Shared: d.outIsShared}
 	if r, recorded := d.records[name]; recorded && place.Shared {
 		then, _ := r.Terms()
-		place.Written = outbox.Parts{Solution: r.Status().Answered(), Proof: then.Proof}
+		place.Written = outbox.Parts{Solution: r.Status().Answered(), Proof: then.Proof, Core: then.Core}
 	}
 	return place
 }

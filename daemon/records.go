@@ -19,23 +19,31 @@ func currentTerms(setup *scheduler.Setup, file string) record.Terms {
 		own.Solvers = scheduler.Names(setup.SolversFor(own))
 	}
 	return record.Terms{
-		Timeout: own.Timeout, Deadline: own.Deadline, Memory: s.Memory, RunMemory: s.RunMemory, Solvers: own.Solvers,
+		Timeout: own.Timeout, Deadline: own.Deadline, Memory: s.Memory, RunMemory: s.RunMemory, MaxProof: s.MaxProof, Solvers: own.Solvers,
 		Relaxed: s.Relaxed, Limits: []int64{s.MaxUnpacked, s.MaxVariables, s.MaxClauses, s.Memory},
 	}
 }
 
-func termsOf(report scheduler.Report) record.Terms {
-	switch r := report.Result; {
-	case r.Status == results.Unsat && !r.Verified:
-		return record.Terms{Word: []string{r.Solver, report.Version}}
-	case r.Status.Answered():
-		return record.Terms{}
+func wantedBy(checks scheduler.Checks) record.Wanted {
+	return record.Wanted{Proved: checks.VerifiesProof(), Core: checks.Core}
+}
+
+func termsOf(report scheduler.Report) (terms record.Terms) {
+	r, wanted := report.Result, wantedBy(report.Setup.Checks())
+	proved := r.ConfirmedBy == results.BuiltinChecker || r.CoreFile != ""
+	if !r.Status.Answered() || r.Status == results.Unsat && wanted.Proved && !proved {
+		terms = currentTerms(report.Setup, spelling.Path(r.File))
+		terms.Wanted = wanted
 	}
-	return currentTerms(report.Setup, spelling.Path(report.Result.File))
+	if terms.Proved = proved; r.Status == results.Unsat && !r.Verified {
+		terms.Word = []string{r.Solver, report.Version}
+	}
+	return terms
 }
 
 func (d *daemon) isDue(file string, r record.Record) bool {
-	return r.IsDue(func() record.Terms { return currentTerms(d.current(), file) }, d.distrusted)
+	setup := d.current().For(scheduler.Task{Name: spelling.Of(file)})
+	return r.IsDue(wantedBy(setup.Checks()), func() record.Terms { return currentTerms(setup, file) }, d.distrusted)
 }
 
 // loadRecords keeps the stored records of the files that are still there.

@@ -17,11 +17,11 @@ import (
 )
 
 // Parts says which files a result has beside its JSON.
-type Parts struct{ Solution, Proof bool }
+type Parts struct{ Solution, Proof, Core bool }
 
 // PartsOf returns those that Publish writes for a result.
 func PartsOf(r *results.Result) Parts {
-	return Parts{r.Status.Answered(), r.ProofFile != "" || r.Proof != ""}
+	return Parts{r.Status.Answered(), r.ProofFile != "" || r.Proof != "", r.CoreFile != "" || r.Core != ""}
 }
 
 // suffixes has the JSON first, like the list of all.
@@ -32,6 +32,9 @@ func (p Parts) suffixes() []string {
 	}
 	if p.Proof {
 		list = append(list, proofSuffix)
+	}
+	if p.Core {
+		list = append(list, coreSuffix)
 	}
 	return list
 }

@@ -1,7 +1,7 @@
 // Package outbox writes results to the output folder, each file whole or not at
 // all, and never over a file of the user's.
 //
-// May import: internal/folder/spelling, internal/formula/cnf, internal/results
+// May import: internal/folder/spelling, internal/results
 package outbox
 
 import (
@@ -18,7 +18,6 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/internal/folder/spelling"
-	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 )
 
@@ -29,13 +28,14 @@ const (
 	jsonSuffix     = ".json"
 	solutionSuffix = ".sol"
 	proofSuffix    = ".drat"
+	coreSuffix     = ".core"
 	// LongestName is the longest input name that leaves room for a suffix.
 	LongestName = 255 - len(jsonSuffix)
 )
 
 // suffixes has the JSON first: it vouches for the others, so it is removed
 // first and written last.
-var suffixes = []string{jsonSuffix, solutionSuffix, proofSuffix}
+var suffixes = []string{jsonSuffix, solutionSuffix, proofSuffix, coreSuffix}
 
 // InputOf returns the name of the input that a result file belongs to.
 func InputOf(name string) (input string, isResult bool) {
@@ -103,8 +103,8 @@ func (f Folder) Publish(batch []*results.Result) []error {
 	}
 	flushed = syncPaths(folders)
 	for i, r := range batch {
-		if failures[i] = errors.Join(failures[i], flushed); failures[i] == nil && r.ProofFile != "" {
-			_ = os.Remove(r.ProofFile)
+		if failures[i] = errors.Join(failures[i], flushed); failures[i] == nil {
+			r.RemoveFiles()
 		}
 	}
 	return failures
@@ -122,6 +122,10 @@ func (f Folder) stage(r *results.Result) (files []staged, err error) {
 		r.Proof = r.File + proofSuffix
 		add(proofSuffix, func(temporary string) error { return createProof(temporary, r) })
 	}
+	if r.CoreFile != "" {
+		r.Core = r.File + coreSuffix
+		add(coreSuffix, func(temporary string) error { return create(temporary, r.WriteCore) })
+	}
 	if r.Status.Answered() {
 		add(solutionSuffix, func(temporary string) error { return create(temporary, r.WriteSolution) })
 	}
@@ -135,12 +139,7 @@ func createProof(path string, r *results.Result) error {
 	if !r.Numbering.IsSparse() {
 		return linkOrCopy(r.ProofFile, path)
 	}
-	proof, err := os.Open(r.ProofFile)
-	if err != nil {
-		return err
-	}
-	defer proof.Close()
-	return create(path, func(w io.Writer) error { return cnf.CopyProof(w, proof, r.Numbering, false) })
+	return create(path, func(w io.Writer) error { return r.WriteProof(w, false) })
 }
 
 // temporaryFor always gives the same name, so what a crash left behind is

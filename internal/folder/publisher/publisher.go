@@ -10,7 +10,6 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
-	"os"
 	"slices"
 	"time"
 
@@ -133,8 +132,8 @@ func (p *Publisher) deliver(batch []*parcel, lastTry bool) []*parcel {
 	return slices.DeleteFunc(slices.Clone(batch), func(item *parcel) bool {
 		over := item.stored && !item.awaitsDisk() || lastTry
 		if over {
-			if item.obstacle != nil && item.entry.Result.ProofFile != "" {
-				_ = os.Remove(item.entry.Result.ProofFile)
+			if item.obstacle != nil {
+				item.entry.Result.RemoveFiles()
 			}
 			item.done(item.written, item.obstacle)
 		}

@@ -47,6 +47,7 @@ type Terms struct {
 	Deadline  time.Duration `json:"deadline,omitempty"`
 	Memory    int64         `json:"memory,omitempty"`
 	RunMemory int64         `json:"run_memory,omitempty"`
+	MaxProof  int64         `json:"max_proof,omitempty"`
 	Solvers   []string      `json:"solvers,omitempty"`
 
 	Relaxed bool    `json:"relaxed,omitempty"`
@@ -56,10 +57,21 @@ type Terms struct {
 	Word []string `json:"word,omitempty"`
 	// Crashes marks a file that is not tried again because it kills the daemon, or workers.
 	Crashes bool `json:"crashes,omitempty"`
-	// Proof is set if the result has a proof file.
+	// Proof and Core are set if the result has those files.
 	Proof bool `json:"proof,omitempty"`
+	Core  bool `json:"core,omitempty"`
+	// Proved is set if the built-in checker has accepted a proof.
+	Proved bool `json:"proved,omitempty"`
+	// Wanted is what was asked of an UNSAT result, which it may have failed to bring.
+	Wanted Wanted `json:"wanted,omitzero"`
 	// Reader is readerRevision in every record that is written.
 	Reader int `json:"reader,omitempty"`
+}
+
+// Wanted is what the settings ask of an UNSAT result.
+type Wanted struct {
+	Proved bool `json:"proved,omitempty"`
+	Core   bool `json:"core,omitempty"`
 }
 
 // String is the form in which terms are stored.
@@ -74,24 +86,31 @@ func raised[T ~int64](then, now T) bool { return then != 0 && (now == 0 || now >
 
 // IsDue reports whether an unchanged file deserves another try. It asks for the
 // current terms only if it needs them, as most records are of answers.
-func (r Record) IsDue(current func() Terms, distrusted []state.Distrust) bool {
+func (r Record) IsDue(wanted Wanted, current func() Terms, distrusted []state.Distrust) bool {
 	status := r.status.Value()
-	if status == results.Sat || status == results.Unsat && len(distrusted) == 0 {
+	if status == results.Sat || status == results.Unsat && len(distrusted) == 0 && wanted == (Wanted{}) {
 		return r.doubtful
 	}
 	then, ok := r.Terms()
 	if !ok || r.doubtful {
 		return true
 	}
-	switch now := current(); status {
+	switch status {
 	case results.Unsat:
-		return len(then.Word) == 2 && state.Distrusts(distrusted, then.Word[0], then.Word[1])
+		lacks := wanted.Proved && !then.Proved || wanted.Core && !then.Core
+		return len(then.Word) == 2 && state.Distrusts(distrusted, then.Word[0], then.Word[1]) ||
+			lacks && (wanted != then.Wanted || current().allowMoreThan(then))
 	case results.Timeout, results.Memout:
-		return raised(then.Timeout, now.Timeout) || raised(then.Deadline, now.Deadline) ||
-			raised(then.Memory, now.Memory) || raised(then.RunMemory, now.RunMemory) ||
-			slices.ContainsFunc(now.Solvers, func(name string) bool { return !slices.Contains(then.Solvers, name) })
+		return current().allowMoreThan(then)
 	case results.Rejected:
+		now := current()
 		return now.Relaxed && !then.Relaxed || !slices.Equal(then.Limits, now.Limits)
 	}
 	return !then.Crashes
+}
+
+func (t Terms) allowMoreThan(then Terms) bool {
+	return raised(then.Timeout, t.Timeout) || raised(then.Deadline, t.Deadline) ||
+		raised(then.Memory, t.Memory) || raised(then.RunMemory, t.RunMemory) || raised(then.MaxProof, t.MaxProof) ||
+		slices.ContainsFunc(t.Solvers, func(name string) bool { return !slices.Contains(then.Solvers, name) })
 }

@@ -42,11 +42,11 @@ func TestIsDue(t *testing.T) {
 	} {
 		now := usual
 		c.change(&now)
-		if due := recorded(c.status, c.then.String()).IsDue(func() Terms { return now }, []state.Distrust{{Solver: "liar", Version: "1"}}); due != c.due {
+		if due := recorded(c.status, c.then.String()).IsDue(Wanted{}, func() Terms { return now }, []state.Distrust{{Solver: "liar", Version: "1"}}); due != c.due {
 			t.Errorf("%s: due is %t", name, due)
 		}
 	}
-	if !recorded(results.Timeout, "damaged").IsDue(nil, nil) {
+	if !recorded(results.Timeout, "damaged").IsDue(Wanted{}, nil, nil) {
 		t.Error("terms that cannot be read were believed")
 	}
 }
@@ -69,7 +69,7 @@ func TestReview(t *testing.T) {
 	} {
 		before := recorded(c.status, c.terms)
 		after, stands := before.Review(c.old)
-		if !before.NeedsReview() || stands != c.stands || after.NeedsReview() == c.stands || after.IsDue(nil, nil) == c.stands {
+		if !before.NeedsReview() || stands != c.stands || after.NeedsReview() == c.stands || after.IsDue(Wanted{}, nil, nil) == c.stands {
 			t.Errorf("%+v: stands is %t, with the terms %s", c, stands, after.StoredTerms())
 		}
 	}
