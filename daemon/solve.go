@@ -28,6 +28,8 @@ type Request struct {
 	// ProofFile is where a proof goes, if the settings ask for one. It may be a
 	// pipe, a device or a link, but not the input.
 	ProofFile string
+	// CoreFile is the same for the core.
+	CoreFile string
 	// TextProof asks for text DRAT, whatever the solver wrote.
 	TextProof bool
 	// NoModel leaves out the v lines.
@@ -40,15 +42,12 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	log := eventlog.New(request.Log, settings.LogFormat, settings.LogLevel)
 	own := *settings
 	settings, own.IdleLearning, own.NATS = &own, 0, "" // the caller is waiting, and for this machine
-	var target *proofTarget
-	if settings.Proof {
-		var err error
-		if target, err = openProofTarget(ctx, request); ctx.Err() != nil && err != nil {
-			return 0, request.unknown(whyStopped(ctx))
-		} else if err != nil {
-			return 0, err
-		}
-		defer target.close()
+	files, err := openTargets(ctx, settings, request)
+	defer files.close()
+	if ctx.Err() != nil && err != nil {
+		return 0, request.unknown(whyStopped(ctx))
+	} else if err != nil {
+		return 0, err
 	}
 	setup, err := scheduler.NewSetup(settings)
 	if err != nil {
@@ -75,7 +74,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 
 	reports, studied := make(chan scheduler.Report, 1), make(chan learner.Observation, 1)
 	cancel := s.scheduler.Submit(scheduler.Task{
-		Name: request.Name, Terms: &settings.Terms,
+		Name: request.Name, Terms: &settings.Terms, Checks: new(setup.Checks()),
 		Read: func(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
 			return cnf.Read(interruptible(ctx, request.Input), options)
 		},
@@ -84,8 +83,8 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	})
 	defer context.AfterFunc(ctx, func() { cancel(scheduler.ErrStopped) })()
 	report := <-reports
-	code, err := deliver(ctx, report, request, target)
-	target.close() // its reader need not wait for the learning
+	code, err := deliver(ctx, report, request, files)
+	files.close() // their readers need not wait for the learning
 	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
 		new(progress.Counter).Finished(log, result)
 		for settings.Feedback != string(learner.Partial) && ctx.Err() == nil && s.scheduler.Busy() {
@@ -102,7 +101,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	return code, err
 }
 
-func deliver(ctx context.Context, report scheduler.Report, request Request, target *proofTarget) (int, error) {
+func deliver(ctx context.Context, report scheduler.Report, request Request, files targets) (int, error) {
 	result := report.Result
 	switch {
 	case report.Err != nil && !errors.Is(report.Err, scheduler.ErrStopped):
@@ -114,14 +113,10 @@ func deliver(ctx context.Context, report scheduler.Report, request Request, targ
 	case !result.Status.Answered():
 		return 0, request.unknown(cmp.Or(result.Error, whyStopped(ctx)))
 	}
-	if result.ProofFile != "" {
-		defer os.Remove(result.ProofFile)
-		if err := target.write(ctx, result); err != nil && ctx.Err() != nil {
-			return 0, request.unknown(whyStopped(ctx))
-		} else if err != nil {
-			return 0, fmt.Errorf("keeping the proof: %w", err)
-		}
-		result.Proof = request.ProofFile
+	if err := files.deliver(ctx, result); err != nil && ctx.Err() != nil {
+		return 0, request.unknown(whyStopped(ctx))
+	} else if err != nil {
+		return 0, err
 	}
 	switch {
 	case result.Status != results.Sat:

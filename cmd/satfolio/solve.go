@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -28,6 +29,7 @@ It uses and feeds the same learned state as "run", also while that is running.
 The word "solve" may be left out; --timeout then has no default.`,
 		Example: `  satfolio solve problem.cnf.xz
   encode | satfolio solve -q -t 30
+  satfolio solve problem.cnf --check-unsat proof --core needed.cnf
   satfolio solve problem.cnf problem.drat --no-binary`,
 		Args: arguments(0, 2),
 		RunE: call.run,
@@ -43,7 +45,7 @@ type solveCall struct {
 	// unlimited lifts the default of --timeout.
 	unlimited bool
 
-	proofFile                        string
+	proofFile, coreFile              string
 	seconds                          float64
 	quiet, noModel, textProof, force bool
 }
@@ -54,6 +56,7 @@ func addSolveSettings(flags *pflag.FlagSet) {
 
 func (c *solveCall) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&c.proofFile, "proof-file", "", "implies --proof, and keeps it in this `FILE` rather than ./NAME.drat")
+	flags.StringVar(&c.coreFile, "core", "", "implies --unsat-core, and keeps it in this `FILE` rather than ./NAME.core")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "log nothing")
 	flags.BoolVarP(&c.noModel, "no-witness", "n", false, "print no v lines")
 	flags.Float64VarP(&c.seconds, "time", "t", 0, "give up after `N` seconds of wall-clock time")
@@ -86,18 +89,38 @@ func (c *solveCall) run(command *cobra.Command, args []string) error {
 		defer input.Close()
 		request.Name, request.Input = args[0], input
 	}
+	if err := c.nameFiles(args, settings, &request); err != nil {
+		return err
+	}
+	*c.exitCode, err = daemon.Solve(ctx, settings, request)
+	return err
+}
+
+// nameFiles says where the proof and the core go, if they are wanted.
+func (c *solveCall) nameFiles(args []string, settings *configs.Settings, request *daemon.Request) error {
 	named, err := c.namedProof(args)
 	if err != nil {
 		return err
 	}
 	if settings.Proof = settings.Proof || named != ""; settings.Proof {
 		request.ProofFile = cmp.Or(named, filepath.Base(request.Name)+".drat")
-		if err := spareStored(request.ProofFile, settings); err != nil {
-			return err
-		}
 	}
-	*c.exitCode, err = daemon.Solve(ctx, settings, request)
-	return err
+	if settings.UnsatCore = settings.UnsatCore || c.coreFile != ""; settings.UnsatCore {
+		request.CoreFile = cmp.Or(dashAsStdout(c.coreFile), filepath.Base(request.Name)+".core")
+	}
+	if _, err := strconv.Atoi(c.coreFile); err == nil {
+		return fmt.Errorf("--core names a file for the unsatisfiable core; write --cores %s for the number of cores, or ./%[1]s for that file", c.coreFile)
+	} else if settings.Proof && settings.UnsatCore && isOneFile(request.ProofFile, request.CoreFile) {
+		return fmt.Errorf("the proof and the core would both go to %s; name two files", request.CoreFile)
+	}
+	return cmp.Or(spareStored(request.ProofFile, settings), spareStored(request.CoreFile, settings))
+}
+
+func dashAsStdout(path string) string {
+	if path == "-" {
+		return "/dev/stdout"
+	}
+	return path
 }
 
 // namedProof returns the proof's target, if the command line has one.
@@ -109,14 +132,12 @@ func (c *solveCall) namedProof(args []string) (string, error) {
 		return "", fmt.Errorf("both %s and --proof-file name the proof; give one", args[1])
 	case args[1] == "":
 		return "", errors.New("the proof's name is empty")
-	case args[1] == "-":
-		return "/dev/stdout", nil
 	}
 	// `satfolio *.cnf` must not cost the second formula.
 	if info, err := os.Stat(args[1]); err == nil && info.Size() > 0 && inbox.IsFormula(filepath.Base(args[1])) && !c.force {
 		return "", fmt.Errorf("the proof would overwrite %s, which is named like an input; satfolio takes one formula, then the file for its proof", args[1])
 	}
-	return args[1], nil
+	return dashAsStdout(args[1]), nil
 }
 
 // openInput does not wait for the writer of a FIFO, so that limits and signals apply meanwhile.

@@ -36,3 +36,14 @@ func spareStored(output string, settings *configs.Settings) error {
 		spare(output, settings.State, func(name string) bool { return strings.HasPrefix(name, state.FileName) }),
 	)
 }
+
+// isOneFile reports whether two outputs, which need not exist yet, would overwrite each other.
+func isOneFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	if second, err := os.Stat(b); errFirst == nil && err == nil {
+		return first.Mode().IsRegular() && os.SameFile(first, second)
+	}
+	a, _ = filepath.Abs(a)
+	b, _ = filepath.Abs(b)
+	return a == b
+}

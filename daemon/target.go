@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -11,24 +12,37 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/configs"
 	"satfolio/internal/results"
 	"satfolio/internal/view/eventlog"
 )
 
-// proofTarget is where the caller wants the proof. It is written into and never
+// target is where the caller wants the proof, or the core. It is written into and never
 // replaced, as it may be a pipe, a device, a link, or a file that the caller holds open.
-type proofTarget struct {
-	path string
-	// stream is nil for an ordinary file, which is left alone until there is a proof.
+type target struct {
+	what, path string
+	// stream is nil for an ordinary file, which is left alone until there is something to write.
 	stream *os.File
 	asText bool
 }
 
-// openProofTarget fails now if the proof could not be delivered later. Like any
+// targets are those of one request. One that is not wanted is nil.
+type targets struct{ proof, core *target }
+
+// openTargets fails now if a file could not be delivered later. Like any
 // writer of a FIFO, it waits for the reader.
-func openProofTarget(ctx context.Context, request Request) (*proofTarget, error) {
-	t := &proofTarget{path: request.ProofFile, asText: request.TextProof}
+func openTargets(ctx context.Context, settings *configs.Settings, request Request) (t targets, err error) {
+	if settings.Proof {
+		t.proof, err = openTarget(ctx, request, "proof", request.ProofFile)
+	}
+	if settings.UnsatCore && request.CoreFile != "" && err == nil {
+		t.core, err = openTarget(ctx, request, "core", request.CoreFile)
+	}
+	return t, err
+}
+
+func openTarget(ctx context.Context, request Request, what, path string) (*target, error) {
+	t := &target{what: what, path: path, asText: request.TextProof}
 	info, err := os.Stat(t.path)
 	answers, isAnswer := sameFile(request.Answer, info)
 	log, isLog := sameFile(request.Log, info)
@@ -38,7 +52,7 @@ func openProofTarget(ctx context.Context, request Request) (*proofTarget, error)
 		err = tryCreating(t.path)
 	case err != nil:
 	case isInput(request, info):
-		return nil, fmt.Errorf("%s is the input, and the proof would overwrite it; name another file for the proof", t.path)
+		return nil, fmt.Errorf("%s is the input, and the %s would overwrite it; name another file for the %[2]s", t.path, what)
 	case isAnswer:
 		t.stream, err = duplicate(int(answers.Fd()), t.path)
 		t.asText = true // so that the s line still begins a line
@@ -52,7 +66,7 @@ func openProofTarget(ctx context.Context, request Request) (*proofTarget, error)
 		t.stream, err = unlessDone(ctx, func() (*os.File, error) { return os.OpenFile(t.path, os.O_WRONLY|unix.O_NOCTTY, 0) })
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the proof cannot be written: %w", err)
+		return nil, fmt.Errorf("the %s cannot be written: %w", what, err)
 	}
 	t.asText = t.asText || t.stream != nil && eventlog.IsTerminal(t.stream)
 	return t, nil
@@ -122,34 +136,44 @@ func tryCreating(path string) error {
 	return os.Remove(created)
 }
 
-// write delivers a result's proof. If that fails, an ordinary file is left empty
-// rather than with a part of it.
-func (t *proofTarget) write(ctx context.Context, result *results.Result) error {
-	proof, err := os.Open(result.ProofFile)
-	if err != nil {
-		return err
+// deliver writes the files that a result has, and enters their names in it.
+func (t targets) deliver(ctx context.Context, result *results.Result) (err error) {
+	defer result.RemoveFiles()
+	if result.ProofFile != "" {
+		result.Proof, err = t.proof.path, t.proof.write(ctx, func(w io.Writer) error { return result.WriteProof(w, t.proof.asText) })
 	}
-	defer proof.Close()
-	out := t.stream
-	if out == nil {
-		if out, err = os.OpenFile(t.path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666); err != nil {
-			return err
-		}
-	}
-	_, err = unlessDone(ctx, func() (any, error) { return nil, cnf.CopyProof(out, proof, result.Numbering, t.asText) })
-	if t.stream != nil {
-		return err
-	}
-	if err = errors.Join(err, out.Close()); err != nil {
-		_ = os.Truncate(t.path, 0)
+	if result.CoreFile != "" && t.core != nil && err == nil {
+		result.Core, err = t.core.path, t.core.write(ctx, result.WriteCore)
 	}
 	return err
 }
 
-// close lets a reader see the end, whether or not there was a proof.
-func (t *proofTarget) close() {
-	if t != nil && t.stream != nil {
-		_ = t.stream.Close()
+// write leaves an ordinary file empty rather than with a part of the content.
+func (t *target) write(ctx context.Context, content func(io.Writer) error) (err error) {
+	out := t.stream
+	if out == nil {
+		out, err = os.OpenFile(t.path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+	}
+	if err == nil {
+		_, err = unlessDone(ctx, func() (any, error) { return nil, content(out) })
+	}
+	if t.stream == nil && out != nil {
+		if err = errors.Join(err, out.Close()); err != nil {
+			_ = os.Truncate(t.path, 0)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("keeping the %s: %w", t.what, err)
+	}
+	return nil
+}
+
+// close lets readers see the end, whether or not anything was written.
+func (t targets) close() {
+	for _, one := range []*target{t.proof, t.core} {
+		if one != nil && one.stream != nil {
+			_ = one.stream.Close()
+		}
 	}
 }
 
