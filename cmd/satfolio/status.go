@@ -59,6 +59,9 @@ func printStatus(out io.Writer, s overview.Status) error {
 	}
 	fmt.Fprintf(table, "queue\t%d waiting, %d in progress\n", s.Queued, len(s.Running))
 	fmt.Fprintf(table, "done\t%s; %d from the store\n", strings.Join(counts, ", "), s.Cached)
+	if unsat := s.Totals[results.Unsat]; unsat > 0 {
+		fmt.Fprintf(table, "proved\t%d of %d unsat\n", s.Proved, unsat)
+	}
 	fmt.Fprintf(table, "cost\tmean %s of CPU, %s in all\n", eventlog.Seconds(s.MeanSeconds), eventlog.Seconds(s.CPUSeconds))
 	if s.Workers != nil {
 		fmt.Fprintf(table, "workers\t%d\n", len(s.Workers))

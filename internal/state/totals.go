@@ -10,6 +10,9 @@ type Totals struct {
 	BySolver map[string]SolverTotal
 }
 
+// Proved is a key of ByStatus. It counts again the unsat jobs whose proof a checker accepted.
+const Proved results.Status = "unsat proved"
+
 // StatusTotal counts the jobs of one status; Ran is how many of them ran a solver.
 type StatusTotal struct {
 	Jobs, Cached, Ran int
@@ -39,7 +42,9 @@ func (t *Totals) add(r *results.Result) {
 		winner.Wins++
 		t.BySolver[r.Solver] = winner
 	}
-	t.ByStatus[r.Status] = status
+	if t.ByStatus[r.Status] = status; r.Verification == results.ByProof {
+		t.ByStatus[Proved] = StatusTotal{Jobs: t.ByStatus[Proved].Jobs + 1}
+	}
 	for _, slice := range r.Slices {
 		solver := t.BySolver[slice.Solver]
 		if solver.CPU += slice.Seconds; slice.Restart {

@@ -67,8 +67,10 @@ type Status struct {
 	DaemonRunning bool                   `json:"daemon_running"`
 	Jobs          int                    `json:"jobs"`
 	Totals        map[results.Status]int `json:"totals"`
-	Cached        int                    `json:"cached"`
-	CPUSeconds    float64                `json:"cpu_seconds"`
+	// Proved is how many of the unsat results have a checked proof.
+	Proved     int     `json:"unsat_proved"`
+	Cached     int     `json:"cached"`
+	CPUSeconds float64 `json:"cpu_seconds"`
 	// MeanSeconds is over the jobs that ran a solver.
 	MeanSeconds float64  `json:"mean_cpu_seconds"`
 	Solvers     []Solver `json:"solvers"`
@@ -91,6 +93,7 @@ func (s Source) Status() (Status, error) {
 	if err != nil {
 		return status, err
 	}
+	status.Proved = totals.ByStatus[state.Proved].Jobs
 	ran := 0
 	for _, name := range results.Statuses {
 		t := totals.ByStatus[name]

@@ -37,6 +37,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	emit(gauge, "troubles", "Faults of disks, folders or the server that are being retried.", float64(len(status.Troubles)), nil)
 	emit(gauge, "job_mean_cpu_seconds", "Mean solver CPU time of the jobs that ran a solver.", status.MeanSeconds, nil)
 	emit(counter, "jobs_cached_total", "Jobs answered from the store.", float64(status.Cached), nil)
+	emit(counter, "jobs_unsat_proved_total", "Unsat results whose proof a checker accepted.", float64(status.Proved), nil)
 	for name, jobs := range status.Totals {
 		emit(counter, "jobs_total", "Finished jobs.", float64(jobs), prometheus.Labels{"status": string(name)})
 	}

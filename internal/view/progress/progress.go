@@ -72,10 +72,16 @@ func (c *Counter) Finished(log *eventlog.Log, r *results.Result) {
 	default:
 		story = r.File + ": " + r.Error
 	}
+	if r.Verification == results.ByProof {
+		story += ", proof checked"
+	}
 	event := log.Info("job_finished").Str("file", r.File).Str("status", string(r.Status)).Str("solver", r.Solver).
 		Bool("verified", r.Verified).Bool("cached", r.Cached).
 		Float64("cpu_seconds", r.CPUSeconds).Float64("wall_seconds", r.WallSeconds).Float64("mean_cpu_seconds", c.meanCost()).
 		Int("done", c.jobs).Int("left", left)
+	if r.Verified {
+		event.Str("verification", r.Verification)
+	}
 	if r.Worker != "" {
 		event.Str("worker", r.Worker)
 		story += " on " + r.Worker

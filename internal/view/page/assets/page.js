@@ -81,6 +81,7 @@ function showStatus(status) {
   const t = status.totals;
   const figures = [
     ["Queued", count(status.queued)], ["In progress", count(status.running.length)], ["Answered", count(t.sat + t.unsat)],
+    ["UNSAT proved", `${count(status.unsat_proved)} of ${count(t.unsat)}`],
     ["Over a limit", count(t.timeout + t.memout)], ["Bad or failed", count(t.rejected + t.error)], ["Mean cost", status.cpu_seconds ? seconds(status.mean_cpu_seconds) : "–"],
   ];
   byId("figures").replaceChildren(...figures.map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value))));
