@@ -60,7 +60,7 @@ func (l *Launcher) start(p *Process) error {
 		return err
 	}
 	defer input.Close()
-	p.answer.variables, p.answer.bare = p.formula.Variables, s.recipe.answerOnFD3
+	p.answer.Variables, p.answer.Bare = p.formula.Variables, s.recipe.answerOnFD3
 	var stdout, stderr io.Writer = &p.answer, &p.stderr
 	if s.recipe.checker {
 		stdout, stderr = &p.stated[0], io.MultiWriter(&p.stated[1], stderr)

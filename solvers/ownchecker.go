@@ -66,7 +66,7 @@ func writeCore(path string, core drat.Core) error {
 }
 
 func (p *Process) ownCheckerVerdict() (Status, error) {
-	cause := p.stderr.lastLine()
+	cause := p.stderr.LastLine()
 	switch p.exit.ExitStatus() {
 	case exitProved:
 		return Unsatisfiable, nil

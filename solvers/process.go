@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 	"satfolio/solvers/internal/proc"
 )
@@ -84,8 +85,8 @@ type Process struct {
 	pipes   []*os.File
 	readers sync.WaitGroup
 	printed atomic.Int64
-	answer  answerParser
-	stderr  tail
+	answer  answer.Parser
+	stderr  answer.Tail
 	stated  [2]statements // by a checker, on standard output and error
 }
 
@@ -99,7 +100,7 @@ func (p *Process) capture(w io.Writer) (*os.File, error) {
 	p.pipes = append(p.pipes, reader)
 	p.readers.Go(func() {
 		defer reader.Close()
-		buffer, plain := make([]byte, 4096), colourless{to: w}
+		buffer, plain := make([]byte, 4096), answer.Colourless{To: w}
 		for !p.flooded() {
 			n, err := reader.Read(buffer)
 			_, _ = plain.Write(buffer[:n])
@@ -188,7 +189,7 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 	}
 	switch outcome.Status {
 	case Satisfiable:
-		outcome.Model = p.answer.model
+		outcome.Model = p.answer.Model
 	case Prepared:
 		if outcome.Formula, outcome.Err = p.readPrepared(); outcome.Err != nil {
 			outcome.Status = Failed

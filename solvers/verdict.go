@@ -6,14 +6,15 @@ import (
 	"fmt"
 	"syscall"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/sandbox"
 )
 
 // verdict judges a run that has ended.
 func (p *Process) verdict() (Status, error) {
-	p.answer.endLine()
-	lastWords := saying(cmp.Or(p.stderr.lastLine(), p.answer.lastRaw.lastLine()))
+	p.answer.EndLine()
+	lastWords := saying(cmp.Or(p.stderr.LastLine(), p.answer.Remarks.LastLine()))
 	// Shells report a child's signal as 128 plus its number.
 	killed := p.exit.Signaled() && p.exit.Signal() == syscall.SIGKILL || p.exit.ExitStatus() == 128+int(syscall.SIGKILL)
 	switch {
@@ -31,19 +32,19 @@ func (p *Process) verdict() (Status, error) {
 		return Prepared, nil
 	case p.solver.recipe.step:
 		return Failed, fmt.Errorf("it ended with exit code %d%s", p.exit.ExitStatus(), lastWords)
-	case p.answer.garbage != nil:
-		return Failed, p.answer.garbage
-	case p.answer.verdict == Satisfiable:
+	case p.answer.Garbage != nil:
+		return Failed, p.answer.Garbage
+	case p.answer.Verdict == answer.Satisfiable:
 		return p.checkModel()
-	case p.answer.verdict == Unsatisfiable && p.solver.Incomplete:
+	case p.answer.Verdict == answer.Unsatisfiable && p.solver.Incomplete:
 		return Failed, errors.New("it claimed UNSATISFIABLE, which an incomplete solver cannot know")
-	case p.answer.verdict == Unsatisfiable && p.answer.gaveUp:
+	case p.answer.Verdict == answer.Unsatisfiable && p.answer.GaveUp:
 		return Failed, errors.New("it printed UNSATISFIABLE and then UNKNOWN")
-	case p.answer.verdict == Unsatisfiable && (p.exit.ExitStatus() == 0 || p.exit.ExitStatus() == 20):
+	case p.answer.Verdict == answer.Unsatisfiable && (p.exit.ExitStatus() == 0 || p.exit.ExitStatus() == 20):
 		return Unsatisfiable, nil
-	case p.answer.verdict == Unsatisfiable:
+	case p.answer.Verdict == answer.Unsatisfiable:
 		return Failed, fmt.Errorf("it claimed UNSATISFIABLE but ended with exit code %d%s", p.exit.ExitStatus(), lastWords)
-	case p.answer.gaveUp:
+	case p.answer.GaveUp:
 		return GaveUp, errors.New("it gave up")
 	}
 	return Failed, fmt.Errorf("it ended with exit code %d and no answer%s", p.exit.ExitStatus(), lastWords)
@@ -58,16 +59,16 @@ func saying(words string) string {
 }
 
 func (p *Process) checkModel() (Status, error) {
-	err := p.formula.Check(p.answer.model)
+	err := p.formula.Check(p.answer.Model)
 	var wrong *cnf.WrongModelError
 	switch {
 	case err == nil:
 		return Satisfiable, nil
 	case !errors.As(err, &wrong):
 		return Failed, fmt.Errorf("its model could not be checked: %w", err)
-	case p.answer.model == nil && p.answer.negated == nil:
+	case p.answer.Model == nil && p.answer.Negated == nil:
 		return Failed, errors.New("it claimed SATISFIABLE but printed no model")
-	case p.answer.gaveUp: // it may have been cut short while printing, which is no lie
+	case p.answer.GaveUp: // it may have been cut short while printing, which is no lie
 		return Failed, errors.New("it printed SATISFIABLE and then UNKNOWN, with no valid model")
 	}
 	return Wrong, err

@@ -1,4 +1,4 @@
-package solvers
+package answer
 
 import (
 	"bytes"
@@ -7,10 +7,10 @@ import (
 
 const escape, bell = 0x1b, 0x07
 
-// colourless passes text on without its terminal escape sequences, which may
+// Colourless passes text on without its terminal escape sequences, which may
 // be split between writes. None reaches past the end of its line.
-type colourless struct {
-	to    io.Writer
+type Colourless struct {
+	To    io.Writer
 	state escapeState
 }
 
@@ -23,14 +23,14 @@ const (
 	inTitle               // from ESC ] to a bell or the next escape
 )
 
-func (c *colourless) Write(p []byte) (int, error) {
+func (c *Colourless) Write(p []byte) (int, error) {
 	for rest := p; len(rest) > 0; {
 		if c.state != inText && rest[0] != '\n' {
 			c.state, rest = c.state.after(rest[0]), rest[1:]
 			continue
 		}
 		text, after, found := bytes.Cut(rest, []byte{escape})
-		if _, err := c.to.Write(text); err != nil {
+		if _, err := c.To.Write(text); err != nil {
 			return 0, err
 		}
 		if c.state, rest = inText, after; found {

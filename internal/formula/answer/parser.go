@@ -1,4 +1,7 @@
-package solvers
+// Package answer reads what a solver prints: its s line and its model.
+//
+// May import: internal/formula/cnf
+package answer
 
 import (
 	"bytes"
@@ -9,17 +12,17 @@ import (
 	"satfolio/internal/formula/cnf"
 )
 
-// answerParser reads a solver's output as it comes, keeping only the verdict
+// Parser reads a solver's output as it comes, keeping only the verdict
 // and the model. Exit codes differ between solvers, so only the output counts.
-type answerParser struct {
-	variables int
-	bare      bool // minisat's format: SAT or UNSAT, then literals with no v
+type Parser struct {
+	Variables int
+	Bare      bool // minisat's format: SAT or UNSAT, then literals with no v
 
-	verdict Status
-	gaveUp  bool // it said UNKNOWN, and no verdict after that
-	model   cnf.Model
-	negated cnf.Model
-	garbage error
+	Verdict Verdict
+	GaveUp  bool // it said UNKNOWN, and no verdict after that
+	Model   cnf.Model
+	Negated cnf.Model
+	Garbage error
 	// A model is closed by its 0, and final once a verdict follows: any v lines
 	// after that belong to another model.
 	closed, final bool
@@ -27,8 +30,18 @@ type answerParser struct {
 	line    lineKind
 	word    []byte
 	status  []string // the first words of the s line being read
-	lastRaw tail     // what the solver said that was no answer
+	Remarks Tail     // what the solver said that was no answer
 }
+
+// Verdict is what an s line says.
+type Verdict int
+
+// None also stands for UNKNOWN.
+const (
+	None Verdict = iota
+	Satisfiable
+	Unsatisfiable
+)
 
 type lineKind int
 
@@ -40,7 +53,7 @@ const (
 	otherLine
 )
 
-func (a *answerParser) Write(p []byte) (int, error) {
+func (a *Parser) Write(p []byte) (int, error) {
 	const longestWord = 64
 	for i := 0; i < len(p); i++ {
 		if a.line >= commentLine {
@@ -49,7 +62,7 @@ func (a *answerParser) Write(p []byte) (int, error) {
 				end = len(p) - 1 - i
 			}
 			if a.line == otherLine {
-				_, _ = a.lastRaw.Write(p[i : i+end+1])
+				_, _ = a.Remarks.Write(p[i : i+end+1])
 			}
 			if i += end; p[i] == '\n' {
 				a.line = lineStart
@@ -60,10 +73,10 @@ func (a *answerParser) Write(p []byte) (int, error) {
 		case b == ' ' || b == '\t' || b == '\r' || b == '\n':
 			a.endWord()
 			if a.line == otherLine {
-				_, _ = a.lastRaw.Write(p[i : i+1])
+				_, _ = a.Remarks.Write(p[i : i+1])
 			}
 			if b == '\n' {
-				a.endLine()
+				a.EndLine()
 			}
 		case len(a.word) < longestWord:
 			a.word = append(a.word, b)
@@ -72,17 +85,17 @@ func (a *answerParser) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (a *answerParser) endWord() {
+func (a *Parser) endWord() {
 	const keptWords = 8
 	word := a.word
 	if a.word = a.word[:0]; len(word) == 0 {
 		return
 	}
 	switch {
-	case a.line == valuesLine, a.line == lineStart && a.bare && a.verdict == Satisfiable:
+	case a.line == valuesLine, a.line == lineStart && a.Bare && a.Verdict == Satisfiable:
 		a.line = valuesLine
 		a.value(word)
-	case a.line == statusLine, a.bare:
+	case a.line == statusLine, a.Bare:
 		if a.line = statusLine; len(a.status) < keptWords {
 			a.status = append(a.status, string(word))
 		}
@@ -94,11 +107,12 @@ func (a *answerParser) endWord() {
 		a.line = commentLine
 	default:
 		a.line = otherLine
-		_, _ = a.lastRaw.Write(word)
+		_, _ = a.Remarks.Write(word)
 	}
 }
 
-func (a *answerParser) endLine() {
+// EndLine must be called at the end, as the last line may lack its own.
+func (a *Parser) EndLine() {
 	if a.endWord(); len(a.status) > 0 {
 		a.readStatus(a.status)
 	}
@@ -107,53 +121,53 @@ func (a *answerParser) endLine() {
 
 // readStatus passes over s lines that are no verdict, such as a model count.
 // The short forms count only alone, as they also begin lines like "s UNSAT cores 0".
-func (a *answerParser) readStatus(words []string) {
-	var verdict Status
+func (a *Parser) readStatus(words []string) {
+	var verdict Verdict
 	switch first, alone := words[0], len(words) == 1; {
 	case first == "SATISFIABLE", first == "SAT" && alone:
 		verdict = Satisfiable
 	case first == "UNSATISFIABLE", first == "UNSAT" && alone:
 		verdict = Unsatisfiable
 	case first == "UNKNOWN", first == "INDETERMINATE", first == "INDET":
-		a.gaveUp = true
+		a.GaveUp = true
 		return
 	default:
-		_, _ = fmt.Fprintln(&a.lastRaw, "s", strings.Join(words, " "))
+		_, _ = fmt.Fprintln(&a.Remarks, "s", strings.Join(words, " "))
 		return
 	}
-	if a.verdict != Suspended && a.verdict != verdict {
-		a.garbage = errors.New("it printed both SATISFIABLE and UNSATISFIABLE")
+	if a.Verdict != None && a.Verdict != verdict {
+		a.Garbage = errors.New("it printed both SATISFIABLE and UNSATISFIABLE")
 	}
-	a.verdict, a.gaveUp, a.final = verdict, false, a.closed
+	a.Verdict, a.GaveUp, a.final = verdict, false, a.closed
 }
 
-func (a *answerParser) value(word []byte) {
+func (a *Parser) value(word []byte) {
 	if a.final {
 		return
 	}
 	digits, negative := bytes.CutPrefix(word, []byte("-"))
 	variable := 0
 	for _, b := range digits {
-		if variable = variable*10 + int(b-'0'); b-'0' > 9 || variable > a.variables {
-			a.garbage = fmt.Errorf("its model holds %q, which is no literal of the formula", word)
+		if variable = variable*10 + int(b-'0'); b-'0' > 9 || variable > a.Variables {
+			a.Garbage = fmt.Errorf("its model holds %q, which is no literal of the formula", word)
 			return
 		}
 	}
 	switch a.closed = variable == 0; {
 	case a.closed:
-	case negative && a.model.Value(variable), !negative && a.negated.Value(variable):
-		a.garbage = fmt.Errorf("its model makes variable %d both true and false", variable)
+	case negative && a.Model.Value(variable), !negative && a.Negated.Value(variable):
+		a.Garbage = fmt.Errorf("its model makes variable %d both true and false", variable)
 	case negative:
-		a.negated.Set(variable)
+		a.Negated.Set(variable)
 	default:
-		a.model.Set(variable)
+		a.Model.Set(variable)
 	}
 }
 
-// tail keeps the end of what is written to it, for error messages.
-type tail struct{ text []byte }
+// Tail keeps the end of what is written to it, for error messages.
+type Tail struct{ text []byte }
 
-func (t *tail) Write(p []byte) (int, error) {
+func (t *Tail) Write(p []byte) (int, error) {
 	const kept = 1024
 	t.text = append(t.text, p[max(0, len(p)-kept):]...)
 	if extra := len(t.text) - kept; extra > 0 {
@@ -162,7 +176,8 @@ func (t *tail) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (t *tail) lastLine() string {
+// LastLine passes over blank lines.
+func (t *Tail) LastLine() string {
 	text := strings.TrimSpace(string(t.text))
 	return text[strings.LastIndexByte(text, '\n')+1:]
 }
