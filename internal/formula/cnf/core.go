@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"strconv"
+	"strings"
 )
 
 // WriteCore writes, as DIMACS, the clauses of a clean copy that are at these ascending positions.
@@ -39,4 +41,14 @@ func CopyCore(w io.Writer, core io.Reader, numbering Numbering) error {
 		return err
 	}
 	return CopyProof(w, in, numbering, true) // a clause is written like a step that adds it
+}
+
+// QuoteClause spells the start of a clause for a message.
+func QuoteClause(literals []int32) string {
+	const mostShown = 20
+	text := strings.Trim(fmt.Sprint(literals[:min(len(literals), mostShown)]), "[]")
+	if len(literals) > mostShown {
+		text += " ..."
+	}
+	return strconv.Quote(strings.TrimSpace(text + " 0"))
 }

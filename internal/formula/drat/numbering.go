@@ -2,9 +2,9 @@ package drat
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strings"
+
+	"satfolio/internal/formula/cnf"
 )
 
 // numbering gives each variable of a proof a small number, so that a high one costs no memory.
@@ -81,15 +81,11 @@ func (n *numbering) number(l lit) int32 {
 
 // spell quotes a clause for a message, with its pivot first.
 func (n *numbering) spell(literals []lit, pivot lit) string {
-	const mostShown = 20
-	words := []string{fmt.Sprint(n.number(pivot))}
+	numbers := []int32{n.number(pivot)}
 	for _, l := range slices.Sorted(slices.Values(literals)) {
-		if len(words) == mostShown {
-			words = append(words, "...")
-			break
-		} else if l != pivot {
-			words = append(words, fmt.Sprint(n.number(l)))
+		if l != pivot {
+			numbers = append(numbers, n.number(l))
 		}
 	}
-	return `"` + strings.Join(words, " ") + ` 0"`
+	return cnf.QuoteClause(numbers)
 }
