@@ -3,7 +3,7 @@
 //
 // May import: configs, daemon, learner, solvers, internal/folder/inbox,
 // internal/formula/..., internal/lab/..., internal/results, internal/sandbox,
-// internal/scheduler, internal/state, internal/view/...
+// internal/scheduler/..., internal/state, internal/view/...
 package main
 
 import (
@@ -45,8 +45,8 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return cmp.Or(mistyped(command, command.Flags().Args()), fmt.Errorf("%w; see `%s --help`", err, command.CommandPath()))
 	})
-	root.AddCommand(runCommand(), workerCommand(), reloadCommand(), solveCommand(&code), solversCommand(), statusCommand(), scheduleCommand(), reportCommand(),
-		exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
+	root.AddCommand(runCommand(), workerCommand(), reloadCommand(), solveCommand(&code), checkCommand(&code), solversCommand(), statusCommand(),
+		scheduleCommand(), reportCommand(), exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
 		eventlog.PrintError(os.Stderr, err)
