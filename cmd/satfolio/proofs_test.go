@@ -115,8 +115,8 @@ func TestAWordWithoutAProofVerifiesNothing(t *testing.T) {
 	s.configure(`check-unsat = "proof"` + "\n" + `solvers = ["quick", "gophersat"]` + s.solver("quick", denier))
 	s.drop("easy.cnf", generate.Pigeonhole(6))
 	s.drop("hard.cnf", hopeless(0))
-	s.once("--policy=single:quick", "--timeout=500ms")
-	if r := s.proved("easy.cnf"); r.Solver != "gophersat" || r.Slices[0].Solver != "quick" {
+	sought := s.once("--policy=single:quick", "--timeout=500ms").events("proof_sought", "quick")
+	if r := s.proved("easy.cnf"); len(sought) != 2 || r.Solver != "gophersat" || r.Slices[0].Solver != "quick" {
 		t.Errorf("%+v", r)
 	}
 	s.unproved("hard.cnf", "quick writes no proof")

@@ -38,6 +38,9 @@ func (s *Scheduler) claim(r solving, solver int) {
 	c.claims = append(c.claims, solver)
 	if c.review(); c.checker() != nil {
 		s.yieldSearch(r.runs)
+	} else if name := r.roster[solver].Name; !begun && c.backing().NeedsProof() {
+		s.log.Info("proof_sought").Str("file", r.Name).Str("solver", name).
+			Msgf("%s says that %s is unsat but has no proof; looking for one, for up to %v of CPU time", name, r.Name, r.terms.Timeout)
 	}
 }
 
