@@ -1,8 +1,8 @@
 // Command measure takes the figures in docs/benchmarks.md that `satfolio bench`
 // does not, each beside its peer in the same run. It needs cadical and
-// nats-server on PATH.
+// nats-server on PATH and, for proofs, kissat, drat-trim and GNU time.
 //
-//	go run ./tools/measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]
+//	go run ./tools/measure NAME [FOLDER]
 //
 // May import: configs, learner, internal/cluster/..., internal/folder/inbox,
 // internal/formula/cnf, internal/results, internal/scheduler/..., internal/state,
@@ -13,8 +13,8 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"io/fs"
 	"log"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -26,7 +26,6 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"satfolio/internal/folder/inbox"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit/generate"
@@ -36,9 +35,10 @@ import (
 func main() {
 	measures := map[string]func(binary string){
 		"burst": burst, "copies": copies, "latency": latency, "idle": idle, "overtake": overtake, "parse": parse, "throughput": throughput, "folder": folder, "scale": scale,
+		"prove": prove, "check": check, "cores": cores, "proving": proving,
 	}
 	if len(os.Args) < 2 || measures[os.Args[1]] == nil {
-		log.Fatal("usage: measure burst|copies|latency|idle|overtake|parse|throughput|folder|scale [FOLDER]")
+		log.Fatalf("usage: measure %s [FOLDER]", strings.Join(slices.Sorted(maps.Keys(measures)), "|"))
 	}
 	scratch, binary := harness.Build()
 	defer os.RemoveAll(scratch)
@@ -202,13 +202,7 @@ func parse(binary string) {
 // folder times each half of a folder after training on the other half. cadical
 // gets clean, unpacked copies, as it rejects some of the originals.
 func folder(binary string) {
-	var files []string
-	harness.Must(filepath.WalkDir(folderArgument(), func(path string, _ fs.DirEntry, err error) error {
-		if inbox.IsFormula(path) {
-			files = append(files, path)
-		}
-		return err
-	}))
+	files := formulasIn(folderArgument())
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(files), func(i, j int) { files[i], files[j] = files[j], files[i] })
 	sites := []harness.Site{harness.NewSite(binary), harness.NewSite(binary)}
 	for _, name := range []string{"half0", "half1", "clean"} {
