@@ -56,7 +56,7 @@ type Settings struct {
 
 	NATS, Cluster                        string
 	NATSCreds, NATSCA, NATSCert, NATSKey string
-	NATSReplicas                         int64
+	NATSReplicas, NATSStorage            int64
 	Work                                 bool
 	WorkerTimeout                        time.Duration
 	Name                                 string
@@ -189,6 +189,7 @@ func (s *Settings) table() []setting {
 		{"work", Watching | fixed, "false", toggle{&s.Work}, "with --nats, be a worker as well"},
 		{"worker-timeout", Watching | fixed, "15s", span{&s.WorkerTimeout, 2 * time.Second, time.Hour}, "silence after which a worker's jobs go to another"},
 		{"nats-replicas", Watching | fixed, "1", count{&s.NATSReplicas, 1, 5}, "copies of the queues, where NATS has several servers"},
+		{"nats-storage", Watching | fixed, "0", size{&s.NATSStorage, 0}, "most that the cluster keeps on a NATS server; 0 is half of the account's limit, if it has one"},
 
 		{"listen", Watching | fixed, "", address{&s.Listen}, "serve a read-only page and metrics; a bare port means loopback"},
 		{"log-format", Solving, "auto", choice{&s.LogFormat, []string{"auto", "json", "console"}}, "auto is console on a terminal"},
