@@ -1,7 +1,7 @@
 // Command soak feeds a daemon mixed jobs, with bad solvers beside the good ones.
 // It kills the daemon now and then during the first half, and watches its memory,
 // descriptors and threads during the second. It fails on a lost or wrong result,
-// a stray process, or growth.
+// a stray process, or growth. With -servers it soaks a cluster instead.
 //
 // May import: internal/results, internal/testkit/..., tools/internal/harness
 package main
@@ -84,17 +84,29 @@ func settings() string {
 
 func main() {
 	jobs, seed := flag.Int("jobs", 50_000, "how many"), flag.Uint64("seed", 1, "of the jobs and the kills")
+	servers := flag.String("servers", "", "soak a cluster on three NATS servers: `installed` or current")
+	faults := flag.Int("faults", 20, "how often one of the -servers is killed or paused")
 	flag.Parse()
 	folder, binary := harness.Build()
-	site, random := harness.NewSite(binary), rand.New(rand.NewPCG(*seed, 0))
+	random := rand.New(rand.NewPCG(*seed, 0))
 	log.Println("working in", folder, "which is kept if the soak fails")
+	if *servers == "" {
+		soakDaemon(harness.NewSite(binary), *jobs, random)
+	} else {
+		soak := serverSoak{program: harness.Get(serverProgram(*servers)), jobs: *jobs, faults: *faults, resume: 30 * time.Second, random: random, logf: log.Printf}
+		harness.Must(soak.run(binary))
+	}
+	harness.Must(os.RemoveAll(folder))
+}
+
+func soakDaemon(site harness.Site, jobs int, random *rand.Rand) {
 	harness.Must(os.Setenv("SOAK_SITE", site.Folder))
 	harness.Must(os.WriteFile(site.Path("satfolio.toml"), []byte(settings()), 0o666))
 	harness.Must(os.Mkdir(site.Path("inbox", "rough"), 0o777))
 
 	began, kills, daemon := time.Now(), 0, site.Start("run").Ready()
 	var samples []harness.Usage
-	for done := 0; done < *jobs; done += wave {
+	for done := 0; done < jobs; done += wave {
 		pending := map[string]job{}
 		for number := done; number < done+wave; number++ {
 			name := fmt.Sprintf("%s%d.cnf", []string{"rough/", "", "", ""}[number%4], number)
@@ -102,7 +114,7 @@ func main() {
 			site.Drop(name, text)
 			pending[name] = j
 		}
-		if done < *jobs/2 {
+		if done < jobs/2 {
 			time.Sleep(time.Duration(random.IntN(1000)) * time.Millisecond)
 			harness.Must(daemon.Process.Kill())
 			_ = daemon.Wait()
@@ -115,7 +127,7 @@ func main() {
 		for name := range pending {
 			harness.Must(os.Remove(site.Path("inbox", name)))
 		}
-		if done >= *jobs/2 {
+		if done >= jobs/2 {
 			samples = append(samples, daemon.Usage())
 		}
 		if (done/wave+1)%10 == 0 {
@@ -127,8 +139,7 @@ func main() {
 	if len(samples) >= 8 {
 		compare(samples[len(samples)/4:len(samples)/2], samples[len(samples)*3/4:])
 	}
-	log.Printf("%d jobs and %d kills in %v: none lost, none wrong, no stray process", *jobs, kills, time.Since(began).Round(time.Second))
-	harness.Must(os.RemoveAll(folder))
+	log.Printf("%d jobs and %d kills in %v: none lost, none wrong, no stray process", jobs, kills, time.Since(began).Round(time.Second))
 }
 
 func awaitNoStrays(site harness.Site) {

@@ -1,4 +1,4 @@
-// Package natsserver runs the nats-server on PATH for the length of a test.
+// Package natsserver runs real NATS servers on loopback, for tests and the soak tool.
 //
 // May import: configs, internal/testkit
 package natsserver
