@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -19,38 +20,36 @@ import (
 )
 
 // Connection is a connection that outlasts the server. Its life is a row of sessions,
-// each of which starts from what it finds there.
+// each of which sets the cluster up or finds it set up.
 type Connection struct {
 	log      *eventlog.Log
 	settings *configs.Settings
 	Address  string // without secrets
 	options  []nats.Option
 	conn     *nats.Conn
+	// Storage is the most that the cluster may keep on a server, or 0.
+	Storage atomic.Int64
 
 	mutex   sync.Mutex
-	abort   context.CancelCauseFunc // of the latest session
-	current *Session                // nil until it is ready for use
+	current *Session // nil until it is ready for use
 	changed chan struct{}
+	worries map[string]int // how many there are of each subject
 }
 
 var errDisconnected = errors.New("the connection was lost")
 
 func NewConnection(settings *configs.Settings, name string, log *eventlog.Log) (*Connection, error) {
-	c := &Connection{log: log, settings: settings, abort: func(error) {}, changed: make(chan struct{})}
+	c := &Connection{log: log, settings: settings, changed: make(chan struct{}), worries: map[string]int{}}
 	var err error
 	if c.Address, err = publicAddress(settings.NATS); err != nil {
 		return nil, err
 	}
 	c.options = []nats.Option{
 		nats.Name("satfolio " + name), nats.MaxReconnects(-1), nats.ReconnectWait(Beat),
-		nats.PingInterval(5 * time.Second), nats.FlusherTimeout(20 * time.Second),
+		// A server that hangs is left after three of these, well before its clients count as dead.
+		nats.PingInterval(2 * time.Second), nats.FlusherTimeout(20 * time.Second),
 		// What is sent during an outage must fail, rather than arrive late.
 		nats.ReconnectBufSize(-1),
-		nats.DisconnectErrHandler(func(*nats.Conn, error) {
-			c.mutex.Lock()
-			defer c.mutex.Unlock()
-			c.abort(errDisconnected)
-		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			log.Warn("nats_error").Err(err).Msgf("the NATS server at %s: %v", c.Address, err)
 		}),
@@ -94,28 +93,58 @@ func publicAddress(urls string) (string, error) {
 
 // Keep runs one session after another, until the context ends.
 func (c *Connection) Keep(ctx context.Context, serve func(*Session) error) {
-	reach, use := "reach the NATS server at "+c.Address, "use the cluster "+c.settings.Cluster
+	setUp := &worry{Connection: c}
+	defer setUp.end()
 	for ; ctx.Err() == nil; Pause(ctx, Beat) {
 		err := c.connect()
-		if c.log.Trouble(reach, err); err != nil {
+		if c.noteReach(err); err != nil {
 			continue
 		}
-		s := &Session{name: c.settings.Cluster, Conn: c.conn}
-		s.Ctx, s.Abort = context.WithCancelCause(ctx)
-		s.Ready = func() {
-			c.log.Trouble(use, nil)
-			c.log.Info("nats_connected").Str("address", c.Address).Str("cluster", s.name).Msgf("connected to the cluster %s at %s", s.name, c.Address)
-			c.offer(s)
+		s, err := newSession(ctx, c)
+		if err != nil {
+			setUp.raise(err)
+			continue
 		}
-		c.mutex.Lock()
-		c.abort = s.Abort
-		c.mutex.Unlock()
-		s.Abort(serve(s))
+		var watching sync.WaitGroup
+		s.Ready = func() {
+			setUp.end()
+			c.offer(s)
+			c.logConnected()
+			watching.Go(func() { c.watch(s) })
+		}
+		s.end(serve(s))
+		watching.Wait()
+		// Why a session in use has ended, the next one will find out for itself.
+		if inUse, _ := c.Session(); inUse == nil && ctx.Err() == nil && c.conn.IsConnected() {
+			setUp.raise(context.Cause(s.Ctx))
+		}
 		c.offer(nil)
-		if err := context.Cause(s.Ctx); ctx.Err() == nil && !errors.Is(err, errDisconnected) && c.conn.IsConnected() {
-			c.log.Trouble(use, err)
+	}
+}
+
+// watch logs outages, which a session outlasts unless the client gives up.
+func (c *Connection) watch(s *Session) {
+	for reconnects := s.Conn.Stats().Reconnects; s.Ctx.Err() == nil; Pause(s.Ctx, Beat) {
+		switch now := s.Conn.Stats().Reconnects; {
+		case s.Conn.IsClosed():
+			s.end(errDisconnected)
+		case !s.Conn.IsConnected():
+			c.noteReach(errDisconnected)
+		case now != reconnects:
+			reconnects = now
+			c.noteReach(nil)
+			c.logConnected()
+		default:
+			c.noteReach(nil)
 		}
 	}
+}
+
+func (c *Connection) noteReach(err error) { c.log.Trouble("reach the NATS server at "+c.Address, err) }
+
+func (c *Connection) logConnected() {
+	name := c.settings.Cluster
+	c.log.Info("nats_connected").Str("address", c.Address).Str("cluster", name).Msgf("connected to the cluster %s at %s", name, c.Address)
 }
 
 // connect leaves reconnecting to the client, as acknowledgements belong to a connection.
@@ -153,45 +182,6 @@ func (c *Connection) Session() (*Session, <-chan struct{}) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	return c.current, c.changed
-}
-
-// Try runs an action once, with a context that also ends with the session.
-func (c *Connection) Try(ctx context.Context, action func(context.Context, *Session) error) error {
-	s, _ := c.Session()
-	if s == nil {
-		return errDisconnected
-	}
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	defer context.AfterFunc(s.Ctx, cancel)()
-	err := action(ctx, s)
-	if err != nil && (s.Ctx.Err() != nil || !s.Conn.IsConnected()) {
-		return errDisconnected
-	}
-	return err
-}
-
-// Persist repeats an action until it works or the context ends. The subject completes "cannot …".
-func (c *Connection) Persist(ctx context.Context, subject string, action func(context.Context, *Session) error) error {
-	for {
-		_, changed := c.Session()
-		err := c.Try(ctx, action)
-		if err == nil || ctx.Err() != nil {
-			c.log.Trouble(subject, nil)
-			if err == nil {
-				return nil
-			}
-			return context.Cause(ctx)
-		}
-		if !errors.Is(err, errDisconnected) {
-			c.log.Trouble(subject, err)
-		}
-		select {
-		case <-changed:
-		case <-ctx.Done():
-		case <-time.After(2 * Beat):
-		}
-	}
 }
 
 func Pause(ctx context.Context, length time.Duration) {

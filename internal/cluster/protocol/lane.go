@@ -16,7 +16,7 @@ type Lane struct {
 }
 
 func (l Lane) Name() string {
-	return hash(fmt.Appendf(nil, "%#v", []any{l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker}))[:12]
+	return shortHash(fmt.Appendf(nil, "%#v", []any{l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker}))[:12]
 }
 
 func (l Lane) Equals(other Lane) bool {

@@ -1,6 +1,10 @@
 // Package protocol is what a watcher and its workers agree on: the messages, the
 // streams that carry them on a NATS server, and a connection that outlasts the server.
 //
+// Three rules carry it through a server's failure. Every request has a time limit.
+// Every step may be repeated, and one that fails is repeated alone. Content is checked
+// against its hash, and made again if it is lost.
+//
 // May import: configs, learner, internal/formula/cnf, internal/results,
 // internal/scheduler, internal/state, internal/view/eventlog
 package protocol
@@ -59,11 +63,11 @@ func OrderIn(header nats.Header) (o Order, err error) {
 // JobID follows from what is asked, so that a watcher's next start finds the job
 // again. The text is spelled out, since a renamed Go type must not change it.
 func JobID(o Order, digest string, checker bool) string {
-	return hash(fmt.Appendf(nil, "[]interface {}{%q, %q, configs.Terms{Priority:%#v, Timeout:%d, Deadline:%d, Solvers:%#v}, engine.Checks{Unsat:%q, Proof:%t}, %t}",
+	return shortHash(fmt.Appendf(nil, "[]interface {}{%q, %q, configs.Terms{Priority:%#v, Timeout:%d, Deadline:%d, Solvers:%#v}, engine.Checks{Unsat:%q, Proof:%t}, %t}",
 		o.File, digest, o.Terms.Priority, o.Terms.Timeout, o.Terms.Deadline, o.Terms.Solvers, o.Checks.Unsat, o.Checks.Proof, checker))
 }
 
-func hash(text []byte) string {
+func shortHash(text []byte) string {
 	sum := sha256.Sum256(text)
 	return hex.EncodeToString(sum[:16])
 }
@@ -123,6 +127,8 @@ type Notice struct {
 	Distrusted []state.Distrust
 	// Withdrawn jobs were cancelled, or answered by another worker.
 	Withdrawn []Claim
+	// Storage is that of the watcher's Connection.
+	Storage int64 `json:",omitempty"`
 }
 
 // WorkerState is a worker as the watcher last heard of it.

@@ -1,109 +1,155 @@
 package protocol
 
-// A payload travels in its message if it is small, and else as an object that
-// the message names. Objects cost several round trips more.
+// Objects are laid out as in NATS's object store, where released watchers and workers
+// look for them: chunks on one subject, and then a description on another. The
+// client's own Put and Get are of no use when a server fails. Put can store the wrong
+// bytes when it sends a chunk again, and Get needs a new consumer, which may be placed
+// on the dead server. Here each chunk is one request.
 
 import (
-	"bytes"
-	"context"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
 	"encoding/json"
-	"errors"
+	"fmt"
+	"hash"
 	"io"
-	"time"
+	"strings"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-const (
-	ObjectHeader = "Satfolio-Object"
-	largestChunk = 128 << 10
-	// A download that brings nothing for so many seconds has failed.
-	mostStalls = 20
-)
+const largestChunk = 128 << 10
 
-func (s *Session) chunkSize() int64 { return min(largestChunk, s.Conn.MaxPayload()/2) }
-
-// Upload stores an object, which lives as long as its job.
-func (s *Session) Upload(ctx context.Context, id string, content io.Reader) (name string, err error) {
-	name = id + "." + rand.Text()
-	_, err = s.Objects.Put(ctx, jetstream.ObjectMeta{Name: name, Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(s.chunkSize())}}, content)
-	return name, err
+// ChunkSize is the most that one message carries.
+func (s *Session) ChunkSize() int64 {
+	size := min(largestChunk, s.Conn.MaxPayload()/2)
+	if storage := s.connection.Storage.Load(); storage > 0 {
+		return min(size, Letters.shareOf(storage)/4)
+	}
+	return size
 }
 
-// Send returns once the server has stored the payload.
-func (s *Session) Send(ctx context.Context, subject string, header nats.Header, payload io.Reader, size int64) (err error) {
-	message := &nats.Msg{Subject: subject, Header: header}
-	if size <= s.chunkSize() {
-		message.Data = make([]byte, size)
-		_, err = io.ReadFull(payload, message.Data)
-	} else {
-		var name string
-		name, err = s.Upload(ctx, LastToken(subject), payload)
-		header.Set(ObjectHeader, name)
+func (s *Session) chunkPrefix() string       { return "$O." + s.bucket(Objects) + ".C." }
+func (s *Session) descriptionPrefix() string { return "$O." + s.bucket(Objects) + ".M." }
+
+func (s *Session) descriptionSubject(name string) string {
+	return s.descriptionPrefix() + base64.URLEncoding.EncodeToString([]byte(name))
+}
+
+// OwnerOf tells the job that a subject of the objects belongs to. It is empty for the
+// chunks that a released satfolio has stored, which only ChunksOf connects with a job.
+func (s *Session) OwnerOf(subject string) (id string, isDescription bool) {
+	if encoded, isDescription := strings.CutPrefix(subject, s.descriptionPrefix()); isDescription {
+		name, _ := base64.URLEncoding.DecodeString(encoded)
+		id, _, _ = strings.Cut(string(name), ".")
+		return id, true
 	}
+	if id, _, named := strings.Cut(LastToken(subject), "-"); named {
+		return id, false
+	}
+	return "", false
+}
+
+// ChunksOf returns the subject of the content that a description is of.
+func (s *Session) ChunksOf(description string) (string, error) {
+	var info jetstream.ObjectInfo
+	last, err := s.Last(s.Ctx, Objects, description)
 	if err == nil {
-		_, err = s.JS.PublishMsg(ctx, message)
+		_ = json.Unmarshal(last.Data, &info) // or else it is of none
 	}
-	return err
+	return s.chunkPrefix() + info.NUID, err
 }
 
-func (s *Session) Write(ctx context.Context, kind, id string, value any) error {
-	text, err := json.Marshal(value)
+// Upload stores an object, which is named by its job and its hash and lives as long as the job.
+func (e *Errand) Upload(id string, content io.Reader, size int64) (name string, err error) {
+	s, err := e.Session()
+	if err == nil {
+		err = s.connection.CheckSize(size)
+	}
+	if err != nil {
+		return "", err
+	}
+	info := jetstream.ObjectInfo{Bucket: s.bucket(Objects), NUID: id + "-" + rand.Text(), Size: uint64(size)}
+	chunks := s.chunkPrefix() + info.NUID
+	defer func() {
+		if IsFull(err) {
+			_ = s.PurgeChunks(e.ctx, chunks) // or else they go with the job
+		}
+	}()
+	sum, buffer := sha256.New(), make([]byte, s.ChunkSize())
+	for ; size > 0; info.Chunks++ {
+		chunk := buffer[:min(size, int64(len(buffer)))]
+		if _, err := io.ReadFull(content, chunk); err != nil {
+			return "", err
+		}
+		if err := e.Publish(chunks, nil, chunk); err != nil {
+			return "", err
+		}
+		sum.Write(chunk)
+		size -= int64(len(chunk))
+	}
+	info.Name, info.Digest = fmt.Sprintf("%s.%x", id, sum.Sum(nil)), jetstream.GetObjectDigestValue(sum)
+	description, _ := json.Marshal(info)
+	return info.Name, e.Publish(s.descriptionSubject(info.Name), nil, description)
+}
+
+// Download lends out an object's content. If it then proves not to be what was stored,
+// the error is ErrLost, whatever use has made of it.
+func (e *Errand) Download(name string, use func(io.Reader) error) error {
+	var description Stored
+	err := e.step(func(s *Session) (err error) {
+		description, err = s.Last(e.ctx, Objects, s.descriptionSubject(name))
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	return s.Send(ctx, s.Subject("letters", kind, id), nats.Header{}, bytes.NewReader(text), int64(len(text)))
-}
-
-// Open lends out a message's payload.
-func (s *Session) Open(ctx context.Context, message jetstream.Msg, use func(io.Reader) error) error {
-	if name := message.Headers().Get(ObjectHeader); name != "" {
-		return s.Download(ctx, name, use)
+	d := &download{errand: e, sum: sha256.New()}
+	if json.Unmarshal(description.Data, &d.info) != nil || d.info.NUID == "" {
+		return ErrLost
 	}
-	return use(bytes.NewReader(message.Data()))
+	verdict := use(d)
+	if _, err := io.Copy(io.Discard, d); err != nil {
+		return err
+	}
+	return verdict
 }
 
-func (s *Session) Read(ctx context.Context, message jetstream.Msg, value any) error {
-	return s.Open(ctx, message, func(payload io.Reader) error {
-		text, err := io.ReadAll(payload)
-		if err != nil {
-			return err
+type download struct {
+	errand *Errand
+	info   jetstream.ObjectInfo
+	sum    hash.Hash
+	chunks uint32 // that have been fetched
+	latest Stored
+	err    error
+}
+
+func (d *download) Read(p []byte) (int, error) {
+	for len(d.latest.Data) == 0 {
+		if d.err != nil {
+			return 0, d.err
 		}
-		return json.Unmarshal(text, value)
+		d.err = d.fetch()
+	}
+	n := copy(p, d.latest.Data)
+	d.latest.Data = d.latest.Data[n:]
+	return n, nil
+}
+
+func (d *download) fetch() error {
+	if d.chunks == d.info.Chunks {
+		if jetstream.GetObjectDigestValue(d.sum) != d.info.Digest {
+			return ErrLost
+		}
+		return io.EOF
+	}
+	return d.errand.step(func(s *Session) error {
+		chunk, err := s.next(d.errand.ctx, Objects, s.chunkPrefix()+d.info.NUID, d.latest.Sequence)
+		if err == nil {
+			d.latest, d.chunks = chunk, d.chunks+1
+			d.sum.Write(chunk.Data)
+		}
+		return err
 	})
-}
-
-// TransferError is the network's fault, and says nothing of the payload.
-type TransferError struct{ error }
-
-func (e TransferError) Unwrap() error { return e.error }
-
-func (s *Session) Download(ctx context.Context, name string, use func(io.Reader) error) error {
-	object, err := s.Objects.Get(rollingDeadline{ctx}, name)
-	if err != nil {
-		return TransferError{err}
-	}
-	defer object.Close()
-	return use(patientReader{object})
-}
-
-// rollingDeadline lets a download take any time and still be cancelled. The client
-// gives one without a deadline 5 s in all, and sleeps through a cancellation until it.
-type rollingDeadline struct{ context.Context }
-
-func (rollingDeadline) Deadline() (time.Time, bool) { return time.Now().Add(time.Second), true }
-
-type patientReader struct{ object io.Reader }
-
-func (r patientReader) Read(p []byte) (int, error) {
-	for range mostStalls {
-		if n, err := r.object.Read(p); err != nil && !errors.Is(err, io.EOF) {
-			return n, TransferError{err}
-		} else if n > 0 || err != nil || len(p) == 0 {
-			return n, err
-		}
-	}
-	return 0, TransferError{errors.New("the download stalled")}
 }

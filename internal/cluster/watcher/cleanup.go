@@ -3,14 +3,12 @@ package watcher
 // The cleanup makes the server agree with the jobs: a job that has vanished is
 // sent again, and whatever belongs to no job is removed. That one rule covers
 // cancelling, finished jobs' objects, and what a crash of any party left behind.
-//
-// Messages are deleted one by one. On NATS 2.9, purging one subject makes every
-// consumer of the stream skip all that it has not yet been given.
 
 import (
-	"encoding/base64"
+	"cmp"
 	"errors"
 	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,18 +17,15 @@ import (
 	"satfolio/internal/cluster/protocol"
 )
 
-// strayGrace is how long an upload may pause, and how long an inherited job
-// waits for its file behind a long queue.
+// strayGrace is how long an inherited job waits for its file behind a long queue, and
+// how long the cleanup waits for a released satfolio's upload or download.
 const strayGrace = time.Minute
 
-// mostDeletions is how many messages of one object go in one cleanup.
-const mostDeletions = 2048
-
 type cleanupState struct {
-	inheritedAt time.Time
-	// chunksOf is the subject of each object's content, by that of its description.
+	inheritedAt, purgedAt time.Time
+	// chunksOf is the subject of an object's content, by that of its description.
 	chunksOf map[string]string
-	// partial is when an upload without a description was first seen at its present length.
+	// partial is when an upload of no known job was first seen at its present length.
 	partial map[upload]time.Time
 }
 
@@ -42,10 +37,10 @@ type upload struct {
 // onServer returns the ids of the jobs that are queued, in progress or answered.
 // A worker sends the outcome before it gives the job up, hence the order of the looks.
 func onServer(s *protocol.Session) (ids map[string]bool, jobs protocol.Listing, err error) {
-	if jobs, err = s.List(s.Stream("jobs")); err != nil {
+	if jobs, err = s.List(protocol.Jobs); err != nil {
 		return nil, jobs, err
 	}
-	messages, err := s.List(s.Stream("letters"))
+	messages, err := s.List(protocol.Letters)
 	ids = map[string]bool{}
 	for subject := range jobs.Subjects {
 		ids[protocol.LastToken(subject)] = true
@@ -104,7 +99,7 @@ func (d *Dispatcher) cleanJobs(s *protocol.Session) error {
 	d.mutex.Unlock()
 	for subject := range jobs.Subjects {
 		if !d.isWanted(protocol.LastToken(subject)) {
-			if err := deleteLast(s, jobs, subject); err != nil {
+			if err := s.RemoveLast(protocol.Jobs, subject); err != nil {
 				return err
 			}
 		}
@@ -129,95 +124,84 @@ func (d *Dispatcher) dropInherited() {
 	clear(d.inherited)
 }
 
-// cleanObjects works on the stream behind the object store, whose own Delete
-// purges, leaves a marker for ever, and cannot see an upload that was cut off.
 func (d *Dispatcher) cleanObjects(s *protocol.Session) error {
-	objects, err := s.List("OBJ_" + s.Stream("objects"))
+	objects, err := s.List(protocol.Objects)
 	if err != nil {
 		return err
 	}
-	prefix := "$O." + s.Stream("objects")
-	chunksOf, unnamed := map[string]string{}, maps.Clone(objects.Subjects)
-	var strays []string
+	// A consumer here is a released worker's download, which a purge would stall on NATS 2.9.
+	if objects.Consumers > 0 && time.Since(d.purgedAt) < strayGrace {
+		return nil
+	}
+	d.purgedAt = time.Now()
+	owners, descriptions := map[string]string{}, map[string]bool{}
 	for subject := range objects.Subjects {
-		encoded, isDescription := strings.CutPrefix(subject, prefix+".M.")
+		owners[subject], descriptions[subject] = s.OwnerOf(subject)
+	}
+	if slices.Contains(slices.Collect(maps.Values(owners)), "") {
+		if err := d.traceOwners(s, owners, descriptions); err != nil {
+			return err
+		}
+	}
+	var strayChunks, strayDescriptions []string
+	partial := map[upload]time.Time{}
+	for subject, id := range owners {
+		switch u := (upload{subject, objects.Subjects[subject]}); {
+		case d.isWanted(id):
+		case descriptions[subject]:
+			strayDescriptions = append(strayDescriptions, subject)
+		case id != "":
+			strayChunks = append(strayChunks, subject)
+		default:
+			if partial[u] = cmp.Or(d.partial[u], time.Now()); time.Since(partial[u]) > strayGrace {
+				strayChunks = append(strayChunks, subject)
+			}
+		}
+	}
+	d.partial = partial
+	for _, subject := range strayChunks {
+		if err := s.PurgeChunks(s.Ctx, subject); err != nil {
+			return err
+		}
+	}
+	for _, subject := range strayDescriptions {
+		if err := s.RemoveLast(protocol.Objects, subject); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// traceOwners finds out from the descriptions whose the chunks are that a released satfolio has stored.
+func (d *Dispatcher) traceOwners(s *protocol.Session, owners map[string]string, descriptions map[string]bool) (err error) {
+	chunksOf := map[string]string{}
+	for subject, isDescription := range descriptions {
 		if !isDescription {
 			continue
 		}
-		name, _ := base64.URLEncoding.DecodeString(encoded)
-		if chunksOf[subject] = d.chunksOf[subject]; chunksOf[subject] == "" {
-			info, err := s.Objects.GetInfo(s.Ctx, string(name), jetstream.GetObjectInfoShowDeleted())
-			if err != nil {
+		chunks := d.chunksOf[subject]
+		if chunks == "" {
+			if chunks, err = s.ChunksOf(subject); errors.Is(err, jetstream.ErrMsgNotFound) {
+				continue
+			} else if err != nil {
 				return err
 			}
-			chunksOf[subject] = prefix + ".C." + info.NUID
 		}
-		delete(unnamed, subject)
-		delete(unnamed, chunksOf[subject])
-		if id, _, _ := strings.Cut(string(name), "."); !d.isWanted(id) {
-			// The description goes last, as it tells whose the content is.
-			if objects.Subjects[chunksOf[subject]] <= mostDeletions {
-				strays = append(strays, chunksOf[subject], subject)
-			} else {
-				strays = append(strays, chunksOf[subject])
-			}
+		if _, there := owners[chunks]; there {
+			owners[chunks] = owners[subject]
 		}
+		chunksOf[subject] = chunks
 	}
-	partial := map[upload]time.Time{}
-	for subject, chunks := range unnamed {
-		since, seen := d.partial[upload{subject, chunks}]
-		if !seen {
-			since = time.Now()
-		}
-		if partial[upload{subject, chunks}] = since; time.Since(since) > strayGrace {
-			strays = append(strays, subject)
-		}
-	}
-	d.chunksOf, d.partial = chunksOf, partial
-	for _, subject := range strays {
-		if objects.Subjects[subject] == 1 {
-			err = deleteLast(s, objects, subject)
-		} else {
-			err = deleteAll(s, objects, subject)
-		}
-		if err != nil {
-			return err
-		}
-	}
+	d.chunksOf = chunksOf
 	return nil
 }
 
-func deleteLast(s *protocol.Session, stream jetstream.Stream, subject string) error {
-	last, err := stream.GetLastMsgForSubject(s.Ctx, subject)
-	if err == nil {
-		err = stream.DeleteMsg(s.Ctx, last.Sequence)
-	}
-	if errors.Is(err, jetstream.ErrMsgNotFound) || errors.Is(err, jetstream.ErrMsgDeleteUnsuccessful) {
-		return nil // a worker has acknowledged it, or else the next cleanup finds it again
-	}
-	return err
-}
-
-func deleteAll(s *protocol.Session, stream jetstream.Stream, subject string) error {
-	consumer, err := stream.CreateOrUpdateConsumer(s.Ctx, jetstream.ConsumerConfig{
-		FilterSubject: subject, HeadersOnly: true, AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1,
-	})
-	if err != nil {
-		return err
-	}
-	batch, err := consumer.FetchNoWait(mostDeletions)
-	if err != nil {
-		return err
-	}
-	for message := range batch.Messages() {
-		about, err := message.Metadata()
-		if err == nil {
-			err = stream.DeleteMsg(s.Ctx, about.Sequence.Stream)
-		}
-		if err != nil {
-			return err
+// removeObjectsOf does what it can, and the rest goes with the job.
+func removeObjectsOf(s *protocol.Session, id string) {
+	objects, _ := s.List(protocol.Objects)
+	for subject := range objects.Subjects {
+		if owner, isDescription := s.OwnerOf(subject); owner == id && !isDescription {
+			_ = s.PurgeChunks(s.Ctx, subject)
 		}
 	}
-	_ = stream.DeleteConsumer(s.Ctx, consumer.CachedInfo().Name) // or else it expires
-	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -51,9 +52,10 @@ type Dispatcher struct {
 	mostReaders      int64
 	changed, learned protocol.Signal
 	running          sync.WaitGroup
+	allowance        atomic.Pointer[allowance]
+	roster           roster
 
-	// These belong to the session.
-	copied int64
+	// This belongs to the session.
 	sessionState
 
 	mutex   sync.Mutex
@@ -87,6 +89,7 @@ func NewDispatcher(host Host) (*Dispatcher, error) {
 		readers: semaphore.NewWeighted(int64(setup.Cores + 1)), large: semaphore.NewWeighted(1), mostReaders: int64(setup.Cores + 1),
 		queues: map[string]*queue{}, active: map[*job]bool{}, byID: map[string]*job{}, twins: map[string]*job{}, lanes: map[string]protocol.Lane{},
 	}
+	d.allowance.Store(new(allowance))
 	var err error
 	d.conn, err = protocol.NewConnection(setup.Settings, "watcher", host.Log)
 	return d, err
@@ -196,7 +199,7 @@ func (d *Dispatcher) admit() {
 
 // start takes a task out of its queue. With a cause it only reports that.
 func (d *Dispatcher) start(t *ticket, cause error) {
-	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), missed: protocol.NewSignal(), over: make(chan struct{})}
+	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), letters: map[letterID]bool{}, missed: protocol.NewSignal(), over: make(chan struct{})}
 	if j.ctx, j.cancel = context.WithCancelCause(context.Background()); cause != nil {
 		j.cancel(cause)
 	}

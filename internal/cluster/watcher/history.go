@@ -5,8 +5,8 @@ package watcher
 // was learned on one machine is there for the first worker.
 
 import (
+	"crypto/rand"
 	"errors"
-	"fmt"
 	"strconv"
 	"time"
 
@@ -19,14 +19,16 @@ import (
 // The headers say whose store an observation is from, and its place there.
 const watcherHeader, placeHeader = "Satfolio-Watcher", "Satfolio-Place"
 
+type historyState struct {
+	copied int64
+	// batch and an observation's place make its message's id.
+	batch string
+}
+
 // findCopied learns from the stream how far the store has been copied.
 func (d *Dispatcher) findCopied(s *protocol.Session) error {
-	d.copied = 0
-	stream, err := s.JS.Stream(s.Ctx, s.Stream("history"))
-	if err != nil {
-		return err
-	}
-	last, err := stream.GetLastMsgForSubject(s.Ctx, s.Subject("history"))
+	d.historyState = historyState{batch: rand.Text()}
+	last, err := s.Last(s.Ctx, protocol.History, s.Subject("history"))
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return nil
 	} else if err != nil || last.Header.Get(watcherHeader) != d.identity {
@@ -37,29 +39,38 @@ func (d *Dispatcher) findCopied(s *protocol.Session) error {
 	return d.Store.Records(place-1, 1, func(int64, []byte, float64) error { d.copied = place; return nil })
 }
 
+// copyHistory goes on from the last observation that the server has confirmed.
 func (d *Dispatcher) copyHistory(s *protocol.Session) error {
-	var sent []jetstream.PubAckFuture
+	type sending struct {
+		place int64
+		jetstream.PubAckFuture
+	}
+	var sent []sending
+	last := d.copied
 	err := d.Store.Records(d.copied, d.Setup().Settings.History, func(place int64, text []byte, _ float64) error {
-		if d.copied = place; int64(len(text)) > s.Conn.MaxPayload()/2 {
+		if last = place; int64(len(text)) > s.ChunkSize() {
 			return nil // a job of thousands of restarts, which workers can do without
 		}
-		header := nats.Header{watcherHeader: {d.identity}, placeHeader: {strconv.FormatInt(place, 10)}}
-		future, err := s.JS.PublishMsgAsync(&nats.Msg{Subject: s.Subject("history"), Header: header, Data: text}, jetstream.WithStallWait(time.Minute))
+		number := strconv.FormatInt(place, 10)
+		header := nats.Header{watcherHeader: {d.identity}, placeHeader: {number}, jetstream.MsgIDHeader: {d.batch + number}}
+		future, err := s.JS.PublishMsgAsync(&nats.Msg{Subject: s.Subject("history"), Header: header, Data: text}, jetstream.WithStallWait(5*time.Second))
 		if err == nil {
-			sent = append(sent, future)
+			sent = append(sent, sending{place, future})
 		}
 		return err
 	})
-	for _, future := range sent {
+	for _, one := range sent {
 		select {
-		case <-future.Ok():
-		case err := <-future.Err():
-			return fmt.Errorf("adding to its history: %w", err)
-		case <-time.After(time.Minute):
-			return errors.New("the server does not confirm additions to the history")
+		case <-one.Ok():
+			d.copied = one.place
+		case err := <-one.Err():
+			return err
 		case <-s.Ctx.Done():
 			return s.Ctx.Err()
 		}
+	}
+	if err == nil {
+		d.copied = last
 	}
 	return err
 }

@@ -37,12 +37,19 @@ type job struct {
 	lane   protocol.Lane
 	// received is the outcome to acknowledge once the result is stored.
 	received jetstream.Msg
+	// firstPosted is when workers could begin to die of it.
+	firstPosted time.Time
+	// paidTo is the allowance that the formula is counted in, if any.
+	paidTo *allowance
 
 	// These are written under the dispatcher's mutex.
 	id, twinKey string
 	size        int64
 	posted      time.Time // zero while it is not expected on the server
 	counted     bool      // out of unsent
+	sentBefore  bool
+	// letters are the outcomes that have been delivered, and whether each was dismissed.
+	letters map[letterID]bool
 }
 
 func (j *job) run() {
@@ -80,17 +87,13 @@ func (j *job) solve() (state.Entry, error) {
 	}
 	for waited := false; ; {
 		var twin *job
-		err := j.withFormula(func(formula *cnf.Formula) error {
-			if recall(formula) {
-				return nil
+		err := j.post(func(formula *cnf.Formula) (needless bool) {
+			if recall(formula) || waited {
+				return j.facts.Cached
 			}
-			if !waited {
-				// A twin may have stored its answer and ended since the first look.
-				if twin = j.twin(); twin != nil || recall(formula) {
-					return nil
-				}
-			}
-			return j.post(formula)
+			// A twin may have stored its answer and ended since the first look.
+			twin = j.twin()
+			return twin != nil || recall(formula)
 		})
 		j.mutex.Lock()
 		j.markSent()
@@ -168,58 +171,6 @@ func (j *job) twin() *job {
 	return twin
 }
 
-// post puts the job on the server, unless an earlier watcher has.
-func (j *job) post(formula *cnf.Formula) error {
-	err := j.conn.Persist(j.ctx, "send a job to the NATS server", func(ctx context.Context, s *protocol.Session) error {
-		if j.register(formula.Size()) {
-			return nil
-		}
-		clean, err := formula.Open()
-		if err != nil {
-			return err
-		}
-		defer clean.Close()
-		return s.Send(ctx, s.Subject("jobs", j.lane.Name(), j.id), j.order.Header(), clean, formula.Size())
-	})
-	j.expect(time.Now())
-	return err
-}
-
-// register has the job's messages routed here, and reports whether it is on the server already.
-func (j *job) register(size int64) (adopted bool) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	if j.id != "" {
-		return false
-	}
-	j.id, j.size = protocol.JobID(j.order, j.digest, j.lane.Checker), size
-	j.byID[j.id], j.bytes = j, j.bytes+size
-	if _, open := j.lanes[j.lane.Name()]; !open {
-		j.lanes[j.lane.Name()] = j.lane
-		j.changed.Raise()
-	}
-	early, adopted := j.inherited[j.id]
-	delete(j.inherited, j.id)
-	for _, message := range early {
-		j.deliver(message)
-	}
-	return adopted
-}
-
-func (j *job) expect(since time.Time) {
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	j.posted = since
-}
-
-func (j *job) deliver(message jetstream.Msg) {
-	select {
-	case j.outcomes <- message:
-	default:
-		_ = message.Ack()
-	}
-}
-
 func (j *job) markSent() {
 	if !j.counted {
 		j.counted = true
@@ -233,6 +184,7 @@ func (j *job) forget() {
 	delete(j.active, j)
 	delete(j.twins, j.twinKey)
 	j.bytes -= j.size
+	j.refund()
 	close(j.over)
 	stopped := errors.Is(context.Cause(j.ctx), scheduler.ErrStopped) && j.received == nil
 	if j.cancel(nil); stopped || j.byID[j.id] != j {

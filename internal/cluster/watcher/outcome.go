@@ -21,6 +21,9 @@ import (
 // mostRefusals is how many outcomes that do not hold a job may have.
 const mostRefusals = 3
 
+// mishap is the server's fault. The job is sent again, and it does not count against it.
+type mishap struct{ error }
+
 // await returns the first outcome that holds.
 func (j *job) await() (state.Entry, error) {
 	for refusals := 0; ; {
@@ -32,32 +35,60 @@ func (j *job) await() (state.Entry, error) {
 				continue
 			}
 			j.expect(time.Time{})
+			j.logResending(errors.New("the NATS server no longer has the job"))
 		case message := <-j.outcomes:
 			j.expect(time.Time{})
 			entry, err := j.examine(message)
-			if !errors.As(err, new(refusal)) {
-				if !errors.Is(err, scheduler.ErrStopped) {
-					j.received = message
+			switch {
+			case errors.As(err, new(mishap)):
+				j.dismiss(message)
+				j.logResending(err)
+			case errors.As(err, new(refusal)):
+				j.dismiss(message)
+				j.Log.Error("outcome_refused").Str("file", j.task.Name).Err(err).Msgf("not taking a result for %s: %v", j.task.Name, err)
+				if refusals++; refusals == mostRefusals {
+					return state.Entry{}, fmt.Errorf("workers sent %d results that do not hold; in the last, %w", refusals, err)
 				}
+				protocol.Pause(j.ctx, 3*protocol.Beat) // for workers to hear of a solver that was set aside
+			case errors.Is(err, scheduler.ErrStopped):
+				return entry, err
+			default:
+				j.received = message
 				return entry, err
 			}
-			_ = message.Ack()
-			j.Log.Error("outcome_refused").Str("file", j.task.Name).Err(err).Msgf("not taking a result for %s: %v", j.task.Name, err)
-			if refusals++; refusals == mostRefusals {
-				return state.Entry{}, fmt.Errorf("workers sent %d results that do not hold; in the last, %w", refusals, err)
-			}
-			protocol.Pause(j.ctx, 3*protocol.Beat) // for workers to hear of a solver that was set aside
 		}
-		if err := j.withFormula(j.post); err != nil {
+		if err := j.post(nil); err != nil {
 			return state.Entry{}, err
 		}
 	}
 }
 
+func (j *job) logResending(why error) {
+	j.Log.Warn("job_resent").Str("file", j.task.Name).Err(why).Msgf("sending %s again: %v", j.task.Name, why)
+}
+
+// recount returns a mishap unless as many workers are gone as the job is said to have killed.
+func (j *job) recount() error {
+	protocol.Pause(j.ctx, 3*protocol.Beat) // for the last one's entry on the board to expire
+	lost := j.roster.lostSince(j.firstPosted)
+	if lost >= protocol.MostLosses {
+		return nil
+	}
+	j.order.Losses = lost
+	return mishap{fmt.Errorf("the NATS server has delivered it again and again, though %d workers were lost", lost)}
+}
+
 func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
+	errand := j.conn.Errand(j.ctx, "fetch a result")
+	defer errand.End()
 	var o protocol.Outcome
-	if err := j.fetch(func(ctx context.Context, s *protocol.Session) error { return s.Read(ctx, message, &o) }); err != nil {
+	if err := j.blame(errand.Read(message, &o)); err != nil {
 		return entry, err
+	}
+	if o.KillsWorkers {
+		if err := j.recount(); err != nil {
+			return entry, err
+		}
 	}
 	result := &o.Result
 	seen := evidence{known: j.known}
@@ -77,7 +108,7 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 		j.distrust(*liar, j.task.Name)
 	}
 	if err == nil && result.Status == results.Unsat && j.order.Checks.Proof {
-		result.ProofFile, err = j.fetchProof(o.Proof)
+		result.ProofFile, err = j.fetchFile(errand, o.Proof)
 	}
 	if err != nil {
 		return entry, err
@@ -90,40 +121,40 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 	return state.Entry{Result: result, Version: o.Version, Observation: o.Observation}, nil
 }
 
-// fetch outlasts a fault of the network, and refuses what is missing or garbled.
-func (j *job) fetch(action func(context.Context, *protocol.Session) error) error {
-	var verdict error
-	err := j.conn.Persist(j.ctx, "fetch a result from the NATS server", func(ctx context.Context, s *protocol.Session) error {
-		err := action(ctx, s)
-		if errors.As(err, new(protocol.TransferError)) && !errors.Is(err, jetstream.ErrObjectNotFound) && !errors.Is(err, jetstream.ErrNameRequired) {
-			return err
-		} else if err != nil {
-			verdict = refusal{fmt.Errorf("it could not be read: %w", err)}
-		}
+// blame says whose fault it is that something from a worker could not be read.
+func (j *job) blame(err error) error {
+	switch {
+	case err == nil:
 		return nil
-	})
-	return errors.Join(err, verdict)
+	case j.ctx.Err() != nil:
+		return context.Cause(j.ctx)
+	case errors.Is(err, protocol.ErrLost):
+		return mishap{fmt.Errorf("there was a result, but %w", err)}
+	}
+	return refusal{fmt.Errorf("it could not be read: %w", err)}
 }
 
-func (j *job) fetchProof(object string) (string, error) {
+// fetchFile downloads an outcome's attachment.
+func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) {
+	if object == "" {
+		return "", refusal{errors.New("it lacks a file that was asked for")}
+	}
 	path, err := scheduler.NewProofFile(j.setup.Settings.State)
 	if err != nil {
 		return "", err
 	}
-	err = j.fetch(func(ctx context.Context, s *protocol.Session) error {
-		return s.Download(ctx, object, func(proof io.Reader) error {
-			file, err := os.Create(path)
-			if err != nil {
-				return err
-			}
-			_, err = io.Copy(file, proof)
-			return errors.Join(err, file.Close())
-		})
+	err = errand.Download(object, func(content io.Reader) error {
+		file, err := os.Create(path)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(file, content)
+		return errors.Join(err, file.Close())
 	})
 	if err != nil {
 		_ = os.Remove(path)
 	}
-	return path, err
+	return path, j.blame(err)
 }
 
 func (d *Dispatcher) isDistrusted(solver, version string) bool {

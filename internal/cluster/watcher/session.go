@@ -4,16 +4,16 @@ package watcher
 
 import (
 	"cmp"
-	"encoding/json"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/semaphore"
 
 	"satfolio/internal/cluster/protocol"
 	"satfolio/learner"
@@ -29,116 +29,112 @@ type sessionState struct {
 	opened       map[string]bool // lanes that have their consumer
 	solvers      []learner.Solver
 	lackingSince time.Time
+	historyState
 	cleanupState
 }
 
 // serve is a session. When leaving closes, it tidies up and calls done.
 func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done func()) error {
 	d.opened = map[string]bool{}
-	var stopReceiving func()
-	for _, step := range []func(*protocol.Session) error{
-		d.checkSoleWatcher,
-		func(s *protocol.Session) error { return s.Declare(d.Setup().Settings) },
-		d.findCopied, d.copyHistory, d.inherit, d.checkIn,
-		func(s *protocol.Session) (err error) { stopReceiving, err = d.receive(s); return err },
-	} {
+	for _, step := range []func(*protocol.Session) error{d.checkSoleWatcher, d.declare, d.findCopied, d.copyHistory, d.inherit} {
 		if err := step(s); err != nil {
 			return err
 		}
 	}
-	s.Ready()
-	var turn sync.RWMutex // the last round waits for all loops
-	var loops sync.WaitGroup
-	for sooner, step := range map[protocol.Signal]func(*protocol.Session) error{d.changed: d.checkIn, d.learned: d.copyHistory, nil: d.cleanObjects} {
-		loops.Go(func() {
-			s.Repeat(sooner, func() error {
-				turn.RLock()
-				defer turn.RUnlock()
-				return step(s)
-			})
-		})
+	// The letters have their consumer before any lane or worker can take the last that an account allows.
+	letters, err := openLetters(s)
+	if err != nil {
+		return err
 	}
+	if err := d.checkIn(s); err != nil && !errors.As(err, new(laneError)) {
+		return err
+	}
+	s.Ready()
+	ctx, stop := context.WithCancel(s.Ctx)
+	defer stop()
+	var loops, receiving sync.WaitGroup
+	defer receiving.Wait()
+	receiving.Go(func() { d.receive(s, letters) })
+	repeat := func(what string, sooner protocol.Signal, step func(*protocol.Session) error) {
+		loops.Go(func() { s.Repeat(ctx, what, sooner, func() error { return step(s) }) })
+	}
+	repeat("update the board", d.changed, d.checkIn)
+	repeat("add to the history", d.learned, d.copyHistory)
+	repeat("check the queues", nil, d.cleanJobs)
+	repeat("remove objects", nil, d.cleanObjects)
 	select {
 	case <-s.Ctx.Done():
+		loops.Wait()
 	case <-leaving:
-		turn.Lock()
-		if d.copyHistory(s) == nil && d.checkIn(s) == nil && d.cleanObjects(s) == nil {
-			_ = s.Board.Delete(s.Ctx, protocol.WatcherKey) // or else it expires
+		stop()
+		loops.Wait()
+		if d.copyHistory(s) == nil && d.checkIn(s) == nil && d.cleanJobs(s) == nil && d.cleanObjects(s) == nil {
+			s.Leave(protocol.WatcherKey)
 		}
 		done()
-		turn.Unlock()
 	}
-	loops.Wait()
-	stopReceiving()
 	return nil
 }
 
 // checkSoleWatcher keeps a second watcher from touching the first one's cluster.
 func (d *Dispatcher) checkSoleWatcher(s *protocol.Session) error {
-	if s.Join() != nil {
-		return nil // there is no cluster yet, or declaring it will say why
+	if _, err := d.ownNotice(s); !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return err
 	}
-	_, err := d.ownNotice(s)
-	return err
+	return nil
 }
 
-func (d *Dispatcher) ownNotice(s *protocol.Session) (revision uint64, err error) {
-	var last protocol.Notice
-	if revision, err = s.Look(protocol.WatcherKey, &last); revision != 0 && last.Watcher != d.identity {
-		err = fmt.Errorf("it has another watcher, %s; give this one and its workers another --cluster", last.Watcher)
+func (d *Dispatcher) declare(s *protocol.Session) error {
+	if err := s.Declare(); err != nil {
+		return err
 	}
-	return revision, err
+	if bytes := d.conn.Largest(); bytes != d.allowance.Load().bytes {
+		d.allowance.Store(&allowance{semaphore.NewWeighted(bytes), bytes})
+	}
+	return nil
+}
+
+func (d *Dispatcher) ownNotice(s *protocol.Session) (protocol.Entry, error) {
+	var last protocol.Notice
+	entry, err := s.Look(protocol.WatcherKey, &last)
+	if entry.Present && last.Watcher != d.identity {
+		err = protocol.Unusable{Reason: fmt.Sprintf("it has another watcher, %s; give this one and its workers another --cluster", last.Watcher)}
+	}
+	return entry, err
 }
 
 // checkIn is one beat.
 func (d *Dispatcher) checkIn(s *protocol.Session) error {
-	revision, err := d.ownNotice(s)
+	entry, err := d.ownNotice(s)
 	if err != nil {
 		return err
 	}
-	workers, err := listWorkers(s)
+	workers, err := d.roster.update(s)
 	if err != nil {
 		return err
 	}
-	n := protocol.Notice{Format: protocol.Format, Watcher: d.identity}
+	n := protocol.Notice{Format: protocol.Format, Watcher: d.identity, Storage: d.conn.Storage.Load()}
 	if n.Distrusted, err = d.Store.Distrusted(); err != nil {
 		return err
 	}
-	var needed []protocol.Lane
-	n.Lanes, needed, n.Withdrawn = d.updateWorkers(workers)
+	lanes, needed, withdrawn := d.updateWorkers(workers)
 	d.checkWorkers(workers, needed)
-	if err := d.openLanes(s, n.Lanes); err != nil {
-		return err
-	}
-	text, _ := json.Marshal(n)
-	if revision == 0 {
-		_, err = s.Board.Create(s.Ctx, protocol.WatcherKey, text)
-	} else {
-		_, err = s.Board.Update(s.Ctx, protocol.WatcherKey, text, revision)
-	}
-	if err != nil {
-		return err
-	}
-	return d.cleanJobs(s)
-}
-
-func listWorkers(s *protocol.Session) (workers []protocol.Presence, err error) {
-	board, err := s.List("KV_" + s.Stream("board"))
-	if err != nil {
-		return nil, err
-	}
-	for subject := range board.Subjects {
-		if key := strings.TrimPrefix(subject, "$KV."+s.Stream("board")+"."); strings.HasPrefix(key, protocol.WorkerKeys) {
-			var p protocol.Presence
-			if revision, err := s.Look(key, &p); err != nil {
-				return nil, err
-			} else if revision != 0 {
-				workers = append(workers, p)
-			}
+	var closed error
+	for _, l := range lanes {
+		if !d.opened[l.Name()] && closed == nil {
+			closed = d.openLane(s, l)
+		}
+		if d.opened[l.Name()] {
+			n.Lanes = append(n.Lanes, l)
 		}
 	}
-	slices.SortFunc(workers, func(a, b protocol.Presence) int { return cmp.Compare(a.Name, b.Name) })
-	return workers, nil
+	n.Withdrawn = withdrawn
+	if entry.Present {
+		err = s.Show(protocol.WatcherKey, n)
+	} else {
+		err = s.Show(protocol.WatcherKey, n, jetstream.WithExpectLastSequencePerSubject(entry.Revision)) // of two watchers, one wins
+	}
+	return cmp.Or(err, closed)
 }
 
 // updateWorkers returns all lanes, those that have jobs, and the claims to jobs that nobody wants.
@@ -210,19 +206,18 @@ func (d *Dispatcher) checkWorkers(workers []protocol.Presence, needed []protocol
 	}
 }
 
-func (d *Dispatcher) openLanes(s *protocol.Session, lanes []protocol.Lane) error {
-	for _, l := range lanes {
-		if d.opened[l.Name()] {
-			continue
-		}
-		_, err := s.JS.CreateOrUpdateConsumer(s.Ctx, s.Stream("jobs"), jetstream.ConsumerConfig{
-			Durable: l.Name(), FilterSubject: s.Subject("jobs", l.Name(), "*"),
-			AckPolicy: jetstream.AckExplicitPolicy, AckWait: d.Setup().Settings.WorkerTimeout, MaxAckPending: protocol.MostMessages, MaxWaiting: 1 << 16,
-		})
-		if err != nil {
-			return err
-		}
-		d.opened[l.Name()] = true
+func (d *Dispatcher) openLane(s *protocol.Session, l protocol.Lane) error {
+	_, err := s.OpenQueue(protocol.Jobs, jetstream.ConsumerConfig{
+		Durable: l.Name(), FilterSubject: s.Subject("jobs", l.Name(), "*"), AckWait: d.Setup().Settings.WorkerTimeout, MaxWaiting: 1 << 16,
+	})
+	if err != nil {
+		return laneError{err}
 	}
+	d.opened[l.Name()] = true
 	return nil
 }
+
+// laneError holds up the jobs of one lane, and nothing else.
+type laneError struct{ error }
+
+func (e laneError) Unwrap() error { return e.error }

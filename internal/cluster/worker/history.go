@@ -2,6 +2,7 @@ package worker
 
 import (
 	"encoding/json"
+	"errors"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -10,40 +11,59 @@ import (
 	"satfolio/learner"
 )
 
-// follow teaches the engine the stream, and returns once it has caught up.
-func (w *Worker) follow(s *protocol.Session) (wait func(), err error) {
-	stream, err := s.JS.Stream(s.Ctx, s.Stream("history"))
+var errGap = errors.New("an observation was lost on its way")
+
+// follow teaches the engine the stream until the session ends. It raises informed
+// once it has caught up or failed to: jobs are worth more than what can be learned.
+func (w *Worker) follow(s *protocol.Session, informed protocol.Signal) {
+	var consumer jetstream.Consumer
+	var delivered uint64
+	again := protocol.NewSignal()
+	learn := func(message jetstream.Msg) error {
+		about, err := message.Metadata()
+		if err != nil {
+			return err
+		} else if delivered++; about.Sequence.Consumer != delivered {
+			return errGap
+		}
+		var o learner.Observation
+		if json.Unmarshal(message.Data(), &o) == nil {
+			w.Engine.Learn([]learner.Observation{o})
+		}
+		if w.learned = about.Sequence.Stream; about.NumPending == 0 {
+			informed.Raise()
+		}
+		return nil
+	}
+	s.Repeat(s.Ctx, "read the history", again, func() (err error) {
+		if consumer == nil {
+			if consumer, err = w.openHistory(s); err == nil && consumer.CachedInfo().NumPending == 0 {
+				informed.Raise()
+			}
+			delivered = 0
+		}
+		if err == nil {
+			err = s.Drain(consumer, again, learn)
+		}
+		if err != nil {
+			consumer = nil // which expires
+			informed.Raise()
+		}
+		return err
+	})
+}
+
+// openHistory returns a consumer for what this worker has yet to learn.
+func (w *Worker) openHistory(s *protocol.Session) (jetstream.Consumer, error) {
+	stream, err := s.JS.Stream(s.Ctx, s.Stream(protocol.History))
 	if err != nil {
 		return nil, err
 	}
 	if info := stream.CachedInfo(); info.State.LastSeq < w.learned || info.Created.Sub(w.historyBegan).Abs() > time.Second {
 		w.learned, w.historyBegan = 0, info.Created
 	}
-	consumer, err := stream.CreateOrUpdateConsumer(s.Ctx, jetstream.ConsumerConfig{
+	return stream.CreateOrUpdateConsumer(s.Ctx, jetstream.ConsumerConfig{
 		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: w.learned + 1,
-		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: time.Minute,
+		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: 20 * time.Second,
 	})
-	if err != nil {
-		return nil, err
-	}
-	behind, caughtUp := consumer.CachedInfo().NumPending > 0, protocol.NewSignal()
-	wait, err = s.Consume(consumer, func(message jetstream.Msg) {
-		var o learner.Observation
-		if json.Unmarshal(message.Data(), &o) == nil {
-			w.Engine.Learn([]learner.Observation{o})
-		}
-		if about, err := message.Metadata(); err == nil {
-			if w.learned = about.Sequence.Stream; about.NumPending == 0 {
-				caughtUp.Raise()
-			}
-		}
-	})
-	if err == nil && behind {
-		select {
-		case <-caughtUp:
-		case <-s.Ctx.Done():
-		case <-time.After(30 * time.Second): // a busy stream may never pause
-		}
-	}
-	return wait, err
 }

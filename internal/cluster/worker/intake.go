@@ -11,6 +11,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -30,46 +31,40 @@ const (
 type source struct {
 	protocol.Lane
 	consumer jetstream.Consumer
-	served   time.Time
-	waiting  bool
+	// served belongs to the goroutine that is waiting, if there is one.
+	served  time.Time
+	waiting atomic.Bool
 }
 
 type intake struct {
 	*Worker
 	session *protocol.Session
 	sources map[string]*source
-	// answered gets each source whose wait is over.
-	answered chan *source
-	waits    sync.WaitGroup
+	waits   sync.WaitGroup
+	shared  time.Time
 }
 
 // takeJobs runs until the session ends or the worker stops.
-func (w *Worker) takeJobs(working context.Context, s *protocol.Session) error {
-	in := &intake{Worker: w, session: s, sources: map[string]*source{}, answered: make(chan *source)}
-	ctx, cancel := context.WithCancel(working)
-	defer context.AfterFunc(s.Ctx, cancel)()
-	defer in.waits.Wait()
+func (w *Worker) takeJobs(working context.Context, s *protocol.Session) {
+	in := &intake{Worker: w, session: s, sources: map[string]*source{}}
+	ctx, cancel := context.WithCancel(s.Ctx)
 	defer cancel()
-	ticker := time.NewTicker(askEvery)
-	defer ticker.Stop()
-	for ctx.Err() == nil {
-		if took, err := in.ask(ctx); err != nil {
-			return err
-		} else if took {
-			continue
+	defer context.AfterFunc(working, cancel)()
+	defer in.waits.Wait()
+	in.waits.Go(func() {
+		for ; ctx.Err() == nil; protocol.Pause(ctx, askEvery) {
+			w.room.Raise()
 		}
-		select {
-		case <-ctx.Done():
-		case <-w.room:
-		case from := <-in.answered:
-			from.waiting, from.served = false, time.Now()
-		case <-ticker.C:
-			if err := in.share(); err != nil {
-				return err
-			}
+	})
+	s.Repeat(ctx, "ask for jobs", w.room, func() error {
+		took, err := in.ask()
+		if took {
+			w.room.Raise()
+		} else if time.Since(in.shared) > askEvery/2 {
+			in.shared, err = time.Now(), cmp.Or(err, in.share())
 		}
-	}
-	return nil
+		return err
+	})
 }
 
 // open returns the sources by weighted round robin, as the engine's own queue would.
@@ -83,24 +78,26 @@ func (in *intake) open() (sources []*source, err error) {
 			continue
 		}
 		if in.sources[l.Name()] == nil {
-			consumer, err := in.session.JS.Consumer(in.session.Ctx, in.session.Stream("jobs"), l.Name())
-			if err != nil {
-				return nil, err
+			consumer, failure := in.session.JS.Consumer(in.session.Ctx, in.session.Stream(protocol.Jobs), l.Name())
+			if failure != nil {
+				err = failure
+				continue
 			}
 			in.sources[l.Name()] = &source{Lane: l, consumer: consumer, served: time.Now().Add(-askEvery)}
 		}
-		if from := in.sources[l.Name()]; !from.waiting {
+		if from := in.sources[l.Name()]; !from.waiting.Load() {
 			sources = append(sources, from)
 		}
 	}
 	now := time.Now()
 	claim := func(s *source) float64 { return s.Priority * now.Sub(s.served).Seconds() }
 	slices.SortFunc(sources, func(a, b *source) int { return cmp.Compare(claim(b), claim(a)) })
-	return sources, nil
+	return sources, err
 }
 
 // ask takes one job if there is one to start, and else waits where a core is free.
-func (in *intake) ask(ctx context.Context) (took bool, err error) {
+// A lane that fails does not hold up the others.
+func (in *intake) ask() (took bool, err error) {
 	sources, err := in.open()
 	var idle []*source
 	for _, from := range sources {
@@ -108,27 +105,28 @@ func (in *intake) ask(ctx context.Context) (took bool, err error) {
 		if room == decide.NoRoom {
 			continue
 		}
-		if took, err := in.fetch(from, from.consumer.FetchNoWait); took || err != nil {
+		switch took, failure := in.fetch(from, from.consumer.FetchNoWait); {
+		case took:
 			from.served = time.Now()
-			return took, err
-		}
-		if room == decide.FreeCore {
+			return true, err
+		case failure != nil:
+			err = failure
+		case room == decide.FreeCore:
 			idle = append(idle, from)
 		}
 	}
 	for _, from := range idle {
-		from.waiting = true
+		from.waiting.Store(true)
 		in.waits.Go(func() {
 			_, err := in.fetch(from, func(jobs int) (jetstream.MessageBatch, error) {
 				return from.consumer.Fetch(jobs, jetstream.FetchMaxWait(longestWait))
 			})
-			if err != nil {
-				in.session.Abort(err)
+			if err != nil { // which the next request that does not wait reports, if it lasts
+				protocol.Pause(in.session.Ctx, askEvery)
 			}
-			select {
-			case in.answered <- from:
-			case <-ctx.Done():
-			}
+			from.served = time.Now()
+			from.waiting.Store(false)
+			in.room.Raise()
 		})
 	}
 	return false, err
@@ -166,7 +164,7 @@ func (in *intake) share() error {
 		}
 		j, from := jobs[at], in.sources[jobs[at].lane.Name()]
 		// A deadline would begin anew.
-		if from == nil || from.waiting || asked[from] || j.suspect || j.Terms.Deadline > 0 || a.CPUSeconds > j.Terms.Timeout.Seconds()/2 {
+		if from == nil || from.waiting.Load() || asked[from] || j.suspect || j.Terms.Deadline > 0 || a.CPUSeconds > j.Terms.Timeout.Seconds()/2 {
 			continue
 		}
 		asked[from] = true

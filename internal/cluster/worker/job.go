@@ -10,8 +10,8 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"satfolio/internal/cluster/protocol"
@@ -35,15 +35,20 @@ type job struct {
 	suspect bool
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
+	// wanted outlasts ctx, for a result to be sent while the worker stops.
+	wanted   context.Context
+	withdraw context.CancelCauseFunc
+	stuck    atomic.Bool
 	// announcing keeps a stalled connection from stalling the engine.
 	announcing sync.WaitGroup
 
-	// These change, under the worker's mutex, when the job is delivered here again.
+	// These change under the worker's mutex. Until the job is leaving, a further delivery replaces its message.
 	message jetstream.Msg
 	claim   protocol.Claim
+	leaving bool
 }
 
-func (w *Worker) allJobs() []*job { return slices.Collect(maps.Values(w.jobs)) }
+func (w *Worker) allJobs() []*job { return slices.Collect(maps.Keys(w.jobs)) }
 
 // take starts a delivered job, and reports whether more may be asked for at once.
 func (w *Worker) take(message jetstream.Msg, lane protocol.Lane) bool {
@@ -58,21 +63,24 @@ func (w *Worker) take(message jetstream.Msg, lane protocol.Lane) bool {
 	id := protocol.LastToken(message.Subject())
 	j := &job{Order: o, worker: w, id: id, lane: lane, suspect: o.Losses >= protocol.SuspectLosses, message: message, claim: protocol.Claim{ID: id, Sequence: about.Sequence.Stream}}
 	w.mutex.Lock()
-	if same := w.jobs[id]; same != nil {
+	others := w.allJobs()
+	if at := slices.IndexFunc(others, func(other *job) bool { return other.id == id && !other.leaving }); at >= 0 {
 		defer w.mutex.Unlock()
+		same := others[at]
 		if same.claim != j.claim {
 			_ = same.message.Ack()
 		}
 		same.message, same.claim = message, j.claim
 		return true
 	}
-	declined := w.stopping || j.suspect && slices.ContainsFunc(w.allJobs(), func(other *job) bool { return other.suspect })
+	declined := w.stopping || j.suspect && slices.ContainsFunc(others, func(other *job) bool { return other.suspect && !other.leaving })
 	j.ctx, j.cancel = context.WithCancelCause(context.Background())
-	w.jobs[id] = j
+	j.wanted, j.withdraw = context.WithCancelCause(w.sending)
+	w.jobs[j] = true
 	w.mutex.Unlock()
 	switch {
 	case j.Losses >= protocol.MostLosses:
-		j.release(w.tell(protocol.KindOutcome, id, protocol.Outcome{KillsWorkers: true}))
+		go func() { j.release(j.send(protocol.Outcome{KillsWorkers: true}) == nil) }()
 	case declined:
 		j.release(j.handBack())
 		protocol.Pause(w.sending, askEvery)
@@ -88,9 +96,9 @@ func (j *job) start() {
 	task := scheduler.Task{
 		Name: j.File, Terms: &j.Terms, Checks: &j.Checks, Read: j.read, Done: j.done,
 		Studied: func(o learner.Observation) {
-			_ = w.conn.Try(w.sending, func(ctx context.Context, s *protocol.Session) error {
-				return s.Write(ctx, protocol.KindStudied, j.id, o)
-			})
+			ctx, cancel := context.WithTimeout(w.sending, stopGrace)
+			defer cancel()
+			w.tell(ctx, protocol.KindStudied, j.id, o)
 		},
 	}
 	if !w.Watching {
@@ -106,24 +114,28 @@ func (j *job) delivery() jetstream.Msg {
 	return j.message
 }
 
+func (j *job) errand(ctx context.Context, what string) *protocol.Errand {
+	errand := j.worker.conn.Errand(ctx, what)
+	errand.Stuck = &j.stuck
+	return errand
+}
+
 func (j *job) read(ctx context.Context, options cnf.Options) (formula *cnf.Formula, err error) {
-	var verdict error
-	err = j.worker.conn.Persist(ctx, "fetch a formula from the NATS server", func(ctx context.Context, s *protocol.Session) error {
-		verdict = s.Open(ctx, j.delivery(), func(payload io.Reader) (err error) {
-			formula, err = cnf.Read(payload, options)
-			return err
-		})
-		if errors.Is(verdict, jetstream.ErrObjectNotFound) {
-			verdict = errWithdrawn // if it is still wanted, it is sent again
-		} else if errors.As(verdict, new(protocol.TransferError)) {
-			return verdict
-		}
-		return nil
+	errand := j.errand(ctx, "fetch a formula")
+	defer errand.End()
+	err = errand.Open(j.delivery(), func(payload io.Reader) (err error) {
+		formula, err = cnf.Read(payload, options)
+		return err
 	})
-	if err != nil {
-		return nil, err
+	if err == nil {
+		return formula, nil
+	} else if formula != nil {
+		formula.Close()
 	}
-	return formula, verdict
+	if errors.Is(err, protocol.ErrLost) {
+		return nil, errWithdrawn // if it is still wanted, it is sent again
+	}
+	return nil, err
 }
 
 // announce is only for the watcher's log, so it waits for no confirmation.
@@ -156,8 +168,13 @@ func (j *job) done(report scheduler.Report) {
 		result.Status, result.Error = results.Error, fmt.Sprintf("worker %s: %s", w.name, result.Error)
 	}
 	result.Worker = w.name
-	o := protocol.Outcome{Result: *result, Model: result.Model, Version: report.Version, Observation: report.Observation}
-	sent := (result.ProofFile == "" || j.uploadProof(result.ProofFile, &o.Proof)) && w.tell(protocol.KindOutcome, j.id, o)
+	err := j.send(protocol.Outcome{Result: *result, Model: result.Model, Version: report.Version, Observation: report.Observation})
+	if err != nil && j.wanted.Err() == nil {
+		result = &results.Result{File: result.File, Worker: w.name, CPUSeconds: result.CPUSeconds, WallSeconds: result.WallSeconds, Slices: result.Slices}
+		result.Status, result.Error = results.Error, fmt.Sprintf("worker %s cannot send its result: %v", w.name, err)
+		err = j.send(protocol.Outcome{Result: *result})
+	}
+	sent := err == nil
 	if sent {
 		w.mutex.Lock()
 		w.done++
@@ -167,39 +184,65 @@ func (j *job) done(report scheduler.Report) {
 	j.release(sent)
 }
 
-func (j *job) uploadProof(path string, object *string) bool {
-	defer os.Remove(path)
-	return j.worker.conn.Persist(j.worker.sending, "send a proof to the NATS server", func(ctx context.Context, s *protocol.Session) error {
-		proof, err := os.Open(path)
-		if err != nil {
-			return nil // the watcher refuses an outcome that lacks its proof
+// send returns nil once the server has the outcome, with the files that its result names.
+func (j *job) send(o protocol.Outcome) (err error) {
+	errand := j.errand(j.wanted, "send a result")
+	defer errand.End()
+	if path := o.Result.ProofFile; path != "" {
+		defer os.Remove(path)
+		if o.Proof, err = j.attach(errand, path); err != nil {
+			return err
 		}
-		defer proof.Close()
-		*object, err = s.Upload(ctx, j.id, proof)
+	}
+	return errand.Write(protocol.KindOutcome, j.id, o)
+}
+
+func (j *job) attach(errand *protocol.Errand, path string) (object string, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	about, err := file.Stat()
+	if err != nil {
+		return "", err
+	}
+	err = errand.UntilItFits(func() (err error) {
+		object, err = errand.Upload(j.id, io.NewSectionReader(file, 0, about.Size()), about.Size())
 		return err
-	}) == nil
+	})
+	return object, err
+}
+
+// leave fixes the message that is to be settled. Any later one is a new job, even this job's own successor.
+func (j *job) leave() jetstream.Msg {
+	j.worker.mutex.Lock()
+	defer j.worker.mutex.Unlock()
+	j.leaving = true
+	return j.message
 }
 
 // handBack queues the job anew. A negative acknowledgement would count as a lost worker.
 func (j *job) handBack() bool {
-	old := j.delivery()
-	header := j.Header()
+	old, header := j.leave(), j.Header()
 	if name := old.Headers().Get(protocol.ObjectHeader); name != "" {
 		header.Set(protocol.ObjectHeader, name)
 	}
-	return j.worker.conn.Try(j.worker.sending, func(ctx context.Context, s *protocol.Session) error {
-		_, err := s.JS.PublishMsg(ctx, &nats.Msg{Subject: old.Subject(), Header: header, Data: old.Data()})
-		return err
-	}) == nil
+	ctx, cancel := context.WithTimeout(j.wanted, stopGrace)
+	defer cancel()
+	errand := j.errand(ctx, "hand a job back")
+	defer errand.End()
+	return errand.Publish(old.Subject(), header, old.Data()) == nil
 }
 
 // release ends the heartbeats. Unless the job is settled, the server then gives it to another worker.
 func (j *job) release(settled bool) {
-	w := j.worker
-	w.mutex.Lock()
-	defer w.mutex.Unlock()
-	if delete(w.jobs, j.id); settled {
-		_ = j.message.Ack() // or else it is done again, and that outcome dropped
+	if message := j.leave(); settled {
+		_ = message.Ack() // or else it is done again, and that outcome dropped
 	}
 	j.cancel(nil)
+	j.withdraw(nil)
+	j.worker.mutex.Lock()
+	defer j.worker.mutex.Unlock()
+	delete(j.worker.jobs, j)
 }

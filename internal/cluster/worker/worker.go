@@ -8,7 +8,6 @@ package worker
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"sync"
@@ -23,8 +22,12 @@ import (
 	"satfolio/learner"
 )
 
-// stopGrace is how long a worker that is told to stop tries to hand its jobs back.
-const stopGrace = 3 * time.Second
+const (
+	// stopGrace is how long a worker tries to hand a job back, also when it is told to stop.
+	stopGrace = 3 * time.Second
+	// longestCatchUp bounds the wait for the history, as a busy stream may never pause.
+	longestCatchUp = 30 * time.Second
+)
 
 // Engine is what solves a worker's jobs; *scheduler.Scheduler is one.
 type Engine interface {
@@ -64,7 +67,7 @@ type Worker struct {
 	historyBegan time.Time
 
 	mutex sync.Mutex
-	jobs  map[string]*job
+	jobs  map[*job]bool
 	lanes []protocol.Lane
 	// distrusted is the watcher's list, and caught what this worker has yet to see there.
 	distrusted, caught []state.Distrust
@@ -75,7 +78,7 @@ type Worker struct {
 // New checks the settings. Set Engine before Run.
 func New(host Host) (*Worker, error) {
 	settings := host.Setup().Settings
-	w := &Worker{Host: host, name: settings.WorkerName(), key: protocol.WorkerKeys + rand.Text(), room: protocol.NewSignal(), jobs: map[string]*job{}}
+	w := &Worker{Host: host, name: settings.WorkerName(), key: protocol.WorkerKeys + rand.Text(), room: protocol.NewSignal(), jobs: map[*job]bool{}}
 	w.sending, w.disconnect = context.WithCancel(context.Background())
 	var err error
 	w.conn, err = protocol.NewConnection(settings, "worker "+w.name, host.Log)
@@ -90,6 +93,7 @@ func (w *Worker) Address() string { return w.conn.Address }
 func (w *Worker) Run(ctx context.Context) {
 	var keeping sync.WaitGroup
 	keeping.Go(func() { w.conn.Keep(w.sending, func(s *protocol.Session) error { return w.serve(ctx, s) }) })
+	keeping.Go(w.beat)
 	<-ctx.Done()
 	defer time.AfterFunc(stopGrace, w.disconnect).Stop()
 	w.mutex.Lock()
@@ -100,7 +104,7 @@ func (w *Worker) Run(ctx context.Context) {
 		j.cancel(errHandedBack)
 	}
 	w.awaitIdle(context.Background())
-	if s, _ := w.conn.Session(); s == nil {
+	if s, _ := w.conn.Session(); s == nil || !s.Conn.IsConnected() {
 		w.disconnect()
 	}
 	keeping.Wait()
@@ -108,41 +112,48 @@ func (w *Worker) Run(ctx context.Context) {
 }
 
 func (w *Worker) serve(working context.Context, s *protocol.Session) error {
-	if err := s.Join(); err != nil {
-		return err
-	}
-	if !w.Watching {
-		stopFollowing, err := w.follow(s)
-		if err != nil {
-			return err
-		}
-		defer stopFollowing()
-	}
 	if err := w.checkIn(s); err != nil {
-		s.Abort(err)
 		return err
 	}
 	s.Ready()
-	var checking sync.WaitGroup
-	var turn sync.Mutex // no check-in may follow the goodbye
-	checking.Go(func() {
-		s.Repeat(nil, func() error {
-			turn.Lock()
-			defer turn.Unlock()
-			return w.checkIn(s)
-		})
-	})
-	defer checking.Wait()
-	if err := w.takeJobs(working, s); err != nil || s.Ctx.Err() != nil {
-		s.Abort(err)
-		return err
+	present, leave := context.WithCancel(s.Ctx)
+	defer leave()
+	var checking, following sync.WaitGroup
+	defer following.Wait()
+	checking.Go(func() { s.Repeat(present, "update the board", nil, func() error { return w.checkIn(s) }) })
+	if !w.Watching {
+		informed := protocol.NewSignal()
+		following.Go(func() { w.follow(s, informed) })
+		select {
+		case <-informed:
+		case <-working.Done():
+		case <-s.Ctx.Done():
+		case <-time.After(longestCatchUp):
+		}
 	}
+	w.takeJobs(working, s)
 	w.awaitIdle(s.Ctx)
-	turn.Lock()
-	defer turn.Unlock()
-	_ = s.Board.Delete(s.Ctx, w.key) // or else it expires
-	w.disconnect()
+	leave()
+	if checking.Wait(); s.Ctx.Err() == nil { // no check-in may follow the goodbye
+		s.Leave(w.key)
+		w.disconnect()
+	}
 	return nil
+}
+
+// beat keeps the jobs this worker's. One whose formula or result is stuck on its way
+// gets no heartbeat, so that another worker may have better luck with it.
+func (w *Worker) beat() {
+	for ; w.sending.Err() == nil; protocol.Pause(w.sending, protocol.Beat) {
+		w.mutex.Lock()
+		jobs := w.allJobs()
+		w.mutex.Unlock()
+		for _, j := range jobs {
+			if !j.stuck.Load() {
+				_ = j.delivery().InProgress() // the connection reports its own loss
+			}
+		}
+	}
 }
 
 func (w *Worker) awaitIdle(ctx context.Context) {
@@ -156,44 +167,40 @@ func (w *Worker) awaitIdle(ctx context.Context) {
 	}
 }
 
-// checkIn is one beat: it keeps the jobs this worker's, reads the watcher's notice and shows itself.
+// checkIn reads the watcher's notice and shows this worker.
 func (w *Worker) checkIn(s *protocol.Session) error {
-	if err := s.Ctx.Err(); err != nil {
-		return err
-	}
 	p := protocol.Presence{Name: w.name}
 	w.mutex.Lock()
 	jobs := w.allJobs()
 	for _, j := range jobs {
 		p.Claims = append(p.Claims, j.claim)
-		_ = j.message.InProgress() // the next call reports a lost connection
 	}
 	p.Done = w.done
 	w.mutex.Unlock()
 
 	var n protocol.Notice
-	revision, err := s.Look(protocol.WatcherKey, &n)
+	entry, err := s.Look(protocol.WatcherKey, &n)
 	switch {
 	case err != nil:
 		return err
 	case n.Format > protocol.Format:
-		return fmt.Errorf("its watcher is a newer satfolio, with format %d against this one's %d; upgrade this worker", n.Format, protocol.Format)
-	case revision != 0:
+		return protocol.Unusable{Reason: fmt.Sprintf("its watcher is a newer satfolio, with format %d against this one's %d; upgrade this worker", n.Format, protocol.Format)}
+	case entry.Present:
 		w.applyNotice(n)
 	}
 	for i, j := range jobs {
 		if slices.Contains(n.Withdrawn, p.Claims[i]) {
+			j.withdraw(errWithdrawn)
 			j.cancel(errWithdrawn)
 		}
 	}
 	p.Running, _ = w.Engine.Snapshot()
 	p.Profile = w.profile()
-	text, _ := json.Marshal(p)
-	_, err = s.Board.Put(s.Ctx, w.key, text)
-	return err
+	return s.Show(w.key, p)
 }
 
 func (w *Worker) applyNotice(n protocol.Notice) {
+	w.conn.Storage.Store(n.Storage)
 	w.mutex.Lock()
 	changed := !slices.Equal(n.Distrusted, w.distrusted)
 	w.caught = slices.DeleteFunc(w.caught, func(liar state.Distrust) bool { return state.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
@@ -231,11 +238,13 @@ func (w *Worker) Distrust(liar state.Distrust) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.caught = append(w.caught, liar)
-	go w.tell(protocol.KindDistrust, "all", liar)
+	go w.tell(w.sending, protocol.KindDistrust, "all", liar)
 	return nil
 }
 
-// tell reports whether the server has the message, which it has unless the worker stops first.
-func (w *Worker) tell(kind, id string, message any) bool {
-	return w.conn.Persist(w.sending, "send results to the NATS server", func(ctx context.Context, s *protocol.Session) error { return s.Write(ctx, kind, id, message) }) == nil
+// tell sends a letter that no job depends on.
+func (w *Worker) tell(ctx context.Context, kind, id string, message any) {
+	errand := w.conn.Errand(ctx, "write to the watcher")
+	defer errand.End()
+	_ = errand.Write(kind, id, message)
 }

@@ -4,7 +4,10 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -60,20 +63,18 @@ func queueJob(t *testing.T, settings *configs.Settings, log *eventlog.Log, losse
 	})
 	t.Cleanup(func() { keeping.Wait(); conn.Close() })
 	s, lane := <-sessions, protocol.Lane{Priority: 1}
-	testkit.Must(t, s.Declare(settings))
-	consumer := func(stream, name string) jetstream.Consumer {
+	testkit.Must(t, s.Declare())
+	consumer := func(stream protocol.Part, name string) jetstream.Consumer {
 		c, err := s.JS.CreateOrUpdateConsumer(s.Ctx, s.Stream(stream), jetstream.ConsumerConfig{Durable: name, AckPolicy: jetstream.AckExplicitPolicy})
 		testkit.Must(t, err)
 		return c
 	}
-	consumer("jobs", lane.Name())
-	notice, _ := json.Marshal(protocol.Notice{Format: protocol.Format, Lanes: []protocol.Lane{lane}})
-	_, err = s.Board.Put(s.Ctx, protocol.WatcherKey, notice)
-	testkit.Must(t, err)
+	consumer(protocol.Jobs, lane.Name())
+	testkit.Must(t, s.Show(protocol.WatcherKey, protocol.Notice{Format: protocol.Format, Lanes: []protocol.Lane{lane}}))
 	order := protocol.Order{File: "a.cnf", Terms: configs.Terms{Priority: 1, Timeout: time.Minute}, Losses: losses}
 	_, err = s.JS.PublishMsg(s.Ctx, &nats.Msg{Subject: s.Subject("jobs", lane.Name(), "id"), Header: order.Header(), Data: []byte("p cnf 3 1\n1 2 3 0\n")})
 	testkit.Must(t, err)
-	return s, consumer("letters", protocol.WatcherKey)
+	return s, consumer(protocol.Letters, protocol.WatcherKey)
 }
 
 type cluster struct {
@@ -111,12 +112,12 @@ func (c cluster) task(t *testing.T) scheduler.Task {
 func (c cluster) outcome(t *testing.T) (o protocol.Outcome) {
 	message, err := c.outcomes.Next()
 	testkit.Must(t, err)
-	testkit.Must(t, c.Read(c.Ctx, message, &o))
+	testkit.Must(t, json.Unmarshal(message.Data(), &o))
 	return o
 }
 
 func (c cluster) jobs(t *testing.T) protocol.Listing {
-	jobs, err := c.List(c.Stream("jobs"))
+	jobs, err := c.List(protocol.Jobs)
 	testkit.Must(t, err)
 	return jobs
 }
@@ -156,10 +157,20 @@ func TestAWorkerThatStopsQueuesItsJobAnew(t *testing.T) {
 	c := startCluster(t, 1)
 	testkit.Eventually(t, "the engine is full", func() bool { return len(c.engine) > 0 })
 	c.stop()
-	last, err := c.jobs(t).GetLastMsgForSubject(c.Ctx, c.Subject("jobs", ">"))
+	last, err := c.Last(c.Ctx, protocol.Jobs, c.Subject("jobs", ">"))
 	testkit.Must(t, err)
 	order, err := protocol.OrderIn(last.Header)
 	if err != nil || last.Sequence < 2 || order.Losses != 1 || !strings.HasSuffix(string(last.Data), "1 2 3 0\n") {
 		t.Errorf("message %d has %+v, %v and %q", last.Sequence, order, err, last.Data)
 	}
+}
+
+// The worker waits at the server for a job, so it is given the new message while it settles the old one.
+func TestAJobThatIsHandedBackMayReturnAtOnce(t *testing.T) {
+	c := startCluster(t, 0)
+	for range 200 {
+		c.task(t).Done(scheduler.Report{Err: errHandedBack})
+	}
+	c.task(t)
+	testkit.Eventually(t, "the server has the job once", func() bool { return fmt.Sprint(slices.Collect(maps.Values(c.jobs(t).Subjects))) == "[1]" })
 }

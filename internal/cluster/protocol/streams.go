@@ -1,0 +1,94 @@
+package protocol
+
+// What a cluster keeps on the server, under its name:
+//
+//	jobs     work queue, a consumer for each lane   NAME.jobs.LANE.ID
+//	letters  work queue, from workers to watcher    NAME.letters.KIND.ID
+//	history  the latest observations                NAME.history
+//	objects  what is too large for a message        ID.HASH
+//	board    keys that expire                       watcher, worker.RANDOM
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Part is one of a cluster's streams.
+type Part string
+
+const (
+	Jobs    Part = "jobs"
+	Letters Part = "letters"
+	History Part = "history"
+	Objects Part = "objects"
+	Board   Part = "board"
+
+	// mostMessages is a backstop. The dispatcher's window keeps the queues far shorter.
+	mostMessages = 1_000_000
+)
+
+func (s *Session) bucket(part Part) string { return s.name + "_" + string(part) }
+
+func (s *Session) Stream(part Part) string {
+	return map[Part]string{Objects: "OBJ_", Board: "KV_"}[part] + s.bucket(part)
+}
+
+// Declare sets the cluster up, or brings it in line with the settings and the account's limits.
+func (s *Session) Declare() error {
+	settings := s.connection.settings
+	account, err := s.JS.AccountInfo(s.Ctx)
+	if err != nil {
+		return err
+	}
+	replicas := int(settings.NATSReplicas)
+	storage := cmp.Or(settings.NATSStorage, storageWithin(account, replicas))
+	if storage != 0 && storage < leastStorage {
+		return errTooLittleStorage
+	}
+	queue := func(part Part) jetstream.StreamConfig {
+		return jetstream.StreamConfig{
+			Name: s.Stream(part), Subjects: []string{s.Subject(string(part), ">")}, Replicas: replicas, MaxBytes: part.shareOf(storage),
+			Retention: jetstream.WorkQueuePolicy, MaxMsgs: mostMessages, Discard: jetstream.DiscardNew,
+		}
+	}
+	history := jetstream.StreamConfig{
+		Name: s.Stream(History), Subjects: []string{s.Subject("history")}, Replicas: replicas, MaxBytes: History.shareOf(storage), MaxMsgs: settings.History,
+	}
+	for _, config := range []jetstream.StreamConfig{queue(Jobs), queue(Letters), history} {
+		if _, err := s.JS.CreateOrUpdateStream(s.Ctx, config); err != nil {
+			return err
+		}
+	}
+	objects := jetstream.ObjectStoreConfig{Bucket: s.bucket(Objects), Replicas: replicas, MaxBytes: Objects.shareOf(storage)}
+	if _, err := s.JS.CreateOrUpdateObjectStore(s.Ctx, objects); err != nil {
+		return err
+	}
+	// The board comes last, as workers take it for the sign that all is there.
+	board := jetstream.KeyValueConfig{Bucket: s.bucket(Board), Replicas: replicas, MaxBytes: Board.shareOf(storage), TTL: settings.WorkerTimeout}
+	if _, err := s.JS.CreateOrUpdateKeyValue(s.Ctx, board); err != nil {
+		return err
+	}
+	s.connection.Storage.Store(storage)
+	return nil
+}
+
+// OpenQueue declares a consumer that may have as many messages in progress as the server allows.
+func (s *Session) OpenQueue(part Part, config jetstream.ConsumerConfig) (jetstream.Consumer, error) {
+	config.AckPolicy, config.MaxAckPending = jetstream.AckExplicitPolicy, mostMessages
+	for {
+		consumer, err := s.JS.CreateOrUpdateConsumer(s.Ctx, s.Stream(part), config)
+		if codeOf(err) != codeMaxAckPending {
+			return consumer, err
+		}
+		// Only the refusal tells a server's limit, and the account's may be lower still.
+		text := err.Error()
+		limit, _ := strconv.Atoi(text[strings.LastIndexByte(text, ' ')+1:])
+		if limit <= 0 || limit >= config.MaxAckPending {
+			return nil, err
+		}
+		config.MaxAckPending = limit
+	}
+}

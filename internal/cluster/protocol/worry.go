@@ -1,0 +1,77 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// passing is how long a step may fail before that is worth a line in the log.
+const passing = 3 * time.Second
+
+// worry is the trouble of one repeated step. All steps that have the same kind
+// of trouble share one line in the log, and recover with the last of them.
+type worry struct {
+	*Connection
+	since   time.Time
+	subject string // empty until it is raised
+}
+
+func (w *worry) note(began time.Time, err error) {
+	if w.since.IsZero() {
+		w.since = began
+	}
+	if time.Since(w.since) > passing {
+		w.raise(err)
+	}
+}
+
+func (w *worry) raise(err error) {
+	subject, err := w.explain(err)
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if subject != w.subject {
+		w.withdraw()
+		w.subject = subject
+		w.worries[subject]++
+	}
+	w.log.Trouble(subject, err)
+}
+
+func (w *worry) end() {
+	if w.since = (time.Time{}); w.subject != "" {
+		w.mutex.Lock()
+		defer w.mutex.Unlock()
+		w.withdraw()
+	}
+}
+
+func (w *worry) withdraw() {
+	if w.subject == "" {
+		return
+	}
+	if w.worries[w.subject]--; w.worries[w.subject] == 0 {
+		w.log.Trouble(w.subject, nil)
+	}
+	w.subject = ""
+}
+
+// explain returns a subject that completes "cannot …", and the error with what to do about it.
+func (c *Connection) explain(err error) (string, error) {
+	use := "use the cluster " + c.settings.Cluster
+	switch limit := limitBehind(err); {
+	case limit != "":
+		return "keep within the limits of the NATS server", fmt.Errorf("%s (%w)", limit, err)
+	case errors.As(err, new(Unusable)):
+		return use, err
+	case errors.Is(err, jetstream.ErrStreamNotFound):
+		return use, errors.New("no watcher has set it up yet; start `satfolio run --nats`")
+	case errors.Is(err, errNoJetStream), errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
+		return use, errNoJetStream
+	}
+	return "work with the NATS server at " + c.Address, err
+}
+
+var errNoJetStream = errors.New("the server has no JetStream; start it with -js")
