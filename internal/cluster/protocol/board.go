@@ -59,7 +59,7 @@ func (s *Session) Leave(key string) {
 // Workers lists the keys of the workers that are present or have just left.
 func (s *Session) Workers() (keys []string, err error) {
 	board, err := s.List(Board)
-	for subject := range board.Subjects {
+	for subject := range board {
 		if key := strings.TrimPrefix(subject, s.keySubject("")); strings.HasPrefix(key, WorkerKeys) {
 			keys = append(keys, key)
 		}

@@ -94,7 +94,7 @@ func TestDamagedContentIsLostUntilItIsSentAgain(t *testing.T) {
 	name := upload(t, errand)
 	chunks, err := s.ChunksOf(s.descriptionSubject(name))
 	testkit.Must(t, err)
-	testkit.Must(t, s.RemoveLast(Objects, chunks))
+	testkit.Must(t, s.Remove(Objects, chunks, 1))
 	testkit.Must(t, errand.Publish(chunks, nil, []byte("other bytes")))
 	if err := errand.Download(name, func(io.Reader) error { return errors.New("a syntax error") }); !errors.Is(err, ErrLost) {
 		t.Errorf("got %v", err)
@@ -143,7 +143,7 @@ func TestAnUploadThatDoesNotFitLeavesNothing(t *testing.T) {
 	before, err := s.List(Objects)
 	testkit.Must(t, err)
 	_, err = errand.Upload("id", bytes.NewReader(threeChunks), int64(len(threeChunks)))
-	if after, _ := s.List(Objects); !IsFull(err) || len(after.Subjects) != len(before.Subjects) {
+	if after, _ := s.List(Objects); !IsFull(err) || len(after) != len(before) {
 		t.Errorf("got %v, and %v", err, after)
 	}
 }

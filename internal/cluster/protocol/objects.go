@@ -74,7 +74,7 @@ func (e *Errand) Upload(id string, content io.Reader, size int64) (name string, 
 	chunks := s.chunkPrefix() + info.NUID
 	defer func() {
 		if IsFull(err) {
-			_ = s.PurgeChunks(e.ctx, chunks) // or else they go with the job
+			_ = s.Remove(Objects, chunks, uint64(info.Chunks)) // or else they go with the job
 		}
 	}()
 	sum, buffer := sha256.New(), make([]byte, s.ChunkSize())
@@ -145,7 +145,7 @@ func (d *download) fetch() error {
 		return io.EOF
 	}
 	return d.errand.step(func(s *Session) error {
-		chunk, err := s.next(d.errand.ctx, Objects, s.chunkPrefix()+d.info.NUID, d.latest.Sequence)
+		chunk, err := s.get(d.errand.ctx, Objects, nextOf(s.chunkPrefix()+d.info.NUID, d.latest.Sequence))
 		if err == nil {
 			d.latest, d.chunks = chunk, d.chunks+1
 			d.sum.Write(chunk.Data)

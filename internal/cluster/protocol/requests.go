@@ -5,9 +5,13 @@ package protocol
 // hangs. These go to the stream's leader.
 
 import (
+	"bytes"
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -20,12 +24,24 @@ const longestRequest = 5 * time.Second
 type response struct {
 	Error   *jetstream.APIError
 	Message struct {
-		Seq        uint64
-		Hdrs, Data []byte
+		Seq  uint64
+		Hdrs []byte
 	}
-	State   Listing
+	// payload is the message's, still in base64.
+	payload []byte
+	State   struct{ Subjects Listing }
 	Cluster *struct{ Leader string }
 	Total   int
+}
+
+// decode keeps a payload from the JSON decoder, which takes ten times as long over it as base64's.
+func (r *response) decode(text []byte) error {
+	const key = `"data":"`
+	if before, rest, found := bytes.Cut(text, []byte(key)); found {
+		r.payload, rest, _ = bytes.Cut(rest, []byte(`"`))
+		text = slices.Concat(before, []byte(key+`"`), rest)
+	}
+	return json.Unmarshal(text, r)
 }
 
 type fields = map[string]any
@@ -38,7 +54,7 @@ func (s *Session) ask(ctx context.Context, verb string, part Part, request field
 	if errors.Is(err, nats.ErrNoResponders) {
 		err = errNoJetStream
 	} else if err == nil {
-		err = json.Unmarshal(reply.Data, &r)
+		err = r.decode(reply.Data)
 	}
 	if err == nil && r.Error != nil {
 		err = r.Error
@@ -55,7 +71,10 @@ type Stored struct {
 
 func (s *Session) get(ctx context.Context, part Part, which fields) (Stored, error) {
 	r, err := s.ask(ctx, "MSG.GET", part, which)
-	m := Stored{Sequence: r.Message.Seq, Data: r.Message.Data}
+	m := Stored{Sequence: r.Message.Seq}
+	if err == nil {
+		m.Data, err = base64.StdEncoding.AppendDecode(nil, r.payload)
+	}
 	if err == nil && len(r.Message.Hdrs) > 0 {
 		m.Header, err = nats.DecodeHeadersMsg(r.Message.Hdrs)
 	}
@@ -67,50 +86,41 @@ func (s *Session) Last(ctx context.Context, part Part, subject string) (Stored, 
 	return s.get(ctx, part, fields{"last_by_subj": subject})
 }
 
-func (s *Session) next(ctx context.Context, part Part, subject string, after uint64) (Stored, error) {
-	return s.get(ctx, part, fields{"next_by_subj": subject, "seq": after + 1})
+func nextOf(subject string, after uint64) fields {
+	return fields{"next_by_subj": subject, "seq": after + 1}
 }
 
 // Listing has the number of messages on each of a stream's subjects.
-type Listing struct {
-	Subjects  map[string]uint64
-	Consumers int `json:"consumer_count"`
-}
+type Listing map[string]uint64
 
 func (s *Session) List(part Part) (Listing, error) {
-	all := Listing{Subjects: map[string]uint64{}}
-	for {
-		page, err := s.ask(s.Ctx, "INFO", part, fields{"subjects_filter": ">", "offset": len(all.Subjects)})
+	for all := (Listing{}); ; {
+		before := len(all)
+		page, err := s.ask(s.Ctx, "INFO", part, fields{"subjects_filter": ">", "offset": before})
 		if err != nil {
-			return all, err
+			return nil, err
 		} else if page.Cluster != nil && page.Cluster.Leader == "" && s.Conn.ConnectedClusterName() != "" {
-			return all, errors.New("the stream " + s.Stream(part) + " has no leader")
+			return nil, errors.New("the stream " + s.Stream(part) + " has no leader")
 		}
-		before := len(all.Subjects)
-		for subject, messages := range page.State.Subjects {
-			all.Subjects[subject] = messages
-		}
-		if all.Consumers = page.State.Consumers; len(all.Subjects) >= page.Total || len(all.Subjects) == before {
+		if maps.Copy(all, page.State.Subjects); len(all) >= page.Total || len(all) == before {
 			return all, nil
 		}
 	}
 }
 
-// RemoveLast deletes one message, if it is still there.
-func (s *Session) RemoveLast(part Part, subject string) error {
-	last, err := s.Last(s.Ctx, part, subject)
-	if err == nil {
-		_, err = s.ask(s.Ctx, "MSG.DELETE", part, fields{"seq": last.Sequence, "no_erase": true})
+// Remove deletes the first so many messages of a subject, one by one. A purge will not
+// do: on NATS 2.9 it makes consumers skip messages, and its bytes still count against limits.
+func (s *Session) Remove(part Part, subject string, messages uint64) error {
+	for after := uint64(0); messages > 0; messages-- {
+		found, err := s.ask(s.Ctx, "MSG.GET", part, nextOf(subject, after))
+		if after = found.Message.Seq; err == nil {
+			_, err = s.ask(s.Ctx, "MSG.DELETE", part, fields{"seq": after, "no_erase": true})
+		}
+		if code := codeOf(err); code == jetstream.JSErrCodeMessageNotFound || code == codeNoSuchSequence || code == codeNotDeleted {
+			return nil // someone else was quicker, or else the next cleanup finds it again
+		} else if err != nil {
+			return err
+		}
 	}
-	if code := codeOf(err); code == jetstream.JSErrCodeMessageNotFound || code == codeNoSuchSequence || code == codeNotDeleted {
-		return nil // a worker has acknowledged it, or else the next cleanup finds it again
-	}
-	return err
-}
-
-// PurgeChunks deletes an object's content. No other stream may be purged: on NATS
-// 2.9 that makes every consumer of the stream skip all that it has not yet been given.
-func (s *Session) PurgeChunks(ctx context.Context, subject string) error {
-	_, err := s.ask(ctx, "PURGE", Objects, fields{"filter": subject})
-	return err
+	return nil
 }

@@ -18,11 +18,14 @@ import (
 )
 
 // strayGrace is how long an inherited job waits for its file behind a long queue, and
-// how long the cleanup waits for a released satfolio's upload or download.
+// how long the cleanup waits for a released satfolio's upload.
 const strayGrace = time.Minute
 
+// mostDeletions is how many messages of one object go in one cleanup.
+const mostDeletions = 2048
+
 type cleanupState struct {
-	inheritedAt, purgedAt time.Time
+	inheritedAt time.Time
 	// chunksOf is the subject of an object's content, by that of its description.
 	chunksOf map[string]string
 	// partial is when an upload of no known job was first seen at its present length.
@@ -42,10 +45,10 @@ func onServer(s *protocol.Session) (ids map[string]bool, jobs protocol.Listing, 
 	}
 	messages, err := s.List(protocol.Letters)
 	ids = map[string]bool{}
-	for subject := range jobs.Subjects {
+	for subject := range jobs {
 		ids[protocol.LastToken(subject)] = true
 	}
-	for subject := range messages.Subjects {
+	for subject := range messages {
 		if id, isOutcome := strings.CutPrefix(subject, s.Subject("letters", protocol.KindOutcome, "")); isOutcome {
 			ids[id] = true
 		}
@@ -97,9 +100,9 @@ func (d *Dispatcher) cleanJobs(s *protocol.Session) error {
 		}
 	}
 	d.mutex.Unlock()
-	for subject := range jobs.Subjects {
+	for subject, copies := range jobs {
 		if !d.isWanted(protocol.LastToken(subject)) {
-			if err := s.RemoveLast(protocol.Jobs, subject); err != nil {
+			if err := s.Remove(protocol.Jobs, subject, copies); err != nil {
 				return err
 			}
 		}
@@ -129,13 +132,8 @@ func (d *Dispatcher) cleanObjects(s *protocol.Session) error {
 	if err != nil {
 		return err
 	}
-	// A consumer here is a released worker's download, which a purge would stall on NATS 2.9.
-	if objects.Consumers > 0 && time.Since(d.purgedAt) < strayGrace {
-		return nil
-	}
-	d.purgedAt = time.Now()
 	owners, descriptions := map[string]string{}, map[string]bool{}
-	for subject := range objects.Subjects {
+	for subject := range objects {
 		owners[subject], descriptions[subject] = s.OwnerOf(subject)
 	}
 	if slices.Contains(slices.Collect(maps.Values(owners)), "") {
@@ -143,30 +141,28 @@ func (d *Dispatcher) cleanObjects(s *protocol.Session) error {
 			return err
 		}
 	}
-	var strayChunks, strayDescriptions []string
-	partial := map[upload]time.Time{}
+	partial, left := map[upload]time.Time{}, map[string]bool{}
 	for subject, id := range owners {
-		switch u := (upload{subject, objects.Subjects[subject]}); {
-		case d.isWanted(id):
-		case descriptions[subject]:
-			strayDescriptions = append(strayDescriptions, subject)
-		case id != "":
-			strayChunks = append(strayChunks, subject)
-		default:
-			if partial[u] = cmp.Or(d.partial[u], time.Now()); time.Since(partial[u]) > strayGrace {
-				strayChunks = append(strayChunks, subject)
+		chunks := objects[subject]
+		if descriptions[subject] || d.isWanted(id) {
+			continue
+		} else if u := (upload{subject, chunks}); id == "" {
+			if partial[u] = cmp.Or(d.partial[u], time.Now()); time.Since(partial[u]) < strayGrace {
+				continue
 			}
 		}
-	}
-	d.partial = partial
-	for _, subject := range strayChunks {
-		if err := s.PurgeChunks(s.Ctx, subject); err != nil {
+		if err := s.Remove(protocol.Objects, subject, min(chunks, mostDeletions)); err != nil {
 			return err
 		}
+		left[id] = left[id] || chunks > mostDeletions
 	}
-	for _, subject := range strayDescriptions {
-		if err := s.RemoveLast(protocol.Objects, subject); err != nil {
-			return err
+	d.partial = partial
+	// A description goes last, as it may be all that tells whose the content is.
+	for subject, id := range owners {
+		if descriptions[subject] && !left[id] && !d.isWanted(id) {
+			if err := s.Remove(protocol.Objects, subject, objects[subject]); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -199,9 +195,9 @@ func (d *Dispatcher) traceOwners(s *protocol.Session, owners map[string]string, 
 // removeObjectsOf does what it can, and the rest goes with the job.
 func removeObjectsOf(s *protocol.Session, id string) {
 	objects, _ := s.List(protocol.Objects)
-	for subject := range objects.Subjects {
-		if owner, isDescription := s.OwnerOf(subject); owner == id && !isDescription {
-			_ = s.PurgeChunks(s.Ctx, subject)
+	for subject, messages := range objects {
+		if owner, _ := s.OwnerOf(subject); owner == id {
+			_ = s.Remove(protocol.Objects, subject, messages)
 		}
 	}
 }

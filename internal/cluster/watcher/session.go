@@ -26,7 +26,7 @@ const (
 )
 
 type sessionState struct {
-	opened       map[string]bool // lanes that have their consumer
+	opened       sync.Map // names of the lanes that have their consumer
 	solvers      []learner.Solver
 	lackingSince time.Time
 	historyState
@@ -35,7 +35,7 @@ type sessionState struct {
 
 // serve is a session. When leaving closes, it tidies up and calls done.
 func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done func()) error {
-	d.opened = map[string]bool{}
+	d.opened.Clear()
 	for _, step := range []func(*protocol.Session) error{d.checkSoleWatcher, d.declare, d.findCopied, d.copyHistory, d.inherit} {
 		if err := step(s); err != nil {
 			return err
@@ -61,6 +61,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	repeat("update the board", d.changed, d.checkIn)
 	repeat("add to the history", d.learned, d.copyHistory)
 	repeat("check the queues", nil, d.cleanJobs)
+	repeat("check the lanes", nil, d.checkLanes)
 	repeat("remove objects", nil, d.cleanObjects)
 	select {
 	case <-s.Ctx.Done():
@@ -120,15 +121,8 @@ func (d *Dispatcher) checkIn(s *protocol.Session) error {
 	lanes, needed, withdrawn := d.updateWorkers(workers)
 	d.checkWorkers(workers, needed)
 	var closed error
-	for _, l := range lanes {
-		if !d.opened[l.Name()] && closed == nil {
-			closed = d.openLane(s, l)
-		}
-		if d.opened[l.Name()] {
-			n.Lanes = append(n.Lanes, l)
-		}
-	}
 	n.Withdrawn = withdrawn
+	n.Lanes, closed = d.openLanes(s, lanes)
 	if entry.Present {
 		err = s.Show(protocol.WatcherKey, n)
 	} else {
@@ -205,19 +199,3 @@ func (d *Dispatcher) checkWorkers(workers []protocol.Presence, needed []protocol
 		d.Log.Trouble(findWorker, lack)
 	}
 }
-
-func (d *Dispatcher) openLane(s *protocol.Session, l protocol.Lane) error {
-	_, err := s.OpenQueue(protocol.Jobs, jetstream.ConsumerConfig{
-		Durable: l.Name(), FilterSubject: s.Subject("jobs", l.Name(), "*"), AckWait: d.Setup().Settings.WorkerTimeout, MaxWaiting: 1 << 16,
-	})
-	if err != nil {
-		return laneError{err}
-	}
-	d.opened[l.Name()] = true
-	return nil
-}
-
-// laneError holds up the jobs of one lane, and nothing else.
-type laneError struct{ error }
-
-func (e laneError) Unwrap() error { return e.error }

@@ -135,7 +135,7 @@ func TestAJobGoesToTheEngineAndItsOutcomeBack(t *testing.T) {
 	if o := c.outcome(t); o.Result.Status != results.Sat || o.Result.Worker != "w1" || !o.Model.Value(2) {
 		t.Errorf("got %+v", o)
 	}
-	testkit.Eventually(t, "the job has left the server", func() bool { return len(c.jobs(t).Subjects) == 0 })
+	testkit.Eventually(t, "the job has left the server", func() bool { return len(c.jobs(t)) == 0 })
 }
 
 func TestARejectionIsTheWorkersError(t *testing.T) {
@@ -172,5 +172,5 @@ func TestAJobThatIsHandedBackMayReturnAtOnce(t *testing.T) {
 		c.task(t).Done(scheduler.Report{Err: errHandedBack})
 	}
 	c.task(t)
-	testkit.Eventually(t, "the server has the job once", func() bool { return fmt.Sprint(slices.Collect(maps.Values(c.jobs(t).Subjects))) == "[1]" })
+	testkit.Eventually(t, "the server has the job once", func() bool { return fmt.Sprint(slices.Collect(maps.Values(c.jobs(t)))) == "[1]" })
 }
