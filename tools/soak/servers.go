@@ -81,6 +81,9 @@ func (s *serverSoak) run(binary string) (err error) {
 	if finished := bytes.Count(harness.Get(os.ReadFile(daemons[0].LogFile)), []byte(`"event":"job_finished"`)); finished != s.dropped {
 		return fmt.Errorf("%d jobs had %d results", s.dropped, finished)
 	}
+	if err := await("the servers to be tidy", func() error { return s.trio.Empty("satfolio_jobs", "satfolio_letters", "OBJ_satfolio_objects") }); err != nil {
+		return err
+	}
 	slices.Sort(pauses)
 	s.logf("%d jobs and %d faults: each answered once and rightly; work went on after %.1f s in the median, and %.1f s at most",
 		s.dropped, s.faults, pauses[len(pauses)/2].Seconds(), pauses[len(pauses)-1].Seconds())
@@ -96,7 +99,7 @@ func (s *serverSoak) round(fault, jobs int) (pause time.Duration, err error) {
 	time.Sleep(time.Duration(s.random.IntN(100)) * time.Millisecond)
 	server, how := fault%3, "killed"
 	mend := func() error { return s.trio.Start(server) }
-	if fault%4 < 3 {
+	if fault%4 != 1 {
 		s.trio.Kill(server)
 	} else {
 		how, mend = "paused", func() error { return s.trio.Signal(server, syscall.SIGCONT) }

@@ -89,9 +89,7 @@ func (t *Trio) Stop() {
 	}
 }
 
-// Whole returns nil if there are streams, and every replica of them and of their
-// consumers is up to date. Until then, a further fault would be a second one.
-func (t *Trio) Whole() error {
+func (t *Trio) ask(question func(context.Context, jetstream.JetStream) error) error {
 	conn, err := nats.Connect(t.URL())
 	if err != nil {
 		return err
@@ -103,6 +101,29 @@ func (t *Trio) Whole() error {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
 	defer cancel()
+	return question(ctx, js)
+}
+
+// Empty returns nil if the streams have no messages.
+func (t *Trio) Empty(streams ...string) error {
+	return t.ask(func(ctx context.Context, js jetstream.JetStream) error {
+		for _, name := range streams {
+			stream, err := js.Stream(ctx, name)
+			if err != nil {
+				return err
+			} else if left := stream.CachedInfo().State.Msgs; left > 0 {
+				return fmt.Errorf("%s has %d messages", name, left)
+			}
+		}
+		return nil
+	})
+}
+
+// Whole returns nil if there are streams, and every replica of them and of their
+// consumers is up to date. Until then, a further fault would be a second one.
+func (t *Trio) Whole() error { return t.ask(whole) }
+
+func whole(ctx context.Context, js jetstream.JetStream) error {
 	names, verdict := js.StreamNames(ctx), errors.New("there are no streams")
 	for name := range names.Name() {
 		stream, err := js.Stream(ctx, name)
