@@ -7,8 +7,6 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 )
@@ -132,17 +130,7 @@ func TestTheWatcherChecksEveryModel(t *testing.T) {
 	p, js := n.serve(), n.client()
 	forgeries := []string{`{"Result":{"status":"sat","verified":true,"worker":"forger"},"Model":"//8="}`, `{"Result":{"status":"rejected"}}`, `garbage`}
 	for i, forgery := range forgeries {
-		var job jetstream.Msg
-		testkit.Eventually(t, "the job is on offer", func() bool {
-			if stream, err := js.Stream(t.Context(), "satfolio_jobs"); err == nil {
-				for name := range stream.ConsumerNames(t.Context()).Name() {
-					if lane, err := stream.Consumer(t.Context(), name); err == nil {
-						job, _ = lane.Next()
-					}
-				}
-			}
-			return job != nil
-		})
+		job := n.takeJob(js)
 		_, err := js.Publish(t.Context(), "satfolio.letters.outcome."+job.Subject()[strings.LastIndex(job.Subject(), ".")+1:], []byte(forgery))
 		testkit.Must(t, err)
 		testkit.Must(t, job.DoubleAck(t.Context()))

@@ -48,11 +48,9 @@ func (n *server) writeCredentials() string {
 
 func TestCredentialsAndTLS(t *testing.T) {
 	onBothServers(t, func(n *server) {
-		n.down()
 		n.writeCertificate()
 		settings := n.writeCredentials() + fmt.Sprintf("tls {cert_file: %q, key_file: %q, ca_file: %[1]q, verify: true, timeout: 20}\nauthorization {timeout: 20}", n.path("cert.pem"), n.path("key.pem"))
-		n.flags = []string{"-c", testkit.Write(n.T, n.path("nats.conf"), []byte(settings))}
-		n.up()
+		n.restartWith(settings)
 		n.worker("untrusting").awaitEvent("trouble", "certificate")
 		n.env = append(n.env, "SATFOLIO_NATS_CA=cert.pem", "SATFOLIO_NATS_CERT=cert.pem", "SATFOLIO_NATS_KEY=key.pem")
 		n.worker("nameless").awaitEvent("trouble", "Authorization Violation")

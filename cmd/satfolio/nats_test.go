@@ -5,7 +5,6 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -15,13 +14,11 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
+	"satfolio/internal/testkit/natsserver"
 )
 
-// currentServer is built from the module that go.mod names as a tool.
-var currentServer = sync.OnceValues(func() (string, error) {
-	path, err := exec.Command("go", "tool", "-n", "nats-server").Output()
-	return strings.TrimSpace(string(path)), err
-})
+var currentServer = sync.OnceValues(natsserver.Current)
 
 var serversStarted atomic.Int32
 
@@ -61,12 +58,8 @@ func onBothServers(t *testing.T, test func(*server)) {
 	t.Run("current", func(t *testing.T) { test(cluster(t)) })
 	t.Run("installed", func(t *testing.T) {
 		t.Parallel()
-		program := "/usr/sbin/nats-server" // which is not on every user's PATH
-		if path, err := exec.LookPath("nats-server"); err == nil {
-			program = path
-		}
-		testkit.Need(t, program)
-		test(newServer(t, program).up())
+		testkit.Need(t, natsserver.Installed())
+		test(newServer(t, natsserver.Installed()).up())
 	})
 }
 
@@ -81,6 +74,13 @@ func (n *server) up() *server {
 		return err == nil && conn.Close() == nil
 	})
 	return n
+}
+
+// restartWith gives the server a settings file.
+func (n *server) restartWith(settings string) {
+	n.down()
+	n.flags = []string{"-c", testkit.Write(n.T, n.path("nats.conf"), []byte(settings))}
+	n.up()
 }
 
 func (n *server) down() {
@@ -129,3 +129,31 @@ const gated = `until [ -e "$TEST_SITE/gate" ]; do sleep 0.05; done; echo s UNSAT
 func (n *server) useGate() { n.configure(`solvers = ["gated"]` + n.solver("gated", gated)) }
 
 func (n *server) openGate() { testkit.Write(n.T, n.path("gate"), nil) }
+
+// takeJob plays a worker.
+func (n *server) takeJob(js jetstream.JetStream) (job jetstream.Msg) {
+	n.Helper()
+	testkit.Eventually(n.T, "a job is on offer", func() bool {
+		if stream, err := js.Stream(n.Context(), "satfolio_jobs"); err == nil {
+			for name := range stream.ConsumerNames(n.Context()).Name() {
+				if lane, err := stream.Consumer(n.Context(), name); err == nil {
+					job, _ = lane.Next()
+				}
+			}
+		}
+		return job != nil
+	})
+	return job
+}
+
+// bulky has about so many kilobytes, is easy to satisfy, and differs for each seed.
+func bulky(seed, kilobytes int) generate.Formula {
+	f := generate.Random(uint64(seed), 3, 600, 70*kilobytes)
+	for _, clause := range f.Clauses {
+		clause[0] = max(clause[0], -clause[0])
+	}
+	for v := range f.Variables {
+		f.Clauses = append(f.Clauses, []int{v + 1})
+	}
+	return f
+}

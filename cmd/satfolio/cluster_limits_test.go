@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"satfolio/internal/results"
+	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
+)
+
+func account(limits string) string {
+	return fmt.Sprintf("no_auth_user: me\naccounts {A {users: [{user: me, password: x}], jetstream {%s}}}\n", limits)
+}
+
+// The formulas take more than the account may store.
+func TestAClusterKeepsWithinLimits(t *testing.T) {
+	onBothServers(t, func(n *server) {
+		n.restartWith("max_payload: 64KB\njetstream {limits {max_ack_pending: 50, max_request_batch: 10, duplicate_window: 30s}}\n" +
+			account("max_file: 3MB, max_mem: 0, max_streams: 5, max_consumers: 3, max_ack_pending: 4, max_bytes_required: true, disk_max_stream_bytes: 1MB"))
+		const files = 20
+		for i := range files {
+			n.drop(fmt.Sprint(i, ".cnf"), bulky(i, 300-i%5*70))
+		}
+		n.drop("large.cnf", bulky(0, 500))
+		worker, p := n.worker("w"), n.serve()
+		for i := range files {
+			n.await(fmt.Sprint(i, ".cnf"), results.Sat)
+		}
+		if r := n.await("large.cnf", results.Error); !strings.Contains(r.Error, "the limit is 384 KiB: a quarter of nats-storage") {
+			n.Errorf("%+v", r)
+		}
+		if troubles := append(p.events("trouble", "limits"), worker.events("trouble", "limits")...); len(troubles) > 0 {
+			n.Errorf("%+v", troubles)
+		}
+	})
+}
+
+func TestAProofThatCannotFitIsAnError(t *testing.T) {
+	n := cluster(t)
+	n.configure(`solvers = ["prover"]` + n.solver("prover", `head -c 3000000 /dev/zero >"$2"; `+denier, "{proof}"))
+	n.drop("a.cnf", generate.Pigeonhole(4))
+	n.worker("w")
+	n.once("--proof", "--nats-storage=4MiB")
+	if r := n.expect("a.cnf", results.Error); !strings.Contains(r.Error, "the limit is 1.0 MiB") {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestALimitThatIsTooLowIsNamedOnce(t *testing.T) {
+	onBothServers(t, func(n *server) {
+		for i, c := range []struct{ server, storage, limit string }{
+			{account("max_streams: 4"), "0", "max_streams"},
+			{account("max_file: 1MB"), "0", "max_file"},
+			{account("max_file: 4MB"), "16MiB", "max_file"},
+			{account("disk_max_stream_bytes: 1MB"), "16MiB", "disk_max_stream_bytes"},
+			{"jetstream {max_file_store: 1MB}", "16MiB", "max_file_store"},
+			{"jetstream {max_file_store: 1MB}", "0", "max_file_store"},
+		} {
+			n.down()
+			testkit.Must(n.T, os.RemoveAll(n.path("nats")))
+			n.restartWith(c.server)
+			n.drop(fmt.Sprint(i, ".cnf"), bulky(i, 20+i/5*1500))
+			p := n.serve("--nats-storage=" + c.storage)
+			p.awaitEvent("trouble", c.limit)
+			if p.stop(); len(p.events("trouble", "NATS"))+len(p.events("trouble", "use the cluster")) != 1 {
+				n.Errorf("%s: %+v", c.server, p.events("trouble", ""))
+			}
+		}
+	})
+}

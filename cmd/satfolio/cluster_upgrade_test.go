@@ -1,0 +1,92 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"satfolio/internal/results"
+	"satfolio/internal/testkit"
+)
+
+const releasedCommit = "7c16c30"
+
+// buildReleased returns the folder that has the released satfolio.
+func buildReleased(t *testing.T) string {
+	testkit.Slow(t)
+	testkit.Need(t, "git", "tar")
+	archive, err := exec.Command("git", "-C", "../..", "archive", releasedCommit).Output()
+	if err != nil {
+		t.Skipf("this is no clone that has the released commit %s: %v", releasedCommit, err)
+	}
+	folder := t.TempDir()
+	unpack, build := exec.Command("tar", "-x"), exec.Command("go", "build", "-buildvcs=false", "-o", "bin/", "./cmd/satfolio")
+	unpack.Stdin, build.Env = bytes.NewReader(archive), append(os.Environ(), "CGO_ENABLED=0")
+	for _, command := range []*exec.Cmd{unpack, build} {
+		command.Dir, command.Stderr = folder, os.Stderr
+		testkit.Must(t, command.Run())
+	}
+	return filepath.Join(folder, "bin")
+}
+
+// from has the site start another satfolio.
+func (n *server) from(folder string, start func() *process) *process {
+	n.wrapper = []string{"env", "PATH=" + folder + ":" + os.Getenv("PATH")}
+	defer func() { n.wrapper = nil }()
+	return start()
+}
+
+func TestWatcherAndWorkersAreUpgradedInAnyOrder(t *testing.T) {
+	released := buildReleased(t)
+	// The formula and the result of the large file are objects, and those of the small one are not.
+	solveBoth := func(n *server, watch func() *process, want string) {
+		large := oversized()
+		n.drop("large.cnf", large)
+		n.drop("small.cnf", easyUnsat)
+		p := watch()
+		n.await("small.cnf", results.Unsat)
+		n.await("large.cnf", results.Sat)
+		n.checkAnswer("large.cnf", large, results.Sat)
+		if n.awaitTidy(2); len(p.events("job_finished", `"worker":"`+want)) != 2 {
+			n.Error("each file should have one result")
+		}
+	}
+	t.Run("watcher first", func(t *testing.T) {
+		onBothServers(t, func(n *server) {
+			n.from(released, func() *process { return n.worker("old") })
+			solveBoth(n, func() *process { return n.serve() }, "old")
+		})
+	})
+	t.Run("workers first", func(t *testing.T) {
+		onBothServers(t, func(n *server) {
+			n.worker("new")
+			solveBoth(n, func() *process { return n.from(released, func() *process { return n.serve() }) }, "new")
+		})
+	})
+	t.Run("with jobs queued and in progress", func(t *testing.T) {
+		onBothServers(t, func(n *server) {
+			n.useGate()
+			for i := range 4 {
+				n.drop(fmt.Sprint(i, ".cnf"), bulky(i, 1+i%2*200))
+			}
+			watcher, js := n.from(released, func() *process { return n.serve() }), n.client()
+			testkit.Eventually(n.T, "all are queued", func() bool { return n.messages(js, "satfolio_jobs") == 4 })
+			old := n.from(released, func() *process { return n.worker("old", "--max-active=1") })
+			old.awaitEvent("job_started", "")
+			watcher.stop()
+			watcher = n.serve()
+			watcher.awaitEvent("nats_connected", "")
+			n.openGate()
+			old.awaitEvent("job_finished", "")
+			n.worker("new")
+			testkit.Eventually(n.T, "all are done", func() bool { return len(watcher.events("job_finished", `"unsat"`)) == 4 })
+			n.awaitTidy(4)
+			if sent := must(js.Stream(n.Context(), "satfolio_jobs")).CachedInfo().State.LastSeq; sent != 4 {
+				n.Errorf("%d jobs were sent, so not all that were queued were taken over", sent)
+			}
+		})
+	})
+}
