@@ -49,6 +49,9 @@ func (w *Worker) follow(s *protocol.Session, informed protocol.Signal) {
 			consumer = nil // which expires
 			informed.Raise()
 		}
+		if errors.Is(err, jetstream.ErrConsumerNotFound) {
+			return nil // it lives in a server's memory, and goes with it
+		}
 		return err
 	})
 }
