@@ -71,7 +71,7 @@ func TestARestartOfTheServerLosesNothing(t *testing.T) {
 
 		// Nor does the loss of its disk.
 		testkit.Must(n.T, os.Remove(n.path("gate")))
-		n.dropUnsat(25, 35)
+		n.dropUnsat(30, 40)
 		p.awaitEvent("job_started", `"file":"03`)
 		n.down()
 		testkit.Must(n.T, os.RemoveAll(n.path("nats")))

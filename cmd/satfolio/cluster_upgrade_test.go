@@ -40,6 +40,7 @@ func (n *server) from(folder string, start func() *process) *process {
 }
 
 func TestWatcherAndWorkersAreUpgradedInAnyOrder(t *testing.T) {
+	t.Parallel()
 	released := buildReleased(t)
 	// The formula and the result of the large file are objects, and those of the small one are not.
 	solveBoth := func(n *server, watch func() *process, want string) {

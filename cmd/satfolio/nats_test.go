@@ -55,9 +55,11 @@ func cluster(t *testing.T) *server {
 func onBothServers(t *testing.T, test func(*server)) {
 	t.Helper()
 	t.Parallel()
-	t.Run("current", func(t *testing.T) { test(cluster(t)) })
+	// Both mostly wait, so they share one of the places for parallel tests.
+	var both sync.WaitGroup
+	defer both.Wait()
+	both.Go(func() { t.Run("current", func(t *testing.T) { test(newServer(t, "").up()) }) })
 	t.Run("installed", func(t *testing.T) {
-		t.Parallel()
 		testkit.Need(t, natsserver.Installed())
 		test(newServer(t, natsserver.Installed()).up())
 	})
