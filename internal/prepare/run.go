@@ -47,7 +47,7 @@ func (r *run) Advance(ctx context.Context, slice time.Duration) solvers.Outcome 
 		outcome.Memory += r.step.formula.Size()
 	case outcome.Status == solvers.Satisfiable:
 		r.mapModel(&outcome)
-	case outcome.Status == solvers.Unsatisfiable && r.options.Proof != "":
+	case outcome.Status == solvers.Unsatisfiable && r.solversProof() != "":
 		outcome.CPU += cpuOf(func() { outcome.Err = r.joinProofs() })
 		if outcome.Err != nil {
 			outcome.Status = solvers.Unproved
@@ -65,12 +65,15 @@ func (r *run) mapModel(outcome *solvers.Outcome) {
 	}
 }
 
-// solversProof is where the solver writes its part of the member's proof.
+// solversProof is where the solver writes its part of the member's proof. Without the step's part it writes none.
 func (r *run) solversProof() string {
-	if r.options.Proof != "" && r.step.hasChanged() {
+	switch {
+	case !r.step.hasChanged():
+		return r.options.Proof
+	case r.step.hasProof:
 		return r.options.Proof + ".solver"
 	}
-	return r.options.Proof
+	return ""
 }
 
 // joinProofs writes the step's proof and then the solver's, both as text.
@@ -108,7 +111,7 @@ func (r *run) Close() {
 		r.step.evict()
 	} else if r.process != nil {
 		r.process.Close()
-		if proof := r.solversProof(); proof != r.options.Proof {
+		if proof := r.solversProof(); proof != r.options.Proof && proof != "" {
 			_ = os.Remove(proof)
 		}
 	}

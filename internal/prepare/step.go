@@ -25,7 +25,8 @@ type preparation struct {
 	// end is Suspended until the step is over, and then what each member is told.
 	end solvers.Outcome
 	// formula is what the members' solvers get: the crew's own, if nothing changed.
-	formula *cnf.Formula
+	formula  *cnf.Formula
+	hasProof bool
 }
 
 func newPreparation(crew *Crew, step *solvers.Solver, options solvers.RunOptions) *preparation {
@@ -76,7 +77,8 @@ func (p *preparation) adopt(written *cnf.Formula) (change float64, err error) {
 		written.Close()
 		return 0, err
 	}
-	p.formula = written
+	_, missing := os.Stat(p.options.Proof)
+	p.formula, p.hasProof = written, missing == nil
 	return change, nil
 }
 

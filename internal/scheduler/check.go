@@ -24,11 +24,13 @@ type checking struct {
 	tried []int
 }
 
-// claim takes a solver's word, unless it lacks the proof that it was to write.
+// claim takes a solver's word, unless it lacks a proof that is to be kept.
 func (s *Scheduler) claim(r solving, solver int) {
-	if _, err := os.Stat(r.proofs[solver]); r.proofs[solver] != "" && err != nil {
-		r.failures[solver] = solvers.Outcome{Status: solvers.Failed, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
+	if _, err := os.Stat(r.proofs[solver]); err != nil && r.setup.Settings.Proof {
+		r.failures[solver] = solvers.Outcome{Status: solvers.Unproved, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
 		return
+	} else if err != nil {
+		r.proofs[solver] = ""
 	}
 	c, begun := r.stage.(*checking)
 	if !begun {
@@ -160,7 +162,7 @@ func (c *checking) accept() {
 	case c.trial != nil:
 		c.trial.describe(&c.result)
 	case backing.WantsProof && slices.ContainsFunc(c.roster, (*solvers.Solver).Proves):
-		c.warn("UNSAT is not proved: %s writes no proof, and no other solver delivered one within the limit", c.roster[claimant].Name)
+		c.warn("UNSAT is not proved: %s wrote no proof, and no other solver delivered one within the limit", c.roster[claimant].Name)
 	case backing.WantsProof:
 		c.warn("UNSAT is not proved: no solver in use writes a proof; cadical, kissat and gophersat do")
 	}
