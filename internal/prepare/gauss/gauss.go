@@ -17,6 +17,12 @@ import (
 // place of the XORs that no chain of shared variables links to another clause. It
 // leaves the formula alone unless that settles half of its clauses or more.
 func Prepare(f *cnf.Clauses) (changed bool) {
+	changed, _ = Prove(f, nil)
+	return changed
+}
+
+// Prove is Prepare, and adds to the lemmas, unless they are nil, what shows a refutation.
+func Prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
 	xors, inXOR := structure.XORs(f, 1)
 	constrained := make([]bool, f.Variables+1)
 	for i, member := range inXOR {
@@ -27,15 +33,22 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 		}
 	}
 	result, solved := cnf.Clauses{Variables: f.Variables}, make([]bool, f.Variables+1)
-	m := matrix{columnOf: make([]int32, f.Variables+1), work: baseWork + workPerLiteral*f.Literals()}
+	work := baseWork + workPerLiteral*f.Literals()
+	m := matrix{columnOf: make([]int32, f.Variables+1), work: work}
 	for _, system := range systems(xors, f.Variables) {
 		if !m.load(system) || !m.eliminate() {
 			continue
 		}
 		if m.contradicts() {
+			if lemmas != nil {
+				if xors := culprits(system, f.Variables, workForTags*work); xors != nil {
+					refute(xors, lemmas)
+					proved = true
+				}
+			}
 			*f = cnf.Clauses{Variables: f.Variables}
 			f.Add()
-			return true
+			return true, proved
 		}
 		if !slices.ContainsFunc(m.variables, func(v int32) bool { return constrained[v] }) {
 			for column, literal := range m.solution() {
@@ -52,7 +65,7 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 		}
 	}
 	if left == f.Len() || 2*left > f.Len() {
-		return false
+		return false, false
 	}
 	for i := range f.Len() {
 		if !settled(i) {
@@ -60,7 +73,7 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 		}
 	}
 	*f = result
-	return true
+	return true, false
 }
 
 // systems splits XORs into groups that share no variable, the smallest first. Groups of

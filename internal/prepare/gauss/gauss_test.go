@@ -34,7 +34,9 @@ func TestPromiseOnSmallFormulas(t *testing.T) {
 			c := testkit.Clauses(f)
 			switch Prepare(c); {
 			case len(c.At(0)) == 0:
-				refuted++
+				if testkit.CheckStepProof(t, Prove, f) {
+					refuted++
+				}
 			case c.Literals() == c.Len():
 				solved++
 			default:
@@ -52,6 +54,9 @@ func TestDecidesParity(t *testing.T) {
 		c := testkit.Clauses(generate.Parity(1, bits, false).Shuffled(2))
 		if !Prepare(c) || c.Len() != 1 || c.Literals() != 0 {
 			t.Fatalf("%d bits are not refuted", bits)
+		}
+		if bits < 200 && !testkit.CheckStepProof(t, Prove, generate.Parity(1, bits, false).Shuffled(2)) {
+			t.Fatalf("%d bits have no proof", bits)
 		}
 		f := generate.Parity(1, bits, true).Shuffled(2)
 		if c = testkit.Clauses(f); !Prepare(c) || c.Literals() != f.Variables {

@@ -15,9 +15,10 @@ const (
 	baseWork       = 100_000_000
 	workPerLiteral = 10
 	workPerNewWord = 20 // fresh memory is dear, and this bounds it too
+	workForTags    = 8  // times that of the matrix without them
 )
 
-// matrix has a row for each XOR, a column for each variable, and a last one for the sum.
+// matrix has a row for each XOR, a column for each variable, and then one for the sum.
 type matrix struct {
 	work      int     // what is left, over all systems
 	variables []int32 // by column
@@ -25,10 +26,13 @@ type matrix struct {
 	words     []uint64
 	width     int
 	rows      int
+	tags      int   // further columns, if any: one for each XOR, to show which a row is the sum of
 	pivots    []int // the first column of each row that is not empty
 }
 
 func (m *matrix) row(r int) []uint64 { return m.words[r*m.width : (r+1)*m.width] }
+
+func (m *matrix) tagOf(xor int) int { return len(m.variables) + 1 + xor }
 
 func set(row []uint64, column int) { row[column>>6] |= 1 << (column & 63) }
 
@@ -43,7 +47,7 @@ func (m *matrix) load(system []structure.XOR) bool {
 			}
 		}
 	}
-	m.rows, m.width = len(system), len(m.variables)/64+1
+	m.rows, m.width = len(system), (len(m.variables)+m.tags)/64+1
 	if m.work -= workPerNewWord * m.rows * m.width; m.work < 0 {
 		return false
 	}
@@ -54,6 +58,9 @@ func (m *matrix) load(system []structure.XOR) bool {
 		}
 		if system[r].Odd {
 			set(m.row(r), len(m.variables))
+		}
+		if m.tags > 0 {
+			set(m.row(r), m.tagOf(r))
 		}
 	}
 	return true
@@ -71,7 +78,9 @@ func (m *matrix) eliminate() bool {
 				continue
 			}
 			column := 64*w + bits.TrailingZeros64(row[w])
-			if owner[column] == 0 {
+			if column > len(m.variables) {
+				break // only tags are left
+			} else if owner[column] == 0 {
 				copy(m.row(len(m.pivots)), row)
 				m.pivots = append(m.pivots, column)
 				owner[column] = int32(len(m.pivots))
