@@ -6,28 +6,53 @@
 // May import: internal/formula/cnf.
 package circuit
 
-import "satfolio/internal/formula/cnf"
+import (
+	"slices"
+
+	"satfolio/internal/formula/cnf"
+)
 
 // Prepare decides the formula by simulation, or else sweeps it. It leaves the formula
 // alone unless that refutes it or merges a sixth of its open variables.
 func Prepare(f *cnf.Clauses) (changed bool) {
-	c := newClosure(f)
+	changed, _ = Prove(f, nil)
+	return changed
+}
+
+// Prove is Prepare, and adds to the lemmas, unless they are nil, what shows the merges.
+// Simulation has no proof of a size that could be checked.
+func Prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
+	c := newClosure(f, lemmas)
 	if !c.refuted && len(c.queue) == 0 {
 		if k := c.fewestInputs(); k != nil {
 			if model, decided := c.simulate(k); decided {
 				*f = c.fixed(model)
-				return true
+				return true, false
 			}
 		}
 	}
 	if !c.refuted && !c.sweep(1+(f.Variables-c.merges)/6) && !c.refuted {
-		return false
+		return false, false
 	}
 	*f = c.merged()
-	return true
+	return true, lemmas != nil
 }
 
 func toDIMACS(l literal) int32 { return l >> 1 * (1 - 2*(l&1)) }
+
+// ruleOut notes the lemma that these literals are not all true.
+func (c *closure) ruleOut(literals ...literal) {
+	if c.lemmas == nil || slices.Contains(literals, falsehood) {
+		return
+	}
+	var clause []int32
+	for _, l := range literals {
+		if l != truth {
+			clause = append(clause, -toDIMACS(l))
+		}
+	}
+	c.lemmas.Add(slices.Compact(clause)...)
+}
 
 // fixed returns a unit for each variable, or the empty clause if there is no model.
 func (c *closure) fixed(model []bool) cnf.Clauses {

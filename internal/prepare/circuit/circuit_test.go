@@ -50,7 +50,7 @@ func TestPromiseBySimulation(t *testing.T) {
 		if !testkit.CheckStep(t, Prepare, f) {
 			t.Fatalf("%v is not decided", f)
 		}
-		if c := newClosure(testkit.Clauses(f)); !c.refuted && len(c.fewestInputs().definitions) > 0 {
+		if c := newClosure(testkit.Clauses(f), nil); !c.refuted && len(c.fewestInputs().definitions) > 0 {
 			answers[f.BruteForce()]++
 		}
 	}
@@ -66,7 +66,7 @@ func TestSweepingKeepsEveryModel(t *testing.T) {
 		f := small(seed)
 		var result cnf.Clauses
 		testkit.CheckStep(t, func(clauses *cnf.Clauses) bool {
-			if c := newClosure(clauses); c.refuted {
+			if c := newClosure(clauses, nil); c.refuted {
 				result = c.merged()
 			} else {
 				if seed%4 == 0 {
@@ -98,7 +98,7 @@ func TestSweepingKeepsEveryModel(t *testing.T) {
 func TestSweepingAgreesWithBacktracking(t *testing.T) {
 	for seed := range seeds() / 100 {
 		f := generate.Random(seed, 3, 30, 128)
-		c := newClosure(testkit.Clauses(f))
+		c := newClosure(testkit.Clauses(f), nil)
 		c.sweep(1)
 		if c.refuted != (f.Solve() == nil) {
 			t.Fatalf("seed %d: refuted is %v", seed, c.refuted)
@@ -106,6 +106,34 @@ func TestSweepingAgreesWithBacktracking(t *testing.T) {
 		if result := c.merged(); !c.refuted && testkit.Generated(&result).Solve() == nil {
 			t.Fatalf("seed %d lost its models", seed)
 		}
+	}
+}
+
+func TestSweepingHasAProof(t *testing.T) {
+	refuted, merged := 0, 0
+	for seed := range seeds() {
+		f := small(seed)
+		if seed%100 == 2 {
+			f = generate.Random(seed, 3, 30, 140)
+		}
+		if f.Solve() != nil {
+			continue
+		}
+		testkit.CheckStepProof(t, func(clauses, lemmas *cnf.Clauses) (changed, proved bool) {
+			c := newClosure(clauses, lemmas)
+			if !c.refuted && (seed%2 == 0 || c.merges == 0) {
+				c.sweep(1)
+			}
+			if *clauses = c.merged(); c.refuted {
+				refuted++
+			} else {
+				merged++
+			}
+			return true, true
+		}, f)
+	}
+	if min(refuted, merged) < 20 || !testkit.CheckStepProof(t, Prove, generate.Miter(18).Shuffled(1)) {
+		t.Errorf("%d refuted, %d merged, or the miter has no proof", refuted, merged)
 	}
 }
 
@@ -125,7 +153,7 @@ func TestSimulationMissesNoInput(t *testing.T) {
 			next := literals[(i+1)%variables]
 			f.Clauses, k.inputs = append(f.Clauses, []int{l, next}, []int{l, -next}), append(k.inputs, int32(i+1))
 		}
-		if model, _ := newClosure(testkit.Clauses(f)).simulate(&k); model == nil || !slices.Equal(model[1:], want[1:]) {
+		if model, _ := newClosure(testkit.Clauses(f), nil).simulate(&k); model == nil || !slices.Equal(model[1:], want[1:]) {
 			t.Fatalf("found %v, want %v", model, want)
 		}
 	}

@@ -34,7 +34,8 @@ type closure struct {
 	equals  []literal // by variable, a literal nearer to its representative
 	refuted bool
 	merges  int
-	work    int // literals that may still be visited
+	work    int          // literals that may still be visited
+	lemmas  *cnf.Clauses // nil unless a proof is wanted
 
 	clauses []clause
 	negated []literal
@@ -47,8 +48,9 @@ type closure struct {
 }
 
 // newClosure loads a formula, and merges what its units and binary clauses state.
-func newClosure(f *cnf.Clauses) *closure {
+func newClosure(f, lemmas *cnf.Clauses) *closure {
 	c := &closure{
+		lemmas: lemmas,
 		equals: make([]literal, f.Variables+1), first: make([]int32, f.Variables+1), used: make([]int32, f.Variables+1),
 		clauses: make([]clause, f.Len()), negated: make([]literal, 0, f.Literals()), uses: make([]use, 0, f.Literals()),
 		table: make([]int32, 2<<bits.Len(uint(f.Len()))), work: 10000 + 30*f.Literals(),
@@ -86,8 +88,13 @@ func (c *closure) find(l literal) literal {
 }
 
 func (c *closure) merge(a, b literal) {
-	if a, b = c.find(a), c.find(b); a>>1 == b>>1 {
-		c.refuted = c.refuted || a != b
+	if a, b = c.find(a), c.find(b); a == b {
+		return
+	}
+	c.ruleOut(a, b^1)
+	c.ruleOut(a^1, b)
+	if a == b^1 {
+		c.refuted = true
 		return
 	}
 	if b <= falsehood || a > falsehood && c.used[a>>1] < c.used[b>>1] {
@@ -119,7 +126,11 @@ func (c *closure) settle() {
 func (c *closure) visit(i int32) {
 	k := &c.clauses[i]
 	c.work -= int(k.end - k.start)
-	negated := c.normalise(c.negated[k.start:k.end])
+	negated := c.negated[k.start:k.end]
+	isNews := c.lemmas != nil && slices.ContainsFunc(negated, func(l literal) bool { return c.find(l) != l })
+	if negated = c.normalise(negated); isNews {
+		c.ruleOut(negated...)
+	}
 	k.end, k.waiting = k.start+int32(len(negated)), false
 	if len(negated) == 1 {
 		c.merge(negated[0], falsehood)

@@ -42,6 +42,8 @@ type solver struct {
 	refuted bool
 	random  rand.PCG
 	work    int // counts up
+	// onLearn, if set, is told each learned clause.
+	onLearn func([]literal)
 }
 
 func resized[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }
@@ -154,7 +156,9 @@ func (s *solver) learn(conflict int32) {
 		}
 		conflict = s.reason[s.trail[at]>>1]
 	}
-	s.preferSeen()
+	if s.preferSeen(); s.onLearn != nil {
+		s.onLearn(s.learned)
+	}
 	if len(s.learned) == 1 {
 		s.backtrack(0)
 		s.assign(s.learned[0], 0)

@@ -38,6 +38,9 @@ type sweeper struct {
 // as many as wanted.
 func (c *closure) sweep(wanted int) bool {
 	s, start := sweeper{neighbourhood: newNeighbourhood(c)}, c.merges
+	if c.lemmas != nil {
+		s.solver.onLearn = s.noteLemma
+	}
 	var pending []int32
 	for before := -1; before != c.merges; {
 		before = c.merges
@@ -63,6 +66,14 @@ func (c *closure) sweep(wanted int) bool {
 		pending = pending[:0]
 	}
 	return c.merges-start >= wanted
+}
+
+func (s *sweeper) noteLemma(learned []literal) {
+	negated := make([]literal, len(learned))
+	for i, l := range learned {
+		negated[i] = s.toGlobal(l) ^ 1
+	}
+	s.closure.ruleOut(negated...)
 }
 
 // surround loads the clauses nearest to a variable.
