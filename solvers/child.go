@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"errors"
 	"os"
 	"runtime/debug"
 	"strconv"
@@ -11,7 +12,7 @@ import (
 	"satfolio/solvers/internal/proc"
 )
 
-// proofFlag begins the last argument of a gophersat that writes a proof.
+// proofFlag begins the last argument of a built-in solver or step that writes a proof.
 const proofFlag = "--proof="
 
 // Taking over in init lets every binary that imports the package, tests
@@ -23,25 +24,52 @@ func runBuiltin(name string, args []string) (code int, err error) {
 		return runChecker(args)
 	}
 	debug.SetGCPercent(200)
-	for _, r := range stepPresets {
-		if r.name == name {
-			return 0, runStep(r.rewrite)
-		}
-	}
 	var seed uint64
+	var proof string
 	for _, arg := range args {
 		if path, found := strings.CutPrefix(arg, proofFlag); found {
-			return builtin.Prove(seed, os.Stdin, os.Stdout, path)
+			proof = path
+		} else {
+			seed, _ = strconv.ParseUint(arg, 10, 64)
 		}
-		seed, _ = strconv.ParseUint(arg, 10, 64)
+	}
+	for _, r := range stepPresets {
+		if r.name == name {
+			if err := runStep(r, proof); err != nil {
+				return 1, err
+			}
+			return 0, nil
+		}
+	}
+	if proof != "" {
+		return builtin.Prove(seed, os.Stdin, os.Stdout, proof)
 	}
 	return builtin.Run(name, seed, os.Stdin, os.Stdout)
 }
 
-func runStep(rewrite func(*cnf.Clauses) bool) error {
+// runStep leaves no file for a change that it cannot prove.
+func runStep(step recipe, proof string) error {
 	clauses, err := cnf.ReadClauses(os.Stdin)
-	if err != nil || !rewrite(clauses) {
+	if err != nil {
 		return err
+	}
+	before, lemmas := *clauses, &cnf.Clauses{Variables: clauses.Variables}
+	var changed, proved bool
+	if proof == "" {
+		changed = step.rewrite(clauses)
+	} else {
+		changed, proved = step.prove(clauses, lemmas)
+	}
+	if !changed {
+		return nil
+	} else if proved {
+		file, err := os.Create(proof)
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(cnf.WriteStepProof(file, &before, lemmas, clauses), file.Close()); err != nil {
+			return err
+		}
 	}
 	return clauses.Write(os.Stdout)
 }

@@ -18,8 +18,8 @@ import (
 // stepPresets write to {out} or, without that, to standard output.
 var stepPresets = []recipe{
 	{name: "symmetry", rewrite: symmetry.Prepare, revision: "1"},
-	{name: "gauss", rewrite: gauss.Prepare, revision: "1"},
-	{name: "circuit", rewrite: circuit.Prepare, revision: "1"},
+	{name: "gauss", rewrite: gauss.Prepare, prove: gauss.Prove, proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
+	{name: "circuit", rewrite: circuit.Prepare, prove: circuit.Prove, proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
 	{
 		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
 		install: "build github.com/markusa4/satsuma and put satsuma on PATH",

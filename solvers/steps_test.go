@@ -40,7 +40,7 @@ func TestFindMembers(t *testing.T) {
 			t.Errorf("%s: got %q", names, got)
 		}
 	}
-	if all, provers := find(); !slices.Contains(all, "mine+cadical") || slices.Contains(all, "mine+minisat") || provers != "cadical cadical-sat gophersat sbva+cadical " {
+	if all, provers := find(); !slices.Contains(all, "mine+cadical") || slices.Contains(all, "mine+minisat") || provers != "cadical cadical-sat gophersat gauss+cadical circuit+cadical sbva+cadical " {
 		t.Errorf("by default: %q, of which %q prove", all, provers)
 	}
 }

@@ -119,7 +119,7 @@ func TestAWordWithoutAProofVerifiesNothing(t *testing.T) {
 	if r := s.proved("easy.cnf"); len(sought) != 2 || r.Solver != "gophersat" || r.Slices[0].Solver != "quick" {
 		t.Errorf("%+v", r)
 	}
-	s.unproved("hard.cnf", "quick writes no proof")
+	s.unproved("hard.cnf", "quick wrote no proof")
 	if done := s.once("--timeout=500ms").events("job_finished", ""); len(done) != 0 {
 		t.Errorf("tried again on the same terms: %v", done)
 	}
@@ -176,6 +176,20 @@ func TestAStepsProofIsCheckedWithTheSolvers(t *testing.T) {
 		}
 		s.expectNoProofsLeft()
 	}
+}
+
+func TestBuiltinStepsProveWhatTheyCan(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.configure("unsat-core = true\nsolvers = ['gauss+gophersat']\n[[folder]]\npath = 'c'\nsolvers = ['circuit+gophersat']")
+	s.drop("parity.cnf", generate.Parity(1, 100, false))
+	s.drop("c/swept.cnf", generate.Miter(18))
+	s.drop("c/simulated.cnf", generate.Factoring(65521, 9))
+	s.once()
+	s.proved("parity.cnf")
+	s.proved("c/swept.cnf")
+	s.unproved("c/simulated.cnf", "circuit+gophersat wrote no proof")
+	s.expectNoProofsLeft()
 }
 
 func TestBothCheckersGetTheProof(t *testing.T) {
