@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"net/http"
 	"os"
 	"os/exec"
 	"slices"
@@ -77,6 +79,16 @@ func TestUnsatIsProvedWithNothingInstalled(t *testing.T) {
 	}
 	if status, _ := s.output("status"); !strings.Contains(status, "4 of 5 unsat") {
 		t.Error(status)
+	}
+	response, err := http.Get(s.serve("--check-unsat=proof", "--listen=127.0.0.1:0").address() + "/metrics")
+	testkit.Must(t, err)
+	defer response.Body.Close()
+	if metrics, _ := io.ReadAll(response.Body); !strings.Contains(string(metrics), "\nsatfolio_jobs_unsat_proved_total 4\n") {
+		t.Errorf("%s", metrics)
+	}
+	// The job without a proof is no part of what the jobs with one have taught.
+	if schedule, _ := s.output("schedule"); !strings.Contains(schedule, "learned from 4 jobs") {
+		t.Error(schedule)
 	}
 }
 

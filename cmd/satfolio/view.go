@@ -77,6 +77,7 @@ func basisFor(command *cobra.Command, settings *configs.Settings, basis overview
 			return basis, err
 		}
 		basis.Task.Solvers = scheduler.TaskFor(setup.SolversFor(settings.Terms), settings.Terms, nil, 0).Solvers
+		basis.Task.Proving = setup.Checks().Proving()
 	}
 	if asked("timeout") {
 		basis.Task.Limit = settings.Timeout.Seconds()

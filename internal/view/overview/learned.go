@@ -75,6 +75,9 @@ func (s Source) Learned(features []float64) (Learned, error) {
 	}
 	past, standing := map[runKind][]learner.Run{}, newStanding(task.Solvers)
 	_, err := s.Store.History(0, int64(basis.Options.History), func(o learner.Observation, cost float64) {
+		if o.Proving != task.Proving {
+			return
+		}
 		l.Jobs++
 		standing.add(o)
 		first := map[string]learner.Run{}
