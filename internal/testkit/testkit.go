@@ -1,6 +1,6 @@
 // Package testkit holds what the tests of several packages need.
 //
-// May import: internal/formula/cnf, internal/formula/drat, internal/testkit/generate
+// May import: internal/formula/cnf, internal/testkit/generate
 package testkit
 
 import (

@@ -9,6 +9,7 @@ import (
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/internal/testkit/stepproof"
 )
 
 // small returns a circuit with few models or none, some of whose gates are damaged, or
@@ -119,7 +120,7 @@ func TestSweepingHasAProof(t *testing.T) {
 		if f.Solve() != nil {
 			continue
 		}
-		testkit.CheckStepProof(t, func(clauses, lemmas *cnf.Clauses) (changed, proved bool) {
+		stepproof.Check(t, func(clauses, lemmas *cnf.Clauses) (changed, proved bool) {
 			c := newClosure(clauses, lemmas)
 			if !c.refuted && (seed%2 == 0 || c.merges == 0) {
 				c.sweep(1)
@@ -132,7 +133,7 @@ func TestSweepingHasAProof(t *testing.T) {
 			return true, true
 		}, f)
 	}
-	if min(refuted, merged) < 20 || !testkit.CheckStepProof(t, Prove, generate.Miter(18).Shuffled(1)) {
+	if min(refuted, merged) < 20 || !stepproof.Check(t, Prove, generate.Miter(18).Shuffled(1)) {
 		t.Errorf("%d refuted, %d merged, or the miter has no proof", refuted, merged)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/internal/testkit/stepproof"
 )
 
 func TestPromiseOnSmallFormulas(t *testing.T) {
@@ -34,7 +35,7 @@ func TestPromiseOnSmallFormulas(t *testing.T) {
 			c := testkit.Clauses(f)
 			switch Prepare(c); {
 			case len(c.At(0)) == 0:
-				if testkit.CheckStepProof(t, Prove, f) {
+				if stepproof.Check(t, Prove, f) {
 					refuted++
 				}
 			case c.Literals() == c.Len():
@@ -55,7 +56,7 @@ func TestDecidesParity(t *testing.T) {
 		if !Prepare(c) || c.Len() != 1 || c.Literals() != 0 {
 			t.Fatalf("%d bits are not refuted", bits)
 		}
-		if bits < 200 && !testkit.CheckStepProof(t, Prove, generate.Parity(1, bits, false).Shuffled(2)) {
+		if bits < 200 && !stepproof.Check(t, Prove, generate.Parity(1, bits, false).Shuffled(2)) {
 			t.Fatalf("%d bits have no proof", bits)
 		}
 		f := generate.Parity(1, bits, true).Shuffled(2)

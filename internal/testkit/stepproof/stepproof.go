@@ -1,4 +1,7 @@
-package testkit
+// Package stepproof tests the proofs of built-in steps. It is apart from testkit, which the checker's own tests use.
+//
+// May import: internal/formula/..., internal/testkit/...
+package stepproof
 
 import (
 	"bytes"
@@ -8,26 +11,27 @@ import (
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
+	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
 
-// CheckStepProof has the checker verify a step's proof for an unsatisfiable formula,
+// Check has the checker verify a step's proof for an unsatisfiable formula,
 // joined to a proof by cases for what the step has made of it.
-func CheckStepProof(t testing.TB, prove func(f, lemmas *cnf.Clauses) (changed, proved bool), f generate.Formula) (proved bool) {
+func Check(t testing.TB, prove func(f, lemmas *cnf.Clauses) (changed, proved bool), f generate.Formula) (proved bool) {
 	t.Helper()
-	after, lemmas := Clauses(f), &cnf.Clauses{Variables: f.Variables}
+	after, lemmas := testkit.Clauses(f), &cnf.Clauses{Variables: f.Variables}
 	if _, proved = prove(after, lemmas); !proved {
 		return false
 	}
 	formula, err := cnf.Read(bytes.NewReader(f.DIMACS()), cnf.Options{})
-	Must(t, err)
+	testkit.Must(t, err)
 	defer formula.Close()
 	clean, err := formula.Open()
-	Must(t, err)
+	testkit.Must(t, err)
 	defer clean.Close()
 	var proof bytes.Buffer
-	Must(t, cnf.WriteStepProof(&proof, Clauses(f), lemmas, after))
-	refuteByCases(&proof, Generated(after), nil)
+	testkit.Must(t, cnf.WriteStepProof(&proof, testkit.Clauses(f), lemmas, after))
+	refuteByCases(&proof, testkit.Generated(after), nil)
 	if _, err := drat.Check(clean, &proof, drat.Options{}); err != nil {
 		t.Fatalf("%.2000s: %v", fmt.Sprint(f), err)
 	}
