@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -200,6 +201,31 @@ func TestProofsAndSecondOpinionsComeFromWorkers(t *testing.T) {
 	proof, _ := os.ReadFile(n.path("out/proven.cnf.drat"))
 	if second, proven := n.expect("second.cnf", results.Unsat), n.expect("proven.cnf", results.Unsat); second.Verification != "second" || proven.Verification != "proof" || len(proof) != 3000000 {
 		t.Errorf("%+v, and %+v with %d bytes", second, proven, len(proof))
+	}
+}
+
+func TestWorkersCheckProofsAndSendCores(t *testing.T) {
+	n := cluster(t)
+	n.configure("[[folder]]\npath = 'proved'\ncheck-unsat = 'proof'\n[[folder]]\npath = 'kept'\nproof = true\nunsat-core = true")
+	n.worker("w")
+	n.drop("plain.cnf", padded)
+	n.once()
+	// The stored answer does not do for these.
+	n.drop("proved/a.cnf", padded)
+	n.drop("kept/a.cnf", padded)
+	n.drop("kept/sat.cnf", easySat)
+	n.once()
+	plain, proved, kept := n.expect("plain.cnf", results.Unsat), n.expect("proved/a.cnf", results.Unsat), n.expect("kept/a.cnf", results.Unsat)
+	if plain.Verified || proved.ConfirmedBy != results.BuiltinChecker || proved.Proof+proved.Core != "" || kept.Verification != results.ByProof || kept.Worker != "w" {
+		t.Errorf("%+v\n%+v\n%+v", plain, proved, kept)
+	}
+	if out, code := n.output("check", "in/kept/a.cnf", "out/kept/a.cnf.drat"); code != 0 || n.read("out/kept/a.cnf.core") != paddedCore || kept.Core == "" {
+		t.Errorf("the proof: %s; the core: %s", out, n.read("out/kept/a.cnf.core"))
+	}
+	n.checkAnswer("kept/sat.cnf", easySat, results.Sat)
+	testkit.Eventually(t, "no proof is left behind", func() bool { return len(must(filepath.Glob(n.path("state*/proofs/*")))) == 0 })
+	if again := n.once().events("job_finished", ""); len(again) > 0 {
+		t.Errorf("done again: %+v", again)
 	}
 }
 

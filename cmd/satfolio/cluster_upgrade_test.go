@@ -67,6 +67,20 @@ func TestWatcherAndWorkersAreUpgradedInAnyOrder(t *testing.T) {
 			solveBoth(n, func() *process { return n.from(released, func() *process { return n.serve() }) }, "new")
 		})
 	})
+	t.Run("proofs wait for a worker that checks them", func(t *testing.T) {
+		n := cluster(t)
+		n.configure("[[folder]]\npath = 'proved'\ncheck-unsat = 'proof'")
+		n.drop("proved/a.cnf", easyUnsat)
+		n.drop("b.cnf", padded)
+		testkit.Write(t, n.path("old.toml"), nil)
+		old, p := n.from(released, func() *process { return n.worker("old", "--config=old.toml") }), n.serve()
+		n.await("b.cnf", results.Unsat)
+		p.awaitEvent("trouble", "upgrade a worker")
+		n.worker("new")
+		if r := n.await("proved/a.cnf", results.Unsat); r.Worker != "new" || r.ConfirmedBy != results.BuiltinChecker || len(old.events("job_started", "")) != 1 {
+			t.Errorf("%+v", r)
+		}
+	})
 	t.Run("with jobs queued and in progress", func(t *testing.T) {
 		onBothServers(t, func(n *server) {
 			n.useGate()

@@ -13,23 +13,37 @@ type Lane struct {
 	Priority       float64
 	Solvers        []string
 	Proof, Checker bool
+	// Verify asks for the built-in checker.
+	Verify bool `json:",omitempty"`
+}
+
+// LaneFor takes whether a job's proof, if it has one, must also go to a proof-checker.
+func LaneFor(o Order, checker bool) Lane {
+	return Lane{
+		Priority: o.Terms.Priority, Solvers: slices.Compact(slices.Sorted(slices.Values(o.Terms.Solvers))),
+		Proof: o.Checks.Proof, Checker: checker && o.Checks.Proving(), Verify: o.Checks.VerifiesProof(),
+	}
 }
 
 func (l Lane) Name() string {
-	return shortHash(fmt.Appendf(nil, "%#v", []any{l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker}))[:12]
+	parts := []any{l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker}
+	if l.Verify { // the others keep their released names
+		parts = append(parts, "verify")
+	}
+	return shortHash(fmt.Appendf(nil, "%#v", parts))[:12]
 }
 
 func (l Lane) Equals(other Lane) bool {
-	return l.Priority == other.Priority && l.Proof == other.Proof && l.Checker == other.Checker && slices.Equal(l.Solvers, other.Solvers)
+	return l.Priority == other.Priority && l.Proof == other.Proof && l.Checker == other.Checker && l.Verify == other.Verify && slices.Equal(l.Solvers, other.Solvers)
 }
 
 // Suits keeps a job from a worker that has nothing but the local search of those it names.
 func (l Lane) Suits(p Profile) bool {
 	usable := slices.DeleteFunc(slices.Clone(p.Solvers), func(s learner.Solver) bool {
-		return len(l.Solvers) > 0 && !slices.Contains(l.Solvers, s.Name) || l.Proof && !slices.Contains(p.Provers, s.Name)
+		return len(l.Solvers) > 0 && !slices.Contains(l.Solvers, s.Name) || (l.Proof || l.Verify) && !slices.Contains(p.Provers, s.Name)
 	})
 	complete := slices.ContainsFunc(usable, func(s learner.Solver) bool { return !s.Incomplete })
-	return len(usable) > 0 && (complete || len(usable) >= len(l.Solvers)) && (p.Checker || !l.Checker)
+	return len(usable) > 0 && (complete || len(usable) >= len(l.Solvers)) && (p.Checker || !l.Checker) && (p.Verifies || !l.Verify)
 }
 
 func (l Lane) Needs() string {
@@ -37,11 +51,14 @@ func (l Lane) Needs() string {
 	if len(l.Solvers) > 0 {
 		text += " among " + strings.Join(l.Solvers, ", ")
 	}
-	if l.Proof {
+	if l.Proof || l.Verify {
 		text += " that writes proofs"
 	}
 	if l.Checker {
 		text += ", and a proof-checker"
+	}
+	if l.Verify {
+		text += ", and a satfolio that checks proofs itself; upgrade a worker that has no `satfolio check`"
 	}
 	return text
 }

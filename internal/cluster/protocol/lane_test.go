@@ -11,6 +11,7 @@ func TestWhichWorkerSuitsWhichJob(t *testing.T) {
 	has := func(solvers ...learner.Solver) Profile { return Profile{Solvers: solvers, Provers: []string{"b"}} }
 	withChecker := has(b)
 	withChecker.Checker = true
+	upgraded := func(p Profile) Profile { p.Verifies = true; return p }
 	for name, c := range map[string]struct {
 		lane   Lane
 		worker Profile
@@ -26,6 +27,9 @@ func TestWhichWorkerSuitsWhichJob(t *testing.T) {
 		"no prover":                        {Lane{Proof: true}, has(a), false},
 		"a prover that is not named":       {Lane{Proof: true, Solvers: []string{"a"}}, has(a, b), false},
 		"a checker":                        {Lane{Proof: true, Checker: true}, withChecker, true},
+		"the built-in checker":             {Lane{Verify: true}, upgraded(has(a, b)), true},
+		"a released worker":                {Lane{Verify: true}, has(a, b), false},
+		"nothing to check":                 {Lane{Verify: true}, upgraded(has(a)), false},
 		"no checker":                       {Lane{Proof: true, Checker: true}, has(b), false},
 	} {
 		if got := c.lane.Suits(c.worker); got != c.want {

@@ -63,8 +63,12 @@ func OrderIn(header nats.Header) (o Order, err error) {
 // JobID follows from what is asked, so that a watcher's next start finds the job
 // again. The text is spelled out, since a renamed Go type must not change it.
 func JobID(o Order, digest string, checker bool) string {
-	return shortHash(fmt.Appendf(nil, "[]interface {}{%q, %q, configs.Terms{Priority:%#v, Timeout:%d, Deadline:%d, Solvers:%#v}, engine.Checks{Unsat:%q, Proof:%t}, %t}",
-		o.File, digest, o.Terms.Priority, o.Terms.Timeout, o.Terms.Deadline, o.Terms.Solvers, o.Checks.Unsat, o.Checks.Proof, checker))
+	text := fmt.Appendf(nil, "[]interface {}{%q, %q, configs.Terms{Priority:%#v, Timeout:%d, Deadline:%d, Solvers:%#v}, engine.Checks{Unsat:%q, Proof:%t}, %t}",
+		o.File, digest, o.Terms.Priority, o.Terms.Timeout, o.Terms.Deadline, o.Terms.Solvers, o.Checks.Unsat, o.Checks.Proof, checker)
+	if o.Checks.Core {
+		text = append(text, " core"...)
+	}
+	return shortHash(text)
 }
 
 func shortHash(text []byte) string {
@@ -91,8 +95,8 @@ type Outcome struct {
 	Model       cnf.Model            `json:",omitempty"`
 	Version     string               `json:",omitempty"`
 	Observation *learner.Observation `json:",omitempty"`
-	// Proof names an object.
-	Proof        string `json:",omitempty"`
+	// Proof and Core name objects.
+	Proof, Core  string `json:",omitempty"`
 	KillsWorkers bool   `json:",omitempty"`
 }
 
@@ -108,6 +112,8 @@ type Profile struct {
 	Solvers []learner.Solver
 	Provers []string
 	Checker bool
+	// Verifies is false for a released worker, which lacks the built-in checker.
+	Verifies bool `json:",omitempty"`
 }
 
 // Presence is a worker's entry on the board.
@@ -129,6 +135,17 @@ type Notice struct {
 	Withdrawn []Claim
 	// Storage is that of the watcher's Connection.
 	Storage int64 `json:",omitempty"`
+	// VerifyLanes are kept from released workers, which would answer their jobs without the check.
+	VerifyLanes []Lane `json:",omitempty"`
+}
+
+// Offer lists a lane for the workers that understand it.
+func (n *Notice) Offer(l Lane) {
+	if l.Verify {
+		n.VerifyLanes = append(n.VerifyLanes, l)
+	} else {
+		n.Lanes = append(n.Lanes, l)
+	}
 }
 
 // WorkerState is a worker as the watcher last heard of it.

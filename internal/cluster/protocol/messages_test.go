@@ -6,6 +6,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"satfolio/internal/scheduler"
 	"satfolio/internal/testkit"
 )
 
@@ -55,5 +56,26 @@ func TestAnOrderNeedsALimitAndAPriority(t *testing.T) {
 		if _, err := OrderIn(nats.Header{orderHeader: {text}}); err == nil {
 			t.Errorf("%q was taken for an order", text)
 		}
+	}
+}
+
+func TestJobsThatDifferInTheirChecksAreKeptApart(t *testing.T) {
+	ids, released := map[string]bool{}, map[string]bool{}
+	all := []scheduler.Checks{{Unsat: "none"}, {Unsat: "none", Proof: true}, {Unsat: "proof"}, {Unsat: "none", Core: true}, {Unsat: "none", Proof: true, Core: true}}
+	for i, checks := range all {
+		order := Order{Checks: checks}
+		var n Notice
+		lane := LaneFor(order, false)
+		n.Offer(lane)
+		ids[JobID(order, releasedDigest, false)] = true
+		if i < 2 {
+			released[lane.Name()] = true
+		}
+		if released[lane.Name()] != (i < 2) || (len(n.Lanes) == 1) != (i < 2) {
+			t.Errorf("%+v has the lane %s in %+v", checks, lane.Name(), n)
+		}
+	}
+	if len(ids) != len(all) {
+		t.Errorf("%d kinds of job have %d ids", len(all), len(ids))
 	}
 }

@@ -74,7 +74,7 @@ type Dispatcher struct {
 	stopping  bool
 }
 
-// queue holds the tasks of one priority and list of solvers that are not yet on their way.
+// queue holds the tasks of one priority, list of solvers and kind of check that are not yet on their way.
 type queue struct {
 	waiting list.List
 	active  int
@@ -129,6 +129,7 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	keeping.Wait()
 	d.conn.Close()
 	d.Log.Trouble(findWorker, nil)
+	d.Log.Trouble(findVerifier, nil)
 }
 
 // ticket is a task that a long queue can afford.
@@ -143,8 +144,9 @@ type ticket struct {
 // Submit queues a task, and returns a function that cancels it. Read is called
 // again to check a model, since the formula is not kept.
 func (d *Dispatcher) Submit(task scheduler.Task) (cancel func(cause error)) {
-	terms := d.Setup().TermsFor(task)
-	key := fmt.Sprint(terms.Priority, terms.Solvers)
+	setup := d.Setup().For(task)
+	terms := setup.TermsFor(task)
+	key := fmt.Sprint(terms.Priority, terms.Solvers, setup.Checks())
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	if d.queues[key] == nil {
@@ -199,7 +201,7 @@ func (d *Dispatcher) admit() {
 
 // start takes a task out of its queue. With a cause it only reports that.
 func (d *Dispatcher) start(t *ticket, cause error) {
-	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), letters: map[letterID]bool{}, missed: protocol.NewSignal(), over: make(chan struct{})}
+	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup().For(t.Task), outcomes: make(chan jetstream.Msg, 8), letters: map[letterID]bool{}, missed: protocol.NewSignal(), over: make(chan struct{})}
 	if j.ctx, j.cancel = context.WithCancelCause(context.Background()); cause != nil {
 		j.cancel(cause)
 	}

@@ -3,7 +3,6 @@ package watcher
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -76,11 +75,8 @@ func (j *job) run() {
 // solve returns an entry without a result if that is in the facts.
 func (j *job) solve() (state.Entry, error) {
 	settings, terms := j.setup.Settings, j.setup.TermsFor(j.task)
-	j.order = protocol.Order{File: j.task.Name, Terms: terms, Checks: scheduler.Checks{Unsat: settings.CheckUnsat, Proof: settings.Proof}}
-	j.lane = protocol.Lane{
-		Priority: terms.Priority, Solvers: slices.Compact(slices.Sorted(slices.Values(terms.Solvers))),
-		Proof: settings.Proof, Checker: settings.Proof && len(settings.ProofChecker) > 0,
-	}
+	j.order = protocol.Order{File: j.task.Name, Terms: terms, Checks: j.setup.Checks()}
+	j.lane = protocol.LaneFor(j.order, len(settings.ProofChecker) > 0)
 	recall := func(formula *cnf.Formula) bool {
 		j.known = scheduler.LookUp(j.Store, formula, j.Log)
 		return scheduler.Recall(j.known, settings, &j.facts)

@@ -107,13 +107,14 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 		liar.Reason = fmt.Sprintf("on %s %v", j.task.Name, scheduler.ErrHasModel)
 		j.distrust(*liar, j.task.Name)
 	}
-	if err == nil && result.Status == results.Unsat && j.order.Checks.Proof {
-		result.ProofFile, err = j.fetchFile(errand, o.Proof)
+	if err == nil && result.Status == results.Unsat {
+		err = j.fetchFiles(errand, &o)
 	}
 	if err != nil {
 		return entry, err
 	}
-	result.File, result.SHA256, result.Variables, result.Clauses, result.Proof = j.facts.File, j.facts.SHA256, j.facts.Variables, j.facts.Clauses, ""
+	result.Proof, result.Core = "", ""
+	result.File, result.SHA256, result.Variables, result.Clauses = j.facts.File, j.facts.SHA256, j.facts.Variables, j.facts.Clauses
 	result.Numbering = j.facts.Numbering
 	if result.Warnings = slices.Concat(j.facts.Warnings, result.Warnings); o.Observation != nil {
 		o.Observation.ID = j.digest
@@ -134,7 +135,20 @@ func (j *job) blame(err error) error {
 	return refusal{fmt.Errorf("it could not be read: %w", err)}
 }
 
-// fetchFile downloads an outcome's attachment.
+// fetchFiles downloads the proof and the core that were asked for. An unproved result has no core.
+func (j *job) fetchFiles(errand *protocol.Errand, o *protocol.Outcome) (err error) {
+	if j.order.Checks.Proof {
+		o.Result.ProofFile, err = j.fetchFile(errand, o.Proof)
+	}
+	if err == nil && j.order.Checks.Core && (o.Core != "" || o.Result.ConfirmedBy == results.BuiltinChecker) {
+		o.Result.CoreFile, err = j.fetchFile(errand, o.Core)
+	}
+	if err != nil {
+		o.Result.RemoveFiles()
+	}
+	return err
+}
+
 func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) {
 	if object == "" {
 		return "", refusal{errors.New("it lacks a file that was asked for")}
@@ -151,9 +165,6 @@ func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) 
 		_, err = io.Copy(file, content)
 		return errors.Join(err, file.Close())
 	})
-	if err != nil {
-		_ = os.Remove(path)
-	}
 	return path, j.blame(err)
 }
 

@@ -20,7 +20,8 @@ import (
 )
 
 const (
-	findWorker = "find a worker"
+	// A lack is logged once, so the one that an upgrade mends has a subject of its own.
+	findWorker, findVerifier = "find a worker", "find a worker that checks proofs"
 	// noWorkerGrace is how long jobs may lack a worker before that is a fault.
 	noWorkerGrace = 3 * time.Second
 )
@@ -120,9 +121,11 @@ func (d *Dispatcher) checkIn(s *protocol.Session) error {
 	}
 	lanes, needed, withdrawn := d.updateWorkers(workers)
 	d.checkWorkers(workers, needed)
-	var closed error
 	n.Withdrawn = withdrawn
-	n.Lanes, closed = d.openLanes(s, lanes)
+	open, closed := d.openLanes(s, lanes)
+	for _, l := range open {
+		n.Offer(l)
+	}
 	if entry.Present {
 		err = s.Show(protocol.WatcherKey, n)
 	} else {
@@ -184,18 +187,24 @@ func (d *Dispatcher) checkWorkers(workers []protocol.Presence, needed []protocol
 		d.solvers = solvers
 		d.Staffed(solvers)
 	}
-	var lack error
+	lacks := map[string]error{findWorker: nil, findVerifier: nil}
 	for _, l := range needed {
 		if len(workers) == 0 {
-			lack = errors.New("jobs are waiting; start `satfolio worker --nats`, or add --work here")
+			lacks[findWorker] = errors.New("jobs are waiting; start `satfolio worker --nats`, or add --work here")
 		} else if !slices.ContainsFunc(workers, func(p protocol.Presence) bool { return l.Suits(p.Profile) }) {
-			lack = fmt.Errorf("jobs are waiting for one that has %s", l.Needs())
+			subject := findWorker
+			if l.Verify {
+				subject = findVerifier
+			}
+			lacks[subject] = fmt.Errorf("jobs are waiting for one that has %s", l.Needs())
 		}
 	}
-	if lack == nil || d.lackingSince.IsZero() {
+	if lacks[findWorker] == nil && lacks[findVerifier] == nil || d.lackingSince.IsZero() {
 		d.lackingSince = time.Now()
 	}
-	if lack == nil || time.Since(d.lackingSince) > noWorkerGrace {
-		d.Log.Trouble(findWorker, lack)
+	for subject, lack := range lacks {
+		if lack == nil || time.Since(d.lackingSince) > noWorkerGrace {
+			d.Log.Trouble(subject, lack)
+		}
 	}
 }

@@ -188,16 +188,20 @@ func (j *job) done(report scheduler.Report) {
 func (j *job) send(o protocol.Outcome) (err error) {
 	errand := j.errand(j.wanted, "send a result")
 	defer errand.End()
-	if path := o.Result.ProofFile; path != "" {
-		defer os.Remove(path)
-		if o.Proof, err = j.attach(errand, path); err != nil {
-			return err
-		}
+	defer o.Result.RemoveFiles()
+	if o.Proof, err = j.attach(errand, o.Result.ProofFile); err != nil {
+		return fmt.Errorf("its proof: %w", err)
+	}
+	if o.Core, err = j.attach(errand, o.Result.CoreFile); err != nil {
+		return fmt.Errorf("its core: %w", err)
 	}
 	return errand.Write(protocol.KindOutcome, j.id, o)
 }
 
 func (j *job) attach(errand *protocol.Errand, path string) (object string, err error) {
+	if path == "" {
+		return "", nil
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return "", err

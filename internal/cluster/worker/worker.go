@@ -204,7 +204,7 @@ func (w *Worker) applyNotice(n protocol.Notice) {
 	w.mutex.Lock()
 	changed := !slices.Equal(n.Distrusted, w.distrusted)
 	w.caught = slices.DeleteFunc(w.caught, func(liar state.Distrust) bool { return state.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
-	w.lanes, w.distrusted = n.Lanes, n.Distrusted
+	w.lanes, w.distrusted = slices.Concat(n.Lanes, n.VerifyLanes), n.Distrusted
 	all := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
 	if changed && !w.Watching {
@@ -219,7 +219,7 @@ func (w *Worker) profile() protocol.Profile {
 	w.mutex.Lock()
 	distrusted := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
-	p := protocol.Profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0}
+	p := protocol.Profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0, Verifies: true}
 	p.Solvers = slices.DeleteFunc(p.Solvers, func(s learner.Solver) bool { return state.Distrusts(distrusted, s.Name, s.Version) })
 	for _, solver := range setup.All {
 		if solver.Proves() {
