@@ -11,6 +11,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/sandbox"
+	"satfolio/internal/scheduler"
 )
 
 // need is a path, and what the settings call it.
@@ -71,8 +72,10 @@ func programNeeds(s *configs.Settings) (needs []need) {
 		}
 	}
 	members := append([]string{strings.TrimPrefix(s.Policy, "single:")}, s.Solvers...)
+	proving := scheduler.Checks(s.ChecksFor("")).Proving() || s.NATS != ""
 	for _, folder := range s.Folders {
 		members = append(members, folder.Solvers...)
+		proving = proving || scheduler.Checks(s.ChecksFor(folder.Path+"/")).Proving()
 	}
 	for _, own := range slices.Concat(s.Own, s.Steps) {
 		holdsIt := func(member string) bool { return strings.Contains("+"+member+"+", "+"+own.Name+"+") }
@@ -80,7 +83,7 @@ func programNeeds(s *configs.Settings) (needs []need) {
 			add("the command of "+own.Name, own.Command)
 		}
 	}
-	if s.Proof || s.NATS != "" {
+	if proving {
 		add("proof-checker", s.ProofChecker)
 	}
 	return needs

@@ -56,6 +56,17 @@ func TestEveryPathThatTheUnitHidesNamesItsLine(t *testing.T) {
 	}
 }
 
+func TestAHiddenCheckerNamesItsLineOnlyIfItIsUsed(t *testing.T) {
+	t.Parallel()
+	s := sandboxed(t, "satfolio.service")
+	checker := "--proof-checker=" + s.path("private", "checker") + " {proof}"
+	s.once(checker)
+	for _, settings := range []string{"proof = true", "unsat-core = true", "[[folder]]\npath = \"a\"\ncheck-unsat = \"proof\""} {
+		s.configure(settings)
+		s.fails("BindPaths=", "run", checker)
+	}
+}
+
 func TestOnlyFoldersThatAreWrittenMustBeWritable(t *testing.T) {
 	t.Parallel()
 	s := sandboxed(t, "satfolio.service")
