@@ -184,8 +184,8 @@ func TestABusyWorkerSharesWithAnIdleOne(t *testing.T) {
 func TestTheWatcherCanWorkToo(t *testing.T) {
 	n := cluster(t)
 	n.dropUnsat(0, 5)
-	if p := n.once("--work", "--name=here", "--max-active=1"); n.expect("004.cnf", results.Unsat).Worker != "here" || len(p.events("job_started", "")) != 5 {
-		t.Error("each job should start once, here")
+	if p := n.once("--work", "--name=here", "--max-active=1"); n.expect("004.cnf", results.Unsat).Worker != "here" || len(p.events("job_started", "")) != 5 || len(p.events("trouble", "no watcher")) > 0 {
+		t.Error("each job should start once, here, with no call for a watcher")
 	}
 }
 

@@ -112,11 +112,12 @@ func (c *Connection) Keep(ctx context.Context, serve func(*Session) error) {
 			c.logConnected()
 			watching.Go(func() { c.watch(s) })
 		}
-		s.end(serve(s))
+		err = serve(s)
+		s.end(err)
 		watching.Wait()
 		// Why a session in use has ended, the next one will find out for itself.
-		if inUse, _ := c.Session(); inUse == nil && ctx.Err() == nil && c.conn.IsConnected() {
-			setUp.raise(context.Cause(s.Ctx))
+		if inUse, _ := c.Session(); inUse == nil && err != nil && ctx.Err() == nil && c.conn.IsConnected() {
+			setUp.raise(err)
 		}
 		c.offer(nil)
 	}

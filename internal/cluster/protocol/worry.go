@@ -3,6 +3,7 @@ package protocol
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -15,8 +16,9 @@ const passing = 3 * time.Second
 // of trouble share one line in the log, and recover with the last of them.
 type worry struct {
 	*Connection
-	since   time.Time
-	subject string // empty until it is raised
+	since time.Time
+	// subjects have been raised. They last until the step works, as another fault is no recovery.
+	subjects []string
 }
 
 func (w *worry) note(began time.Time, err error) {
@@ -32,30 +34,22 @@ func (w *worry) raise(err error) {
 	subject, err := w.explain(err)
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	if subject != w.subject {
-		w.withdraw()
-		w.subject = subject
+	if !slices.Contains(w.subjects, subject) {
+		w.subjects = append(w.subjects, subject)
 		w.worries[subject]++
 	}
 	w.log.Trouble(subject, err)
 }
 
 func (w *worry) end() {
-	if w.since = (time.Time{}); w.subject != "" {
+	for _, subject := range w.subjects {
 		w.mutex.Lock()
-		defer w.mutex.Unlock()
-		w.withdraw()
+		if w.worries[subject]--; w.worries[subject] == 0 {
+			w.log.Trouble(subject, nil)
+		}
+		w.mutex.Unlock()
 	}
-}
-
-func (w *worry) withdraw() {
-	if w.subject == "" {
-		return
-	}
-	if w.worries[w.subject]--; w.worries[w.subject] == 0 {
-		w.log.Trouble(w.subject, nil)
-	}
-	w.subject = ""
+	w.since, w.subjects = time.Time{}, nil
 }
 
 // explain returns a subject that completes "cannot …", and the error with what to do about it.

@@ -8,10 +8,13 @@ package worker
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/results"
@@ -112,7 +115,9 @@ func (w *Worker) Run(ctx context.Context) {
 }
 
 func (w *Worker) serve(working context.Context, s *protocol.Session) error {
-	if err := w.checkIn(s); err != nil {
+	if err := w.checkIn(s); w.Watching && errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil // its own watcher is setting the cluster up, or says why it cannot
+	} else if err != nil {
 		return err
 	}
 	s.Ready()
