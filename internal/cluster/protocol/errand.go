@@ -107,13 +107,22 @@ func (e *Errand) UntilItFits(send func() error) error {
 
 // Publish has the server store a message once, however often it must be sent.
 func (e *Errand) Publish(subject string, header nats.Header, data []byte) error {
+	_, err := e.store(subject, header, data)
+	return err
+}
+
+func (e *Errand) store(subject string, header nats.Header, data []byte) (sequence uint64, err error) {
 	message := &nats.Msg{Subject: subject, Header: nats.Header{}, Data: data}
 	maps.Copy(message.Header, header)
 	message.Header.Set(jetstream.MsgIDHeader, rand.Text())
-	return e.step(func(s *Session) error {
-		_, err := s.JS.PublishMsg(e.ctx, message)
+	err = e.step(func(s *Session) error {
+		receipt, err := s.JS.PublishMsg(e.ctx, message)
+		if err == nil {
+			sequence = receipt.Sequence
+		}
 		return err
 	})
+	return sequence, err
 }
 
 // Send returns once the server has stored the payload. The subject ends with the job's id.

@@ -169,3 +169,17 @@ func TestStorageFollowsTheAccount(t *testing.T) {
 		}
 	}
 }
+
+func TestAnObjectIsRemovedWholeAndAlone(t *testing.T) {
+	s, errand := declared(t, 0)
+	store, err := s.JS.ObjectStore(s.Ctx, "satfolio_objects")
+	testkit.Must(t, err)
+	_, err = store.PutBytes(s.Ctx, "id.theirs", threeChunks)
+	testkit.Must(t, err)
+	for i, name := range []string{upload(t, errand), "id.theirs"} {
+		chunks, err := s.RemoveObject(s.descriptionSubject(name))
+		if left, _ := s.List(Objects); err != nil || left[chunks] != 0 || len(left) != 2-2*i {
+			t.Errorf("without %s there is %v, %v", name, left, err)
+		}
+	}
+}

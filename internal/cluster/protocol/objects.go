@@ -11,6 +11,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"hash"
 	"io"
@@ -20,6 +21,12 @@ import (
 )
 
 const largestChunk = 128 << 10
+
+type description struct {
+	jetstream.ObjectInfo
+	// Sequences are those of the first chunks, which can then be deleted without being read.
+	Sequences []uint64 `json:"satfolio_sequences,omitempty"`
+}
 
 // ChunkSize is the most that one message carries.
 func (s *Session) ChunkSize() int64 {
@@ -51,14 +58,38 @@ func (s *Session) OwnerOf(subject string) (id string, isDescription bool) {
 	return "", false
 }
 
-// ChunksOf returns the subject of the content that a description is of.
-func (s *Session) ChunksOf(description string) (string, error) {
-	var info jetstream.ObjectInfo
-	last, err := s.Last(s.Ctx, Objects, description)
+func (s *Session) describe(subject string) (d description, sequence uint64, err error) {
+	first, err := s.get(s.Ctx, Objects, nextOf(subject, 0))
 	if err == nil {
-		_ = json.Unmarshal(last.Data, &info) // or else it is of none
+		_ = json.Unmarshal(first.Data, &d) // or else it is of nothing
 	}
-	return s.chunkPrefix() + info.NUID, err
+	return d, first.Sequence, err
+}
+
+// ChunksOf returns the subject of the content that a description is of.
+func (s *Session) ChunksOf(subject string) (string, error) {
+	d, _, err := s.describe(subject)
+	return s.chunkPrefix() + d.NUID, err
+}
+
+// RemoveObject deletes a description and its content, and returns the content's subject.
+func (s *Session) RemoveObject(subject string) (chunks string, err error) {
+	d, sequence, err := s.describe(subject)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return "", nil
+	}
+	for _, chunk := range d.Sequences {
+		if err == nil {
+			err = s.remove(Objects, chunk)
+		}
+	}
+	if chunks = s.chunkPrefix() + d.NUID; err == nil && int(d.Chunks) > len(d.Sequences) {
+		err = s.Remove(Objects, chunks, uint64(d.Chunks))
+	}
+	if err != nil {
+		return "", err
+	}
+	return chunks, s.remove(Objects, sequence)
 }
 
 // Upload stores an object, which is named by its job and its hash and lives as long as the job.
@@ -70,7 +101,7 @@ func (e *Errand) Upload(id string, content io.Reader, size int64) (name string, 
 	if err != nil {
 		return "", err
 	}
-	info := jetstream.ObjectInfo{Bucket: s.bucket(Objects), NUID: id + "-" + rand.Text(), Size: uint64(size)}
+	info := description{ObjectInfo: jetstream.ObjectInfo{Bucket: s.bucket(Objects), NUID: id + "-" + rand.Text(), Size: uint64(size)}}
 	chunks := s.chunkPrefix() + info.NUID
 	defer func() {
 		if IsFull(err) {
@@ -83,30 +114,32 @@ func (e *Errand) Upload(id string, content io.Reader, size int64) (name string, 
 		if _, err := io.ReadFull(content, chunk); err != nil {
 			return "", err
 		}
-		if err := e.Publish(chunks, nil, chunk); err != nil {
+		if sequence, err := e.store(chunks, nil, chunk); err != nil {
 			return "", err
+		} else if len(info.Sequences) < len(buffer)/32 { // a description is one message too
+			info.Sequences = append(info.Sequences, sequence)
 		}
 		sum.Write(chunk)
 		size -= int64(len(chunk))
 	}
 	info.Name, info.Digest = fmt.Sprintf("%s.%x", id, sum.Sum(nil)), jetstream.GetObjectDigestValue(sum)
-	description, _ := json.Marshal(info)
-	return info.Name, e.Publish(s.descriptionSubject(info.Name), nil, description)
+	text, _ := json.Marshal(info)
+	return info.Name, e.Publish(s.descriptionSubject(info.Name), nil, text)
 }
 
 // Download lends out an object's content. If it then proves not to be what was stored,
 // the error is ErrLost, whatever use has made of it.
 func (e *Errand) Download(name string, use func(io.Reader) error) error {
-	var description Stored
+	var latest Stored
 	err := e.step(func(s *Session) (err error) {
-		description, err = s.Last(e.ctx, Objects, s.descriptionSubject(name))
+		latest, err = s.Last(e.ctx, Objects, s.descriptionSubject(name))
 		return err
 	})
 	if err != nil {
 		return err
 	}
 	d := &download{errand: e, sum: sha256.New()}
-	if json.Unmarshal(description.Data, &d.info) != nil || d.info.NUID == "" {
+	if json.Unmarshal(latest.Data, &d.info) != nil || d.info.NUID == "" {
 		return ErrLost
 	}
 	verdict := use(d)

@@ -114,13 +114,21 @@ func (s *Session) Remove(part Part, subject string, messages uint64) error {
 	for after := uint64(0); messages > 0; messages-- {
 		found, err := s.ask(s.Ctx, "MSG.GET", part, nextOf(subject, after))
 		if after = found.Message.Seq; err == nil {
-			_, err = s.ask(s.Ctx, "MSG.DELETE", part, fields{"seq": after, "no_erase": true})
+			err = s.remove(part, after)
 		}
-		if code := codeOf(err); code == jetstream.JSErrCodeMessageNotFound || code == codeNoSuchSequence || code == codeNotDeleted {
-			return nil // someone else was quicker, or else the next cleanup finds it again
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			return nil
 		} else if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *Session) remove(part Part, sequence uint64) error {
+	_, err := s.ask(s.Ctx, "MSG.DELETE", part, fields{"seq": sequence, "no_erase": true})
+	if code := codeOf(err); code == codeNoSuchSequence || code == codeNotDeleted {
+		return nil // someone else was quicker, or else the next cleanup finds it again
+	}
+	return err
 }

@@ -21,9 +21,6 @@ import (
 // how long the cleanup waits for a released satfolio's upload.
 const strayGrace = time.Minute
 
-// mostDeletions is how many messages of one object go in one cleanup.
-const mostDeletions = 2048
-
 type cleanupState struct {
 	inheritedAt time.Time
 	// chunksOf is the subject of an object's content, by that of its description.
@@ -141,30 +138,30 @@ func (d *Dispatcher) cleanObjects(s *protocol.Session) error {
 			return err
 		}
 	}
-	partial, left := map[upload]time.Time{}, map[string]bool{}
 	for subject, id := range owners {
-		chunks := objects[subject]
+		if descriptions[subject] && !d.isWanted(id) {
+			chunks, err := s.RemoveObject(subject)
+			if err != nil {
+				return err
+			}
+			delete(owners, chunks)
+		}
+	}
+	// What is left of unwanted jobs are uploads that were cut off.
+	partial := map[upload]time.Time{}
+	for subject, id := range owners {
 		if descriptions[subject] || d.isWanted(id) {
 			continue
-		} else if u := (upload{subject, chunks}); id == "" {
+		} else if u := (upload{subject, objects[subject]}); id == "" {
 			if partial[u] = cmp.Or(d.partial[u], time.Now()); time.Since(partial[u]) < strayGrace {
 				continue
 			}
 		}
-		if err := s.Remove(protocol.Objects, subject, min(chunks, mostDeletions)); err != nil {
+		if err := s.Remove(protocol.Objects, subject, objects[subject]); err != nil {
 			return err
 		}
-		left[id] = left[id] || chunks > mostDeletions
 	}
 	d.partial = partial
-	// A description goes last, as it may be all that tells whose the content is.
-	for subject, id := range owners {
-		if descriptions[subject] && !left[id] && !d.isWanted(id) {
-			if err := s.Remove(protocol.Objects, subject, objects[subject]); err != nil {
-				return err
-			}
-		}
-	}
 	return nil
 }
 
