@@ -27,7 +27,7 @@ func TestDeliveriesThatKillNoWorkerAreForgiven(t *testing.T) {
 
 func TestADamagedFormulaIsSentAgain(t *testing.T) {
 	n := cluster(t)
-	f := bulky(0, 200)
+	f := bulky(0, 400)
 	n.drop("a.cnf", f)
 	p, js := n.serve(), n.client()
 	testkit.Eventually(t, "it is queued", func() bool { return n.messages(js, "satfolio_jobs") == 1 })

@@ -132,7 +132,7 @@ func (e *Errand) Send(subject string, header nats.Header, payload io.Reader, siz
 		return err
 	}
 	var data []byte
-	if size <= s.ChunkSize() {
+	if size <= min(largestInline, s.ChunkSize()) {
 		data = make([]byte, size)
 		_, err = io.ReadFull(payload, data)
 	} else {

@@ -59,7 +59,7 @@ func TestPayloadsOfAnySizeArriveWhole(t *testing.T) {
 	s, errand := declared(t, 0)
 	consumer, err := s.OpenQueue(Letters, jetstream.ConsumerConfig{Durable: "test"})
 	testkit.Must(t, err)
-	for _, size := range []int{2, largestChunk, largestChunk + 1, 10 * largestChunk} {
+	for _, size := range []int{2, largestInline, largestInline + 1, largestChunk + 1, 10 * largestChunk} {
 		sent := strings.Repeat("0123456", size)[:size-2] // JSON adds the quotes
 		testkit.Must(t, errand.Write(KindOutcome, "id", sent))
 		message, err := consumer.Next()
@@ -67,7 +67,7 @@ func TestPayloadsOfAnySizeArriveWhole(t *testing.T) {
 		var got string
 		testkit.Must(t, errand.Read(message, &got))
 		isObject := message.Headers().Get("Satfolio-Object") != ""
-		if got != sent || message.Subject() != "satfolio.letters.outcome.id" || isObject != (size > largestChunk) {
+		if got != sent || message.Subject() != "satfolio.letters.outcome.id" || isObject != (size > largestInline) {
 			t.Errorf("%d bytes: got %d on %s, as an object: %v", len(sent), len(got), message.Subject(), isObject)
 		}
 	}
@@ -134,8 +134,8 @@ func TestARepeatedMessageIsStoredOnce(t *testing.T) {
 }
 
 func TestAnUploadThatDoesNotFitLeavesNothing(t *testing.T) {
-	s, errand := declared(t, 2<<20)
-	if _, err := errand.Upload("id", nil, 1<<20); !errors.Is(err, ErrTooLarge) {
+	s, errand := declared(t, 4<<20)
+	if _, err := errand.Upload("id", nil, 2<<20); !errors.Is(err, ErrTooLarge) {
 		t.Errorf("half of the storage: %v", err)
 	}
 	upload(t, errand)

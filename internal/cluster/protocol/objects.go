@@ -20,7 +20,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-const largestChunk = 128 << 10
+// A larger chunk costs the server less, but must cross a slow link within longestRequest.
+const largestInline, largestChunk = 128 << 10, 256 << 10
 
 type description struct {
 	jetstream.ObjectInfo
