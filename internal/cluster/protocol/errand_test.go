@@ -183,3 +183,23 @@ func TestAnObjectIsRemovedWholeAndAlone(t *testing.T) {
 		}
 	}
 }
+
+// The history keeps what is acknowledged, as a replica of a queue may.
+func TestOnlyWhatIsSettledIsRemoved(t *testing.T) {
+	s, errand := declared(t, 0)
+	consumer, err := s.OpenQueue(History, jetstream.ConsumerConfig{Durable: "test"})
+	testkit.Must(t, err)
+	for i := range 4 {
+		testkit.Must(t, errand.Publish(s.Subject("history"), nil, nil))
+		if i < 3 {
+			message, err := consumer.Next()
+			if testkit.Must(t, err); i < 2 {
+				testkit.Must(t, message.DoubleAck(s.Ctx))
+			}
+		}
+	}
+	testkit.Must(t, s.RemoveSettled(History, "test"))
+	if left, err := s.List(History); left[s.Subject("history")] != 2 {
+		t.Errorf("got %v, %v; want one message in progress and one waiting", left, err)
+	}
+}

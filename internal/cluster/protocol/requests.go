@@ -6,6 +6,7 @@ package protocol
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/base64"
 	"encoding/json"
@@ -111,18 +112,32 @@ func (s *Session) List(part Part) (Listing, error) {
 // Remove deletes the first so many messages of a subject, one by one. A purge will not
 // do: on NATS 2.9 it makes consumers skip messages, and its bytes still count against limits.
 func (s *Session) Remove(part Part, subject string, messages uint64) error {
-	for after := uint64(0); messages > 0; messages-- {
+	return s.removeWhile(part, subject, func(removed, _ uint64) bool { return removed < messages })
+}
+
+// RemoveSettled deletes what a queue's consumer is done with. A replica of NATS 2.9 that
+// was down may have kept it, where it looks like a job or a result that is yet to come.
+func (s *Session) RemoveSettled(part Part, consumer string) error {
+	c, err := s.JS.Consumer(s.Ctx, s.Stream(part), consumer)
+	if err != nil {
+		return err
+	}
+	info := c.CachedInfo()
+	return s.removeWhile(part, cmp.Or(info.Config.FilterSubject, s.Subject(">")), func(_, sequence uint64) bool { return sequence <= info.AckFloor.Stream })
+}
+
+func (s *Session) removeWhile(part Part, subject string, goes func(removed, sequence uint64) bool) error {
+	for removed, after := uint64(0), uint64(0); ; removed++ {
 		found, err := s.ask(s.Ctx, "MSG.GET", part, nextOf(subject, after))
-		if after = found.Message.Seq; err == nil {
+		if after = found.Message.Seq; errors.Is(err, jetstream.ErrMsgNotFound) || err == nil && !goes(removed, after) {
+			return nil
+		} else if err == nil {
 			err = s.remove(part, after)
 		}
-		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			return nil
-		} else if err != nil {
+		if err != nil {
 			return err
 		}
 	}
-	return nil
 }
 
 func (s *Session) remove(part Part, sequence uint64) error {

@@ -34,10 +34,10 @@ func (d *Dispatcher) openLanes(s *protocol.Session, lanes []protocol.Lane) (open
 	return open, failure
 }
 
-// checkLanes has a lane opened again if its consumer is gone.
+// checkLanes clears away what is settled, and has a lane opened again if its consumer is gone.
 func (d *Dispatcher) checkLanes(s *protocol.Session) (err error) {
 	for name := range d.opened.Range {
-		if _, err = s.JS.Consumer(s.Ctx, s.Stream(protocol.Jobs), name.(string)); errors.Is(err, jetstream.ErrConsumerNotFound) {
+		if err = s.RemoveSettled(protocol.Jobs, name.(string)); errors.Is(err, jetstream.ErrConsumerNotFound) {
 			d.opened.Delete(name)
 		} else if err != nil {
 			break

@@ -63,6 +63,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	repeat("add to the history", d.learned, d.copyHistory)
 	repeat("check the queues", nil, d.cleanJobs)
 	repeat("check the lanes", nil, d.checkLanes)
+	repeat("check the letters", nil, func(s *protocol.Session) error { return s.RemoveSettled(protocol.Letters, protocol.WatcherKey) })
 	repeat("remove objects", nil, d.cleanObjects)
 	select {
 	case <-s.Ctx.Done():
