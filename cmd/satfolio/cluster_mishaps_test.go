@@ -35,7 +35,7 @@ func TestADamagedFormulaIsSentAgain(t *testing.T) {
 	first := must(objects.GetMsg(t.Context(), 1))
 	testkit.Must(t, objects.DeleteMsg(t.Context(), 1))
 	must(js.Publish(t.Context(), first.Subject, first.Data))
-	n.worker("w")
+	n.worker("w", "--idle-learning=0")
 	p.awaitEvent("job_finished", "")
 	n.checkAnswer("a.cnf", f, results.Sat)
 	if len(p.events("job_resent", "")) != 1 {

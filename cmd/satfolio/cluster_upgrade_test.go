@@ -57,13 +57,13 @@ func TestWatcherAndWorkersAreUpgradedInAnyOrder(t *testing.T) {
 	}
 	t.Run("watcher first", func(t *testing.T) {
 		onBothServers(t, func(n *server) {
-			n.from(released, func() *process { return n.worker("old") })
+			n.from(released, func() *process { return n.worker("old", "--idle-learning=0") })
 			solveBoth(n, func() *process { return n.serve() }, "old")
 		})
 	})
 	t.Run("workers first", func(t *testing.T) {
 		onBothServers(t, func(n *server) {
-			n.worker("new")
+			n.worker("new", "--idle-learning=0")
 			solveBoth(n, func() *process { return n.from(released, func() *process { return n.serve() }) }, "new")
 		})
 	})
@@ -89,14 +89,14 @@ func TestWatcherAndWorkersAreUpgradedInAnyOrder(t *testing.T) {
 			}
 			watcher, js := n.from(released, func() *process { return n.serve() }), n.client()
 			testkit.Eventually(n.T, "all are queued", func() bool { return n.messages(js, "satfolio_jobs") == 4 })
-			old := n.from(released, func() *process { return n.worker("old", "--max-active=1") })
+			old := n.from(released, func() *process { return n.worker("old", "--max-active=1", "--idle-learning=0") })
 			old.awaitEvent("job_started", "")
 			watcher.stop()
 			watcher = n.serve()
 			watcher.awaitEvent("nats_connected", "")
 			n.openGate()
 			old.awaitEvent("job_finished", "")
-			n.worker("new")
+			n.worker("new", "--idle-learning=0")
 			testkit.Eventually(n.T, "all are done", func() bool { return len(watcher.events("job_finished", `"unsat"`)) == 4 })
 			n.awaitTidy(4)
 			if sent := must(js.Stream(n.Context(), "satfolio_jobs")).CachedInfo().State.LastSeq; sent != 4 {
