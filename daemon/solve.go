@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"time"
 
 	"satfolio/configs"
@@ -119,6 +120,10 @@ func deliver(ctx context.Context, report scheduler.Report, request Request, file
 		return 0, err
 	}
 	switch {
+	case result.Status != results.Sat && report.Setup.Checks().VerifiesProof() && result.Verification != results.ByProof:
+		// The exit code cannot show this, and the log may be off.
+		_, err := fmt.Fprintf(request.Answer, "c unproved: %s\n", eventlog.Printable(strings.Join(result.Warnings, "; ")))
+		return 20, errors.Join(err, result.WriteSolution(request.Answer))
 	case result.Status != results.Sat:
 		return 20, result.WriteSolution(request.Answer)
 	case request.NoModel:

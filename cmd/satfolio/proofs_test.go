@@ -291,6 +291,10 @@ func TestSolveWritesACore(t *testing.T) {
 	if _, code := s.output("sat.cnf", "--core", "a.cnf.core"); code != 10 || s.read("a.cnf.core") != paddedCore {
 		t.Errorf("exit code %d", code)
 	}
+	testkit.Write(t, s.path("hard.cnf"), hopeless(0).DIMACS())
+	if out, code := s.output("hard.cnf", "--core", "-", "--solvers=symmetry+gophersat"); code != 20 || !strings.HasPrefix(out, "c unproved: ") {
+		t.Errorf("exit code %d with %q", code, out)
+	}
 	s.fails("the core would overwrite it", "a.cnf", "--core", "./a.cnf")
 	s.fails("would both go to", "a.cnf", "x", "--core", "./x")
 	s.fails("write --cores 2", "a.cnf", "--core", "2")
