@@ -118,7 +118,7 @@ func check(binary string) {
 	fmt.Printf("the worst ratios on one proof: CPU %.2f (of those that take drat-trim 0.1 s), memory %.2f\n", worstCPU, worstMemory)
 }
 
-// cores has cadical solve the core of each of those proofs, and looks its lines up in the formula.
+// cores has kissat solve the core of each of those proofs, and looks its lines up in the formula.
 func cores(binary string) {
 	count, kept, all := 0, 0, 0
 	for _, prover := range provers {
@@ -127,9 +127,10 @@ func cores(binary string) {
 			harness.Must(exec.Command(binary, "check", formula, proof, "--core", core).Run())
 			given, needed := clauseLines(formula), clauseLines(core)
 			isForeign := func(line string) bool { _, found := slices.BinarySearch(given, line); return !found }
-			if slices.ContainsFunc(needed, isForeign) || exitCode(exec.Command("cadical", "-q", core)) != 20 {
+			if slices.ContainsFunc(needed, isForeign) || exitCode(exec.Command("kissat", "-q", core)) != 20 {
 				log.Fatalf("the core from %s is none", proof)
 			}
+			fmt.Printf("%s: %d of %d clauses\n", filepath.Base(proof), len(needed), len(given))
 			count, kept, all = count+1, kept+len(needed), all+len(given)
 		}
 	}
