@@ -223,6 +223,9 @@ func TestWorkersCheckProofsAndSendCores(t *testing.T) {
 		t.Errorf("the proof: %s; the core: %s", out, n.read("out/kept/a.cnf.core"))
 	}
 	n.checkAnswer("kept/sat.cnf", easySat, results.Sat)
+	if schedule, _ := n.output("schedule"); !strings.Contains(schedule, "learned from 1 job") {
+		t.Errorf("the jobs with proofs took the place of the one without:\n%s", schedule)
+	}
 	testkit.Eventually(t, "no proof is left behind", func() bool { return len(must(filepath.Glob(n.path("state*/proofs/*")))) == 0 })
 	if again := n.once().events("job_finished", ""); len(again) > 0 {
 		t.Errorf("done again: %+v", again)

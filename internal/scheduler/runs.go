@@ -69,12 +69,17 @@ func (r *runs) runOptions(solver int) solvers.RunOptions {
 	}
 }
 
+// ObservationID lets a formula count once among the jobs with proofs, and once among the others.
+func ObservationID(digest string, proving bool) string {
+	if proving {
+		return digest + "+proof"
+	}
+	return digest
+}
+
 // observation leaves out a finish that was not believed, or that left the work to a solver with a proof.
 func (r *runs) observation() learner.Observation {
-	o := r.search.Observation(r.formula.Digest)
-	if o.Proving {
-		o.ID += "+proof"
-	}
+	o := r.search.Observation(ObservationID(r.formula.Digest, r.task.Proving))
 	for i, run := range o.Runs {
 		solver := slices.Index(Names(r.roster), run.Solver)
 		status := r.failures[solver].Status

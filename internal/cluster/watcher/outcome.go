@@ -117,7 +117,7 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 	result.File, result.SHA256, result.Variables, result.Clauses = j.facts.File, j.facts.SHA256, j.facts.Variables, j.facts.Clauses
 	result.Numbering = j.facts.Numbering
 	if result.Warnings = slices.Concat(j.facts.Warnings, result.Warnings); o.Observation != nil {
-		o.Observation.ID = j.digest
+		o.Observation.ID = scheduler.ObservationID(j.digest, o.Observation.Proving)
 	}
 	return state.Entry{Result: result, Version: o.Version, Observation: o.Observation}, nil
 }
