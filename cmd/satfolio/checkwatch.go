@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +12,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/formula/drat"
-	"satfolio/internal/scheduler/machine"
+	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
 )
 
@@ -32,7 +31,7 @@ func (w *checkWatch) run(ctx context.Context, settings *configs.Settings, termin
 		terminal = io.Discard
 	}
 	defer fmt.Fprint(terminal, clearLine)
-	began, memory := time.Now(), cmp.Or(settings.Memory, machine.Memory()/5*4)
+	began, memory := time.Now(), scheduler.MemoryLimit(settings)
 	for ticks := time.Tick(lookEvery); ; {
 		select {
 		case err := <-done:

@@ -3,7 +3,7 @@
 //
 // May import: configs, daemon, learner, solvers, internal/folder/inbox,
 // internal/formula/..., internal/lab/..., internal/results, internal/sandbox,
-// internal/scheduler/..., internal/state, internal/view/...
+// internal/scheduler, internal/state, internal/view/...
 package main
 
 import (

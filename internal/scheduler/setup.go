@@ -49,13 +49,18 @@ func PolicyOptions(settings *configs.Settings) learner.Options {
 	}
 }
 
+// MemoryLimit is --memory, or its default on this machine.
+func MemoryLimit(settings *configs.Settings) int64 {
+	return cmp.Or(settings.Memory, machine.Memory()/5*4)
+}
+
 // NewBareSetup is for a process that runs no solver itself, and need have none.
 func NewBareSetup(settings *configs.Settings) (*Setup, error) {
 	policy, err := learner.New(settings.Policy, PolicyOptions(settings))
 	return &Setup{
 		Settings: settings, Policy: policy,
 		Cores:  cmp.Or(int(settings.Cores), machine.Cores()),
-		Memory: cmp.Or(settings.Memory, machine.Memory()/5*4),
+		Memory: MemoryLimit(settings),
 	}, err
 }
 
