@@ -72,10 +72,8 @@ func programNeeds(s *configs.Settings) (needs []need) {
 		}
 	}
 	members := append([]string{strings.TrimPrefix(s.Policy, "single:")}, s.Solvers...)
-	proving := scheduler.Checks(s.ChecksFor("")).Proving() || s.NATS != ""
 	for _, folder := range s.Folders {
 		members = append(members, folder.Solvers...)
-		proving = proving || scheduler.Checks(s.ChecksFor(folder.Path+"/")).Proving()
 	}
 	for _, own := range slices.Concat(s.Own, s.Steps) {
 		holdsIt := func(member string) bool { return strings.Contains("+"+member+"+", "+"+own.Name+"+") }
@@ -83,7 +81,7 @@ func programNeeds(s *configs.Settings) (needs []need) {
 			add("the command of "+own.Name, own.Command)
 		}
 	}
-	if proving {
+	if scheduler.MayProve(s) {
 		add("proof-checker", s.ProofChecker)
 	}
 	return needs

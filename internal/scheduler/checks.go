@@ -42,20 +42,25 @@ func (s *Setup) with(checks Checks) *Setup {
 	return &own
 }
 
+// MayProve reports whether some job may have its runs write proofs. A worker's jobs bring their own checks.
+func MayProve(settings *configs.Settings) bool {
+	provesIn := func(folder configs.Folder) bool { return Checks(settings.ChecksFor(folder.Path + "/")).Proving() }
+	return settings.NATS != "" || Checks(settings.ChecksFor("")).Proving() || slices.ContainsFunc(settings.Folders, provesIn)
+}
+
 // prepareProofs fails if some job is to keep a proof that none of its solvers can write.
 func (s *Setup) prepareProofs() (err error) {
 	const advice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
 	if s.Settings.Proof && len(s.SolversFor(s.Settings.Terms)) == 0 {
 		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + advice)
 	}
-	proving := s.Checks().Proving() || s.Settings.NATS != "" // a worker's jobs bring their own checks
 	for _, folder := range s.Settings.Folders {
 		own := s.with(Checks(s.Settings.ChecksFor(folder.Path + "/")))
-		if proving = proving || own.Checks().Proving(); own.Settings.Proof && len(own.SolversFor(folder.Terms)) == 0 {
+		if own.Settings.Proof && len(own.SolversFor(folder.Terms)) == 0 {
 			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, advice)
 		}
 	}
-	if proving && len(s.Settings.ProofChecker) > 0 {
+	if MayProve(s.Settings) && len(s.Settings.ProofChecker) > 0 {
 		s.checker, err = solvers.FindChecker(s.Settings.ProofChecker)
 	}
 	return err
