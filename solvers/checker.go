@@ -9,8 +9,9 @@ import (
 )
 
 // FindChecker returns a DRAT checker, to be run like a solver. Its command names
-// {cnf} and {proof}. A run ends as Unsatisfiable if it accepts the proof and as
-// Wrong if it turns the proof down. Any other end leaves the proof undecided.
+// {cnf} and {proof}. A run ends as Unsatisfiable if it accepts the proof, as Wrong
+// if it says that the proof is false, and as Unproved if only its exit code turns
+// the proof down. Any other end leaves the proof undecided.
 func FindChecker(command []string) (*Solver, error) {
 	a := recipe{name: checkerName, program: command[0], args: command[1:], custom: true, checker: true}.locate()
 	if a.Solver == nil {
@@ -22,6 +23,8 @@ func FindChecker(command []string) (*Solver, error) {
 // statements collects the s lines in one of a checker's output streams.
 type statements struct {
 	accepted, refused bool
+	conventional      bool   // it has an s or a c line
+	usage             bool   // it has a line that begins a help text
 	other             string // an s line that is neither, such as s TIMEOUT
 	last              string // the last line of any kind
 	line              []byte
@@ -43,6 +46,9 @@ func (s *statements) Write(p []byte) (int, error) {
 func (s *statements) endLine() {
 	line := strings.Join(strings.Fields(string(s.line)), " ")
 	s.line, s.last = s.line[:0], cmp.Or(line, s.last)
+	first, _, _ := strings.Cut(line, " ")
+	s.conventional = s.conventional || first == "s" || first == "c"
+	s.usage = s.usage || strings.EqualFold(first, "usage:")
 	switch line {
 	case "s VERIFIED", "s VERIFIED UNSAT", "s VERIFIED UNSATISFIABLE":
 		s.accepted = true
@@ -56,8 +62,8 @@ func (s *statements) endLine() {
 	}
 }
 
-// checkerVerdict goes by what the checker said, and by its exit code only if it
-// said nothing: drat-trim exits with 0 when it gives up.
+// checkerVerdict goes by the exit code only if the checker has no s or c line and
+// shows no help: drat-trim exits with 0 when it gives up, and after its help.
 func (p *Process) checkerVerdict() (Status, error) {
 	const couldNotRun = 126 // and above, by the shell's convention
 	// drat-trim accepts with 1 if the formula holds the empty clause, and 20 means UNSAT.
@@ -67,17 +73,18 @@ func (p *Process) checkerVerdict() (Status, error) {
 	out.endLine()
 	errs.endLine()
 	accepted, refused, other := out.accepted || errs.accepted, out.refused || errs.refused, cmp.Or(out.other, errs.other)
-	silent, code := p.printed.Load() == 0, p.exit.ExitStatus()
+	byCode, helped, code := !out.conventional && !errs.conventional, out.usage || errs.usage, p.exit.ExitStatus()
+	lastWords := saying(cmp.Or(other, errs.last, out.last))
 	switch {
 	case accepted && refused:
 		return Failed, errors.New("the checker printed both VERIFIED and NOT VERIFIED")
 	case code >= couldNotRun || other != "":
-	case silent && code == 0, accepted && slices.Contains(acceptingCodes, code):
+	case byCode && code == 0 && !helped, accepted && slices.Contains(acceptingCodes, code):
 		return Unsatisfiable, nil
-	case silent:
-		return Wrong, fmt.Errorf("the checker turned its proof down (exit code %d)", code)
+	case byCode && code != 0: // this may be a mistake in its command, so it convicts no solver
+		return Unproved, fmt.Errorf("the checker turned its proof down (exit code %d%s)", code, lastWords)
 	case refused:
 		return Wrong, fmt.Errorf("the checker turned its proof down (exit code %d%s)", code, saying("s NOT VERIFIED"))
 	}
-	return Failed, fmt.Errorf("the checker ended undecided, with exit code %d%s", code, saying(cmp.Or(other, errs.last, out.last)))
+	return Failed, fmt.Errorf("the checker ended undecided, with exit code %d%s", code, lastWords)
 }

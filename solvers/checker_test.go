@@ -20,20 +20,31 @@ func TestACheckerAcceptsRefusesOrIsUndecided(t *testing.T) {
 	for want, bodies := range map[Status][]string{
 		Unsatisfiable: {
 			`exit 0`,
+			`echo`,
+			`echo proof OK`,
+			`echo checking; echo success, memory usage: 1 MB >&2`,
 			`printf 'c 50%%\rs VERIFIED\r\nc time 1\n'`,
 			`printf 'c trivial UNSAT\ns VERIFIED\n'; exit 1`,
 			`printf '\033[32ms \033[1mVERIFIED\033[0m'`,
 			`printf 'c no newline'; echo s VERIFIED UNSAT >&2`,
 			`echo s VERIFIED; echo s VERIFIED; exit 20`,
 		},
-		Wrong: {
+		Unproved: {
 			`exit 1`,
+			`echo proof is WRONG; exit 1`,
+			`echo certificate rejected >&2; exit 125`,
+			`echo usage: prints s VERIFIED or s NOT VERIFIED >&2; exit 1`,
+		},
+		Wrong: {
 			`echo s NOT VERIFIED`,
 			`printf 'c 50%%\r\033[31ms NOT VERIFIED\033[0m\n' >&2; exit 1`,
 		},
 		Failed: {
 			`exit 127`,
-			`echo`,
+			`echo proof OK; kill -SEGV $$`,
+			`echo 'Usage: check [INPUT] [PROOF]'; echo see the manual`,
+			`echo proof OK; echo c >&2`,
+			`printf '\rc parsing\nno memory left'; exit 1`,
 			`echo s TIMEOUT`,
 			`echo c out of memory`,
 			`echo c s VERIFIED`,
@@ -41,7 +52,6 @@ func TestACheckerAcceptsRefusesOrIsUndecided(t *testing.T) {
 			`echo s VERIFIED SAT`,
 			`echo s UNVERIFIED`,
 			`echo s NOT FINISHED; exit 1`,
-			`echo usage: prints s VERIFIED or s NOT VERIFIED >&2; exit 1`,
 			`echo s VERIFIED; echo s NOT VERIFIED >&2`,
 			`echo s TIMEOUT; echo s NOT VERIFIED; exit 1`,
 			`echo s VERIFIED; echo s TIMEOUT`,
@@ -88,5 +98,8 @@ func TestRealProofsBeforeDratTrim(t *testing.T) {
 	}
 	if o := finish(t, checker(t, "drat-trim"), generate.Pigeonhole(5), RunOptions{Proof: proof + ".absent"}); o.Status != Failed {
 		t.Errorf("no proof: status %d, %v", o.Status, o.Err)
+	}
+	if o := finish(t, checker(t, "drat-trim", "-h"), generate.Pigeonhole(5), RunOptions{Proof: proof}); o.Status != Failed {
+		t.Errorf("its help: status %d, %v", o.Status, o.Err)
 	}
 }

@@ -216,6 +216,29 @@ func TestBothCheckersGetTheProof(t *testing.T) {
 	}
 }
 
+func TestACheckerWithWordsOfItsOwnSpeaksByItsExitCode(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.configure(`solvers = ["gophersat"]` + "\nproof = true")
+	checker := func(body string) string {
+		return "--proof-checker=" + testkit.Script(t, s.path("check.sh"), body) + " {cnf} {proof}"
+	}
+	s.drop("a.cnf", easyUnsat)
+	p := s.once(checker("echo lemma 3 fails; exit 1"))
+	if r := s.expect("a.cnf", results.Error); !strings.Contains(r.Error, "lemma 3 fails") || len(p.events("solver_distrusted", "")) > 0 {
+		t.Errorf("%+v", r)
+	}
+	if out, code := s.output("solve", "in/a.cnf", "a.drat", checker("echo lemma 3 fails; exit 1")); code != 1 || strings.Contains(out, "s UNSAT") {
+		t.Errorf("exit code %d with %q", code, out)
+	}
+	s.drop("b.cnf", easyUnsat)
+	s.once(checker("echo all lemmas hold"))
+	if r := s.expect("b.cnf", results.Unsat); !r.Verified || r.Verification != results.ByProof || len(r.Warnings) > 0 {
+		t.Errorf("%+v", r)
+	}
+	s.expectNoProofsLeft()
+}
+
 // slowProver's proof is a FIFO, so that the checker reads for as long as a test likes.
 const slowProver = `rm -f "$2"; mkfifo "$2"; echo "$2" >fifo; ` + denier
 

@@ -76,7 +76,7 @@ func TestAnUndecidedCheckerNeitherVerifiesNorConvicts(t *testing.T) {
 	for body, words := range map[string]string{
 		`printf '\rs TIMEOUT\n'`:             "s TIMEOUT",
 		`echo c MEMOUT`:                      "c MEMOUT",
-		`echo usage: check CNF >&2; exit 2`:  "usage",
+		`echo usage: check CNF >&2`:          "usage",
 		`echo s NOT VERIFIED; kill -ABRT $$`: "signal 6",
 	} {
 		s := newSite(t)
