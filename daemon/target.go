@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/configs"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/view/eventlog"
 )
@@ -24,6 +25,7 @@ type target struct {
 	// stream is nil for an ordinary file, which is left alone until there is something to write.
 	stream *os.File
 	asText bool
+	packer cnf.Packer
 }
 
 // targets are those of one request. One that is not wanted is nil.
@@ -42,7 +44,11 @@ func openTargets(ctx context.Context, settings *configs.Settings, request Reques
 }
 
 func openTarget(ctx context.Context, request Request, what, path string) (*target, error) {
-	t := &target{what: what, path: path, asText: request.TextProof}
+	packer, err := cnf.PackerFor(path)
+	if err != nil {
+		return nil, fmt.Errorf("the %s cannot be written: %w", what, err)
+	}
+	t := &target{what: what, path: path, asText: request.TextProof, packer: packer}
 	info, err := os.Stat(t.path)
 	answers, isAnswer := sameFile(request.Answer, info)
 	log, isLog := sameFile(request.Log, info)
@@ -55,7 +61,7 @@ func openTarget(ctx context.Context, request Request, what, path string) (*targe
 		return nil, fmt.Errorf("%s is the input, and the %s would overwrite it; name another file for the %[2]s", t.path, what)
 	case isAnswer:
 		t.stream, err = duplicate(int(answers.Fd()), t.path)
-		t.asText = true // so that the s line still begins a line
+		t.asText, t.packer = true, cnf.Packer{} // so that the s line still begins a line
 	case isLog:
 		t.stream, err = duplicate(int(log.Fd()), t.path)
 	case isDescriptor:
@@ -155,7 +161,7 @@ func (t *target) write(ctx context.Context, content func(io.Writer) error) (err 
 		out, err = os.OpenFile(t.path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
 	}
 	if err == nil {
-		_, err = unlessDone(ctx, func() (any, error) { return nil, content(out) })
+		_, err = unlessDone(ctx, func() (any, error) { return nil, t.packer.Write(out, content) })
 	}
 	if t.stream == nil && out != nil {
 		if err = errors.Join(err, out.Close()); err != nil {
