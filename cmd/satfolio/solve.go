@@ -47,6 +47,7 @@ type solveCall struct {
 
 	proofFile, coreFile              string
 	seconds                          float64
+	verbosity                        int
 	quiet, noModel, textProof, force bool
 }
 
@@ -58,6 +59,7 @@ func (c *solveCall) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&c.proofFile, "proof-file", "", "implies --proof, and keeps it in this `FILE` rather than ./NAME.drat")
 	flags.StringVar(&c.coreFile, "core", "", "implies --unsat-core, and keeps it in this `FILE` rather than ./NAME.core")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "log nothing")
+	flags.CountVarP(&c.verbosity, "verbose", "v", "log at level debug; alone, -v shows the version")
 	flags.BoolVarP(&c.noModel, "no-witness", "n", false, "print no v lines")
 	flags.Float64VarP(&c.seconds, "time", "t", 0, "give up after `N` seconds of wall-clock time")
 	flags.BoolVar(&c.textProof, "no-binary", false, "write the proof as text")
@@ -68,6 +70,9 @@ func (c *solveCall) run(command *cobra.Command, args []string) error {
 	settings, err := configs.Load(command.Flags())
 	if err != nil {
 		return err
+	}
+	if c.verbosity > 0 && !command.Flags().Changed("log-level") {
+		settings.LogLevel = "debug"
 	}
 	ctx, release, err := c.limit(command.Context(), command.Flags(), settings)
 	if err != nil {

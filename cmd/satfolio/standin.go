@@ -25,7 +25,15 @@ func standIn(root *cobra.Command, exitCode *int) {
 	}
 	root.RunE = func(command *cobra.Command, args []string) error {
 		// A terminal or /dev/null brings no formula.
-		if input, err := os.Stdin.Stat(); len(args) == 0 && (err != nil || input.Mode()&fs.ModeCharDevice != 0) {
+		input, err := os.Stdin.Stat()
+		noFormula := len(args) == 0 && (err != nil || input.Mode()&fs.ModeCharDevice != 0)
+		// A script that asks for the version may have any standard input.
+		alone := len(args) == 0 && command.Flags().NFlag() == 1
+		switch {
+		case call.verbosity > 0 && (alone || noFormula):
+			_, err := fmt.Fprintln(command.OutOrStdout(), "satfolio version", command.Version)
+			return err
+		case noFormula:
 			return command.Help()
 		}
 		return call.run(command, args)
