@@ -144,7 +144,8 @@ func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
 		}
 		now := p.tree.Usage()
 		now.CPU = max(now.CPU, p.used)
-		if waited := time.Since(began); now.Asleep && now.CPU-usedThen < waited/20 {
+		// A timer that is far overdue means that this process was stopped, which is not the run's time.
+		if waited := min(time.Since(began), min(left, poll)+pollEvery); now.Asleep && now.CPU-usedThen < waited/20 {
 			outcome.Blocked += waited
 		}
 		p.calm = !p.solver.mayFork && !now.Asleep && now.Threads == 1 && (p.options.MaxMemory == 0 || now.Memory+calmMargin < p.options.MaxMemory)

@@ -22,8 +22,12 @@ func ServeChild(play func(role string, args []string) (code int, err error)) {
 		return
 	}
 	_ = os.WriteFile("/proc/self/comm", []byte("sat-"+role), 0) // for top, which would show "exe"
-	if role == guardRole {
+	switch role {
+	case guardRole:
 		guard(os.Stdin, os.Args[1], os.Args[2])
+		os.Exit(0)
+	case minderRole:
+		mind(os.Stdin)
 		os.Exit(0)
 	}
 	code, err := play(role, os.Args[1:])

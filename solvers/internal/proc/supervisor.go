@@ -26,7 +26,8 @@ type Command struct {
 	Tag       string // from NewTag
 }
 
-// Supervisor starts trees, from any goroutine, and lets none outlive this process.
+// Supervisor starts trees, from any goroutine, and lets none outlive this process
+// or run on while it is stopped.
 type Supervisor struct {
 	tag     string // begins the tag of every run
 	started atomic.Int64
@@ -80,6 +81,9 @@ func (s *Supervisor) TempFolder() (string, error) {
 
 // Start returns a running tree, which must be killed in the end.
 func (s *Supervisor) Start(c Command) (*Tree, error) {
+	followJobControl()
+	motion.RLock()
+	defer motion.RUnlock()
 	t := &Tree{exited: make(chan struct{})}
 	// A session of its own is also a process group of its own, and still
 	// marks the children that leave the group, as timeout(1) does.
@@ -113,5 +117,6 @@ func (s *Supervisor) Start(c Command) (*Tree, error) {
 	if t.descendants != nil {
 		t.descendants.adopt(t.pid)
 	}
+	live.add(t, c.Tag)
 	return t, nil
 }

@@ -46,13 +46,19 @@ func (t *tracker) add(leader int, tag string) {
 	}
 }
 
-// remove ends a run. A child that was forking or in an exec just then is
-// killed by a later look, so one is arranged.
-func (t *tracker) remove(leader int, tag string) {
+func (t *tracker) forget(leader int, tag string) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	delete(t.sessions, leader)
 	delete(t.live, tag)
+}
+
+// remove ends a run. A child that was forking or in an exec just then is
+// killed by a later look, so one is arranged.
+func (t *tracker) remove(leader int, tag string) {
+	t.forget(leader, tag)
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
 	if t.sweep != nil {
 		t.sweep.Stop()
 	}

@@ -49,6 +49,8 @@ func (t *Tree) signal(signal syscall.Signal) {
 
 // Resume continues a tree that is suspended.
 func (t *Tree) Resume() {
+	motion.RLock()
+	defer motion.RUnlock()
 	if t.suspended {
 		t.suspended = false
 		t.signal(syscall.SIGCONT)
@@ -58,8 +60,10 @@ func (t *Tree) Resume() {
 // Suspend returns once the process has stopped. The wait is bounded because a
 // process in a disk wait, or a parent in vfork, cannot stop until that is over.
 func (t *Tree) Suspend() {
+	motion.RLock()
 	t.suspended = true
 	t.signal(syscall.SIGSTOP)
+	motion.RUnlock()
 	pause := unix.NsecToTimespec(20_000)
 	for deadline := time.Now().Add(100 * time.Millisecond); time.Now().Before(deadline); _ = unix.Nanosleep(&pause, nil) {
 		var info unix.Siginfo
@@ -70,11 +74,18 @@ func (t *Tree) Suspend() {
 }
 
 // Kill ends every process, and returns how the first one ended. Call it once.
-func (t *Tree) Kill() (exit syscall.WaitStatus) {
+func (t *Tree) Kill() syscall.WaitStatus {
+	motion.RLock()
 	if t.descendants != nil {
 		t.descendants.release()
 	}
 	_ = syscall.Kill(-t.pid, syscall.SIGKILL)
+	live.remove(t)
+	motion.RUnlock()
+	return t.reap()
+}
+
+func (t *Tree) reap() (exit syscall.WaitStatus) {
 	<-t.exited
 	for {
 		if _, err := syscall.Wait4(t.pid, &exit, 0, nil); !errors.Is(err, syscall.EINTR) {

@@ -25,8 +25,10 @@ func (t *Tree) CPU() time.Duration {
 	return cpuClock(t.pid)
 }
 
-// Usage sums over all processes.
+// Usage sums over all processes. If another process has stopped one, the next Resume continues it.
 func (t *Tree) Usage() Usage {
+	motion.RLock()
+	defer motion.RUnlock()
 	now := Usage{Asleep: true}
 	var members []procStat
 	if t.descendants != nil {
@@ -36,6 +38,7 @@ func (t *Tree) Usage() Usage {
 		members, now.CPU = []procStat{stat}, cpuClock(t.pid)
 	}
 	for _, member := range members {
+		t.suspended = t.suspended || member.state == 'T'
 		now.Memory += member.memory
 		now.Threads += member.threads
 		now.Asleep = now.Asleep && !member.runnable()

@@ -1,0 +1,128 @@
+package proc
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// SIGSTOP cannot be caught. So while there are trees, a minder process looks now and then
+// whether this one is stopped, and stops them too. Tree.Usage notices that afterwards.
+const (
+	minderRole = "minder"
+	// minderAfter spares a short call the cost of another process.
+	minderAfter = 500 * time.Millisecond
+	mindEvery   = 250 * time.Millisecond
+)
+
+// live are the trees of every Supervisor.
+var live = roll{tags: map[*Tree]string{}}
+
+// roll lists trees, and keeps the minder informed of them.
+type roll struct {
+	mutex  sync.Mutex
+	tags   map[*Tree]string
+	due    *time.Timer
+	minder *Tree
+	pipe   *os.File // to the minder
+}
+
+func (r *roll) all() []*Tree {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	trees := slices.Collect(maps.Keys(r.tags))
+	if r.minder != nil {
+		trees = append(trees, r.minder)
+	}
+	return trees
+}
+
+func (r *roll) add(t *Tree, tag string) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.tags[t] = tag; len(r.tags) == 1 {
+		r.due = time.AfterFunc(minderAfter, r.startMinder)
+	}
+	r.tell(t.pid, tag)
+}
+
+func (r *roll) remove(t *Tree) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.tell(-t.pid, r.tags[t])
+	if delete(r.tags, t); len(r.tags) > 0 {
+		return
+	}
+	if r.due.Stop(); r.minder != nil {
+		r.pipe.Close()
+		_ = syscall.Kill(r.minder.pid, syscall.SIGKILL)
+		r.minder.reap()
+		r.minder = nil
+	}
+}
+
+// tell reports a tree's start by its id, and its end by the negative.
+func (r *roll) tell(leader int, tag string) {
+	if r.minder != nil {
+		_ = r.pipe.SetWriteDeadline(time.Now().Add(mindEvery)) // someone may have stopped the minder
+		_, _ = fmt.Fprintln(r.pipe, leader, tag)
+	}
+}
+
+// startMinder may fail without a word: the runs do not depend on it.
+func (r *roll) startMinder() {
+	motion.RLock()
+	defer motion.RUnlock()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if len(r.tags) == 0 || r.minder != nil {
+		return
+	}
+	reports, pipe, err := os.Pipe()
+	if err != nil {
+		return
+	}
+	defer reports.Close()
+	minder := &Tree{exited: make(chan struct{})}
+	if minder.spawn(self, []string{ChildPrefix + minderRole}, &syscall.ProcAttr{
+		Env: []string{"GOMAXPROCS=1"}, Files: []uintptr{reports.Fd()}, Sys: &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL},
+	}) != nil {
+		pipe.Close()
+		return
+	}
+	r.minder, r.pipe = minder, pipe
+	for tree, tag := range r.tags {
+		r.tell(tree.pid, tag)
+	}
+}
+
+// mind is the minder's whole life.
+func mind(reports io.Reader) {
+	runs := newTracker(minderRole) // no tag begins so, and so it kills nothing
+	go func() {
+		for range time.Tick(mindEvery) {
+			if parent, _ := readStat(os.Getppid()); parent.state == 'T' {
+				for pid := range runs.scan() {
+					_ = syscall.Kill(pid, syscall.SIGSTOP)
+				}
+			}
+		}
+	}()
+	for lines := bufio.NewReader(reports); ; {
+		var leader int
+		var tag string
+		if _, err := fmt.Fscanln(lines, &leader, &tag); err != nil {
+			return
+		} else if leader > 0 {
+			runs.add(leader, tag)
+		} else {
+			runs.forget(-leader, tag)
+		}
+	}
+}
