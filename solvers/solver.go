@@ -22,6 +22,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // MaxSeed is the highest seed that every known solver accepts. The lowest is 1.
@@ -58,6 +59,7 @@ type Solver struct {
 	// spares them the search for children.
 	mayFork bool
 	files   map[string]os.FileInfo // those behind Version
+	program func() string
 }
 
 // Availability is a known solver and whether it can be used.
@@ -125,8 +127,12 @@ func (r recipe) locate() Availability {
 		Seeded: r.seedArgs != nil || mentions(r.args, "{seed}"),
 		files:  map[string]os.FileInfo{},
 	}
+	s.program = sync.OnceValue(s.findProgram)
 	version := sha256.New()
 	_, _ = fmt.Fprintf(version, "%q %q %q", r.args, r.seedArgs, r.revision)
+	if r.program == "" && r.revision != "1" { // the store knows the versions that first revisions share
+		_, _ = io.WriteString(version, r.name)
+	}
 	if r.program != "" {
 		path, err := exec.LookPath(r.program)
 		if err == nil {
@@ -176,9 +182,12 @@ func (s *Solver) fingerprint(version io.Writer, path string) (compiled bool) {
 	return compiled
 }
 
-func (s *Solver) isInterpreter() bool {
-	return slices.Contains([]string{"sh", "bash", "dash", "python", "perl", "ruby", "node"}, strings.TrimRight(filepath.Base(s.Path), "0123456789."))
-}
+var interpreters = []string{"sh", "bash", "dash", "python", "perl", "ruby", "node"}
+
+func (s *Solver) isInterpreter() bool { return slices.Contains(interpreters, withoutRelease(s.Path)) }
+
+// withoutRelease makes python of /usr/bin/python3.11.
+func withoutRelease(path string) string { return strings.TrimRight(filepath.Base(path), "0123456789.") }
 
 // Changed reports whether a file behind Version has changed since it was found.
 func (s *Solver) Changed() bool {
