@@ -35,15 +35,29 @@ func termsOf(report scheduler.Report) (terms record.Terms) {
 		terms = currentTerms(report.Setup, spelling.Path(r.File))
 		terms.Wanted = wanted
 	}
-	if terms.Proved = proved; r.Status == results.Unsat && !r.Verified {
-		terms.Word = []string{r.Solver, report.Version}
+	terms.Proved = proved
+	for _, word := range state.RestsOn(r, report.Version) {
+		terms.Word = append(terms.Word, word.Solver, word.Version)
 	}
 	return terms
 }
 
 func (d *daemon) isDue(file string, r record.Record) bool {
 	setup := d.current().For(scheduler.Task{Name: spelling.Of(file)})
-	return r.IsDue(wantedBy(setup.Checks()), func() record.Terms { return currentTerms(setup, file) }, d.distrusted)
+	return r.IsDue(wantedBy(setup.Checks()), func() record.Terms { return currentTerms(setup, file) }, d.distrusted) || d.lacksBacking(setup, file, r)
+}
+
+// lacksBacking is for a second opinion that a release left, whose record does not name
+// its members. Only the result does, which is read where that can matter.
+func (d *daemon) lacksBacking(setup *scheduler.Setup, file string, r record.Record) bool {
+	if r.Status() != results.Unsat || len(d.distrusted) == 0 && setup.Checks().Unsat != results.BySecond {
+		return false
+	}
+	if terms, _ := r.Terms(); len(terms.Word) > 0 || terms.Proved {
+		return false
+	}
+	old, _ := d.out.Read(file)
+	return old != nil && (state.Fallen(d.distrusted, state.RestsOn(old, "")...) || setup.ConfirmsItself(old, ""))
 }
 
 // loadRecords keeps the stored records of the files that are still there.

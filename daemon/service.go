@@ -44,14 +44,18 @@ func startService(setup *scheduler.Setup, db *state.Store, log *eventlog.Log) (*
 	if err != nil {
 		return nil, err
 	}
+	for _, d := range scheduler.Implied(distrusted) {
+		if !state.Distrusts(distrusted, d.Solver, d.Version) {
+			log.Trouble("write to the store", db.Distrust(d))
+		}
+	}
+	db.Caught = func(liar state.Distrust, file string) { scheduler.LogLiar(log, liar, file) }
 	s.scheduler = scheduler.New(setup, db, log)
 	s.scheduler.SetDistrusted(distrusted)
-	for _, d := range distrusted {
-		for _, solver := range setup.All {
-			if solver.Name == d.Solver && solver.Version == d.Version {
-				log.Warn("solver_set_aside").Str("solver", d.Solver).Str("reason", d.Reason).
-					Msgf("%s is not used, because %s; `satfolio solvers --trust %s` takes it back", d.Solver, d.Reason, d.Solver)
-			}
+	for _, solver := range setup.All {
+		if d, is := scheduler.Charge(distrusted, solver); is {
+			log.Warn("solver_set_aside").Str("solver", solver.Name).Str("reason", d.Reason).
+				Msgf("%s is not used, because of %s: %s; `satfolio solvers --trust %[1]s` takes it back", solver.Name, d.Solver, d.Reason)
 		}
 	}
 	s.stop = runScheduler(s.scheduler)

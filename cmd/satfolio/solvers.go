@@ -46,7 +46,7 @@ func solversCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			distrusted, err := reviewTrust(settings.State, trust)
+			distrusted, err := reviewTrust(settings, trust)
 			if err != nil {
 				return err
 			}
@@ -59,29 +59,42 @@ func solversCommand() *cobra.Command {
 	}
 	configs.AddNamedFlags(command.Flags(), "config", "state", "solvers")
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	command.Flags().StringVar(&trust, "trust", "", "take back the solver of this `NAME`, which was set aside")
+	command.Flags().StringVar(&trust, "trust", "", "take back the solver or step of this `NAME`, which was set aside")
 	return command
 }
 
-// reviewTrust lists the solvers that are set aside, after taking one back if asked.
-func reviewTrust(folder, trust string) (distrusted []state.Distrust, err error) {
-	if state.Exists(folder) {
-		db, err := state.Open(folder)
+// reviewTrust lists what is set aside, after taking a solver, a step or a pair back if asked.
+func reviewTrust(settings *configs.Settings, trust string) (distrusted []state.Distrust, err error) {
+	if state.Exists(settings.State) {
+		db, err := state.Open(settings.State)
 		if err != nil {
 			return nil, err
 		}
 		defer db.Close()
-		if distrusted, err = db.Distrusted(); err != nil {
-			return nil, err
+		if distrusted, err = db.Distrusted(); err != nil || trust == "" {
+			return distrusted, err
 		}
-		if others := slices.DeleteFunc(slices.Clone(distrusted), func(d state.Distrust) bool { return d.Solver == trust }); len(others) < len(distrusted) {
-			return others, db.Trust(trust)
+		words := []state.Word{{Solver: trust}}
+		members, _ := scheduler.FindMembers(settings, []string{trust}) // it may be gone, or be a step
+		for _, member := range members {
+			words = append(words, scheduler.WordsOf(member)...)
+		}
+		for _, step := range solvers.SurveySteps(scheduler.Custom(settings.Steps)) {
+			if step.Name == trust && step.Solver != nil {
+				words = append(words, scheduler.WordsOf(step.Solver)...)
+			}
+		}
+		for _, d := range scheduler.Implied(state.Acquit(distrusted, words...)) {
+			words = append(words, state.Word{Solver: d.Solver, Version: d.Version})
+		}
+		if gone := state.Acquit(distrusted, words...); len(gone) > 0 {
+			return slices.DeleteFunc(distrusted, func(d state.Distrust) bool { return slices.Contains(gone, d) }), db.Trust(gone)
 		}
 	}
 	if trust != "" {
-		return nil, fmt.Errorf("%s is not set aside in %s; is that the right --state?", trust, folder)
+		return nil, fmt.Errorf("%s is not set aside in %s; is that the right --state?", trust, settings.State)
 	}
-	return distrusted, nil
+	return nil, nil
 }
 
 // solverRows lists the solvers, then the members that are in use, and then the steps that are in none.
@@ -90,10 +103,8 @@ func solverRows(settings *configs.Settings, distrusted []state.Distrust) (rows [
 	add := func(a solvers.Availability, isStep bool) {
 		row := solverRow{Name: a.Name, Found: a.Solver != nil, Install: a.Advice, IsStep: isStep}
 		if s := a.Solver; s != nil {
-			for _, d := range distrusted {
-				if d.Solver == s.Name && d.Version == s.Version {
-					row.SetAside = d.Reason
-				}
+			if d, is := scheduler.Charge(distrusted, s); is {
+				row.SetAside = d.Reason
 			}
 			row.Path, row.Seeded, row.Incomplete, row.Proofs = s.Path, s.Seeded, s.Incomplete, s.Proves()
 			row.Used = !isStep && row.SetAside == "" && (slices.Contains(settings.Solvers, s.Name) || len(settings.Solvers) == 0 && !a.OnRequest)
@@ -127,8 +138,9 @@ func printSolvers(out io.Writer, rows []solverRow) error {
 		if row.Step != "" {
 			where = cmp.Or(row.StepPath, "built in") + ", then " + where
 		}
+		name := row.Name
 		if row.IsStep {
-			row.Name += "+SOLVER"
+			name += "+SOLVER"
 		}
 		switch {
 		case !row.Found:
@@ -138,7 +150,7 @@ func printSolvers(out io.Writer, rows []solverRow) error {
 		case !row.Used:
 			state, where = "found", where+" (used if named in --solvers)"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\n", row.Name, state, eventlog.Printable(where))
+		fmt.Fprintf(table, "%s\t%s\t%s\n", name, state, eventlog.Printable(where))
 	}
 	return table.Flush()
 }

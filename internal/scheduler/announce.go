@@ -30,7 +30,7 @@ type announcer struct {
 // generalTask is a job with no features, on the default terms.
 func (s *Scheduler) generalTask() learner.Task {
 	terms := s.setup.Settings.Terms
-	task := TaskFor(s.trusted(s.setup.SolversFor(terms)), terms, nil, uint64(s.setup.Settings.Seed))
+	task := TaskFor(Trusted(s.distrusted, s.setup.SolversFor(terms)), terms, nil, uint64(s.setup.Settings.Seed))
 	task.Proving = s.setup.Checks().Proving()
 	if s.elsewhere != nil {
 		task.Solvers = s.elsewhere

@@ -8,6 +8,7 @@ import (
 
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler/decide"
+	"satfolio/internal/state"
 	"satfolio/portfolio"
 	"satfolio/solvers"
 )
@@ -95,19 +96,25 @@ func (c *checking) claimant() int {
 	return c.claims[0]
 }
 
-// second is the solver that confirms the claimant's word, if one is wanted and one does.
-func (c *checking) second() string {
+// second is the member that confirms the claimant's word, or -1 if none is wanted or none does.
+func (c *checking) second() int {
 	for _, solver := range c.claims {
 		if c.setup.Checks().Unsat == results.BySecond && canConfirm(c.roster[solver], c.roster[c.claimant()]) {
-			return c.roster[solver].Name
+			return solver
 		}
 	}
-	return ""
+	return -1
 }
 
 func canConfirm(member, claimant *solvers.Solver) bool {
-	sharesStep := member.Step != nil && claimant.Step != nil && member.Step.Name == claimant.Step.Name
-	return !member.Incomplete && !sharesStep && plain(member).Name != plain(claimant).Name
+	return !member.Incomplete && !member.SharesProgram(claimant)
+}
+
+func (c *checking) words() (all []state.Word) {
+	for _, solver := range c.claims {
+		all = append(all, c.word(solver))
+	}
+	return all
 }
 
 func (c *checking) checker() *portfolio.Job {
@@ -144,7 +151,7 @@ func (c *checking) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 func (c *checking) backing() decide.Backing {
 	checks := c.setup.Checks()
 	return decide.Backing{
-		WantsSecond: checks.Unsat == results.BySecond, HasSecond: c.second() != "",
+		WantsSecond: checks.Unsat == results.BySecond, HasSecond: c.second() >= 0,
 		WantsProof: checks.VerifiesProof(), CheckerRuns: c.checker() != nil, Proven: c.trial != nil && c.trial.proven,
 	}
 }
@@ -152,8 +159,13 @@ func (c *checking) backing() decide.Backing {
 // accept also takes a claim whose checks ran out of time or solvers.
 func (c *checking) accept() {
 	backing, claimant := c.backing(), c.claimant()
-	if how := backing.Verification(); how != "" {
-		c.result.Verify(how, c.second())
+	c.answer(results.Unsat, claimant)
+	if how := backing.Verification(); backing.HasSecond {
+		second := c.word(c.second())
+		c.result.Verify(how, second.Solver)
+		c.version += " " + second.Version
+	} else if how != "" {
+		c.result.Verify(how, "")
 	}
 	if backing.NeedsSecond() {
 		c.warn("no second solver confirmed UNSAT within the limit")
@@ -166,7 +178,6 @@ func (c *checking) accept() {
 	case backing.WantsProof:
 		c.warn("UNSAT is not proved: no solver in use writes a proof; cadical, kissat and gophersat do")
 	}
-	c.answer(results.Unsat, claimant)
 }
 
 func (c *checking) end(s *Scheduler) {
@@ -180,5 +191,25 @@ func (c *checking) end(s *Scheduler) {
 	if c.trial != nil {
 		c.trial.close()
 	}
-	c.solving.end(s)
+	if c.result.Status == results.Unsat {
+		c.lookAgain(s)
+	} else {
+		c.solving.end(s)
+	}
+}
+
+// lookAgain ends the job once the store has been asked for a model that another job has found meanwhile.
+func (c *checking) lookAgain(s *Scheduler) {
+	c.stage = reporting{}
+	go func() {
+		known := LookUp(s.knowledge, c.formula, s.log)
+		s.post(func() {
+			if c.stage = c; known != nil && known.Status == results.Sat {
+				c.result.ProofFile, c.result.CoreFile, c.version = "", "", known.Version
+				adopt(known, &c.result)
+				s.refute(c.runs, known.Solver, c.words())
+			}
+			c.solving.end(s)
+		})
+	}()
 }

@@ -48,7 +48,7 @@ type admission struct {
 	began   time.Time
 	formula *cnf.Formula // once it is read
 	result  results.Result
-	version string // of the solver that answered
+	version string // of the members behind the answer, as state.Words takes it
 }
 
 var errDeadline = errors.New("the deadline passed")

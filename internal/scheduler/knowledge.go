@@ -1,6 +1,8 @@
 package scheduler
 
 import (
+	"errors"
+
 	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
@@ -18,10 +20,18 @@ type Knowledge interface {
 func LookUp(knowledge Knowledge, formula *cnf.Formula, log *eventlog.Log) *state.Answer {
 	known, err := knowledge.Answer(formula.Digest)
 	log.Trouble("look answers up in the store", err)
-	if err != nil || known != nil && known.Status == results.Sat && formula.Check(known.Model) != nil {
+	if err != nil || known == nil || !known.Status.Answered() {
 		return nil
+	} else if known.Status == results.Unsat {
+		return known
 	}
-	return known
+	if err = formula.Check(known.Model); err == nil {
+		return known
+	}
+	if store, is := knowledge.(*state.Store); is && errors.As(err, new(*cnf.WrongModelError)) {
+		log.Trouble("write to the store", store.DropModel(formula.Digest, known.Model))
+	}
+	return nil
 }
 
 // Recall makes a known answer the result, if it is as well checked as a new one would be.
@@ -33,14 +43,34 @@ func Recall(known *state.Answer, settings *configs.Settings, result *results.Res
 	if backed, asked := isBacked[settings.CheckUnsat]; known.Status == results.Unsat && (settings.Proof || settings.UnsatCore || asked && !backed) {
 		return false
 	}
-	result.Status, result.Solver, result.Model, result.Cached = known.Status, known.Solver, known.Model, true
-	result.Verified, result.Verification, result.ConfirmedBy = known.Verified, known.Verification, known.ConfirmedBy
+	adopt(known, result)
 	return true
 }
 
-// Denounce logs and records that a solver gave a wrong answer on a file.
-func Denounce(knowledge Knowledge, liar state.Distrust, file string, log *eventlog.Log) {
+func adopt(known *state.Answer, result *results.Result) {
+	result.Status, result.Solver, result.Model, result.Cached = known.Status, known.Solver, known.Model, true
+	result.Verified, result.Verification, result.ConfirmedBy = known.Verified, known.Verification, known.ConfirmedBy
+}
+
+// Denounce logs and records that some members' word on a file was false. It returns what that adds to a list.
+func Denounce(knowledge Knowledge, all []state.Distrust, reason, file string, log *eventlog.Log, words ...state.Word) []state.Distrust {
+	liars := state.Blame(all, reason, words...)
+	for _, liar := range liars {
+		LogLiar(log, liar, file)
+	}
+	liars = append(liars, Implied(liars)...)
+	for _, liar := range liars {
+		record(knowledge, liar, log)
+	}
+	return liars
+}
+
+// LogLiar logs that a member gave a wrong answer on a file.
+func LogLiar(log *eventlog.Log, liar state.Distrust, file string) {
 	log.Error("solver_distrusted").Str("solver", liar.Solver).Str("file", file).Str("reason", liar.Reason).
 		Msgf("WRONG ANSWER from %s: %s. It is set aside, and its unconfirmed answers are withdrawn; `satfolio solvers --trust %s` takes it back", liar.Solver, liar.Reason, liar.Solver)
+}
+
+func record(knowledge Knowledge, liar state.Distrust, log *eventlog.Log) {
 	log.Trouble("store that "+liar.Solver+" is set aside", knowledge.Distrust(liar))
 }

@@ -35,6 +35,9 @@ func (s *Scheduler) lookUp(j *job) {
 	j.stage = l
 	go func() {
 		known := LookUp(s.knowledge, j.formula, s.log)
+		if known != nil && j.setup.ConfirmsItself(&known.Result, known.Version) {
+			known.Unconfirm()
+		}
 		s.post(func() {
 			switch {
 			case Recall(known, j.setup.Settings, &j.result):

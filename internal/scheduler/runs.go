@@ -31,7 +31,7 @@ type runs struct {
 }
 
 func (s *Scheduler) newRuns(j *job, known *state.Answer) *runs {
-	r := &runs{job: j, known: known, roster: s.trusted(j.setup.SolversFor(j.terms)), failures: map[int]solvers.Outcome{}}
+	r := &runs{job: j, known: known, roster: Trusted(s.distrusted, j.setup.SolversFor(j.terms)), failures: map[int]solvers.Outcome{}}
 	digest := fnv.New64a()
 	digest.Write([]byte(j.formula.Digest))
 	r.task = TaskFor(r.roster, j.terms, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"satfolio/internal/scheduler/decide"
+	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 	"satfolio/solvers"
@@ -36,7 +37,7 @@ type Scheduler struct {
 	formulaBytes atomic.Int64
 
 	setup      *Setup
-	distrusted map[solverID]bool
+	distrusted []state.Distrust
 	queue      queue
 	active     []*job
 	turns      []*turn
@@ -54,7 +55,7 @@ type Scheduler struct {
 func New(setup *Setup, knowledge Knowledge, log *eventlog.Log) *Scheduler {
 	return &Scheduler{
 		log: log, knowledge: knowledge, setup: setup, launcher: solvers.NewLauncher(),
-		events: make(chan func(), 256), stopped: make(chan struct{}), distrusted: map[solverID]bool{},
+		events: make(chan func(), 256), stopped: make(chan struct{}),
 	}
 }
 

@@ -50,7 +50,7 @@ func (r solving) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	case solvers.Unsatisfiable:
 		r.takeClaim(s, solver)
 	case solvers.Wrong:
-		s.convict(r.runs, solver, outcome.Err)
+		s.convictForModel(r.runs, solver, outcome)
 	default:
 		r.fail(s, solver, outcome)
 	}
@@ -69,23 +69,21 @@ func (r solving) takeModel(s *Scheduler, solver int, outcome solvers.Outcome) {
 	if r.result.Status == results.Sat {
 		return
 	}
-	var claimants []string
+	var claims []state.Word
 	if c, is := r.stage.(*checking); is {
-		for _, claimant := range c.claims {
-			claimants = append(claimants, r.roster[claimant].Name)
-		}
+		claims = c.words()
 	}
 	r.result.Model, r.result.ProofFile, r.result.CoreFile = outcome.Model, "", ""
 	r.result.Verify(results.ByModel, "")
 	r.answer(results.Sat, solver)
-	s.refute(r.runs, solver, claimants...)
+	s.refute(r.runs, r.roster[solver].Name, claims)
 }
 
 func (r solving) takeClaim(s *Scheduler, solver int) {
 	hasModel := r.result.Status == results.Sat || r.known != nil && r.known.Status == results.Sat
 	switch decide.Unsat(decide.Evidence{HasModel: hasModel, SetAside: s.isSetAside(r.roster[solver])}) {
 	case decide.Refuted:
-		s.convict(r.runs, solver, ErrHasModel)
+		s.convict(r.runs, solver, state.ErrHasModel)
 	case decide.Ignored:
 		r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside while it ran")}
 	case decide.Claim:
@@ -94,7 +92,7 @@ func (r solving) takeClaim(s *Scheduler, solver int) {
 }
 
 func (r solving) answer(status results.Status, solver int) {
-	r.result.Status, r.result.Solver, r.version = status, r.roster[solver].Name, r.roster[solver].Version
+	r.result.Status, r.result.Solver, r.version = status, r.roster[solver].Name, r.word(solver).Version
 	r.stop(errAnswered)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler/decide"
+	"satfolio/internal/state"
 	"satfolio/solvers"
 )
 
@@ -113,11 +114,11 @@ func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	}
 	switch solver := t.step.Solver; {
 	case outcome.Status == solvers.Wrong:
-		s.convict(st.runs, solver, outcome.Err)
+		s.convictForModel(st.runs, solver, outcome)
 	case outcome.Status == solvers.Unsatisfiable && st.result.Status == results.Sat:
-		s.convict(st.runs, solver, ErrHasModel)
+		s.convict(st.runs, solver, state.ErrHasModel)
 	case outcome.Status == solvers.Satisfiable && st.result.Status == results.Unsat:
-		s.refute(st.runs, solver, st.result.Solver, st.result.ConfirmedBy)
+		s.refute(st.runs, st.roster[solver].Name, state.Words(&st.result, st.version))
 	}
 }
 

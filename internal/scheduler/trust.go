@@ -1,6 +1,7 @@
 package scheduler
 
-// Solvers that were caught in a wrong answer are set aside.
+// Members that were caught in a wrong answer are set aside. Package state has the
+// rules of who falls with whom; wordOf says who a member is to those rules.
 
 import (
 	"errors"
@@ -12,91 +13,124 @@ import (
 	"satfolio/solvers"
 )
 
-// ErrHasModel is the charge against a solver whose UNSAT a known model refutes.
-var ErrHasModel = errors.New("it claimed UNSATISFIABLE for a formula that has a model")
-
-type solverID struct{ name, version string }
-
-func idOf(s *solvers.Solver) solverID { return solverID{s.Name, s.Version} }
-
-// SetDistrusted replaces the list of solvers that are set aside.
-func (s *Scheduler) SetDistrusted(all []state.Distrust) {
-	s.post(func() {
-		clear(s.distrusted)
-		for _, d := range all {
-			s.setAside(solverID{d.Solver, d.Version})
-		}
-	})
+// wordOf gives a mode, which is any member with a Base and no Step, the version
+// of its solver. So the two stand and fall together, with their answers.
+func wordOf(member *solvers.Solver) state.Word {
+	word := state.Word{Solver: member.Name, Version: member.Version}
+	if member.Base != nil {
+		word.Version = wordOf(member.Base).Version
+	}
+	if member.Step != nil {
+		word.Version = wordOf(member.Step).Version + word.Version
+	}
+	return word
 }
 
-// plain is a member without its step and its mode.
-func plain(member *solvers.Solver) *solvers.Solver {
-	for member.Base != nil {
-		member = member.Base
+// WordsOf returns all that a member may be listed as: releases gave a mode its own version.
+func WordsOf(member *solvers.Solver) []state.Word {
+	return slices.Compact([]state.Word{wordOf(member), {Solver: member.Name, Version: member.Version}})
+}
+
+// Charge returns an entry for which a member is set aside, if there is one.
+func Charge(all []state.Distrust, member *solvers.Solver) (state.Distrust, bool) {
+	for _, word := range WordsOf(member) {
+		if charges := word.Charges(all); len(charges) > 0 {
+			return charges[0], true
+		}
 	}
-	return member
+	return state.Distrust{}, false
+}
+
+// Trusted returns the members that are not set aside.
+func Trusted(all []state.Distrust, members []*solvers.Solver) []*solvers.Solver {
+	return slices.DeleteFunc(slices.Clone(members), func(member *solvers.Solver) bool { return state.Fallen(all, WordsOf(member)...) })
 }
 
 func (s *Scheduler) isSetAside(member *solvers.Solver) bool {
-	return s.distrusted[idOf(member)] || member.Base != nil && s.isSetAside(member.Base)
+	return state.Fallen(s.distrusted, WordsOf(member)...)
 }
 
-func (s *Scheduler) trusted(roster []*solvers.Solver) []*solvers.Solver {
-	return slices.DeleteFunc(roster, s.isSetAside)
+// word is that of a member whose run has ended.
+func (r *runs) word(solver int) state.Word {
+	word := wordOf(r.roster[solver])
+	if r.roster[solver].Step != nil && r.crew.Unchanged(r.roster[solver], r.task.Proving && r.roster[solver].Proves()) {
+		word.Version += state.StepIdle
+	}
+	return word
+}
+
+// SetDistrusted replaces the list of what is set aside.
+func (s *Scheduler) SetDistrusted(all []state.Distrust) {
+	s.post(func() { s.setAside(all) })
 }
 
 // refute convicts all who said UNSAT, in this job or an earlier one, of a formula
 // that the finder has a model for.
-func (s *Scheduler) refute(r *runs, finder int, claimants ...string) {
-	refutation := fmt.Errorf("it claimed UNSATISFIABLE, but %s found a model", r.roster[finder].Name)
-	if known := r.known; known != nil && known.Status == results.Unsat {
-		s.distrust(solverID{known.Solver, known.Version}, r.Name, refutation)
-		claimants = append(claimants, known.ConfirmedBy)
+func (s *Scheduler) refute(r *runs, finder string, claims []state.Word) {
+	refutation := fmt.Errorf("it claimed UNSATISFIABLE, but %s found a model", finder)
+	for _, claim := range claims {
+		r.failures[slices.Index(Names(r.roster), claim.Solver)] = solvers.Outcome{Status: solvers.Wrong, Err: refutation}
 	}
-	for i, solver := range r.roster {
-		if slices.Contains(claimants, solver.Name) {
-			s.convict(r, i, refutation)
+	if known := r.known; known != nil && known.Status == results.Unsat {
+		for _, word := range state.Words(&known.Result, known.Version) {
+			if at := slices.Index(Names(r.roster), word.Solver); word.Version == "" && at >= 0 {
+				word = wordOf(r.roster[at])
+			}
+			claims = append(claims, word)
 		}
 	}
+	s.distrust(r.Name, refutation, claims...)
 }
 
-// convict deals with a solver that was caught in a wrong answer on this job.
+// convict deals with a member whose claim or proof on this job is false.
 func (s *Scheduler) convict(r *runs, solver int, why error) {
 	r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: why}
-	s.distrust(idOf(r.roster[solver]), r.Name, why)
+	s.distrust(r.Name, why, r.word(solver))
 }
 
-// distrust takes a solver's members with it, but never a member's solver.
-func (s *Scheduler) distrust(id solverID, file string, why error) {
-	if s.distrusted[id] {
+// convictForModel can tell which part of a member is at fault: the outcome has
+// a model only if that held for the clauses which the solver was given.
+func (s *Scheduler) convictForModel(r *runs, solver int, outcome solvers.Outcome) {
+	member := r.roster[solver]
+	if member.Step != nil && outcome.Model == nil {
+		r.failures[solver] = outcome
+		s.distrust(r.Name, outcome.Err, wordOf(member.Base))
 		return
 	}
-	Denounce(s.knowledge, state.Distrust{Solver: id.name, Version: id.version, Reason: fmt.Sprintf("on %s %v", file, why)}, file, s.log)
-	s.setAside(id)
-	for _, member := range s.setup.All {
-		if member.Base != nil && idOf(member.Base) == id {
-			s.distrust(idOf(member), file, fmt.Errorf("its solver %s gave a wrong answer", id.name))
+	if s.convict(r, solver, outcome.Err); member.Step != nil {
+		for _, step := range state.Blame(s.distrusted, reason(r.Name, outcome.Err), wordOf(member.Step)) {
+			record(s.knowledge, step, s.log)
+			s.setAside(append(s.distrusted, step))
 		}
 	}
 }
 
-// setAside takes a solver out of every job, along with what it has claimed there.
-func (s *Scheduler) setAside(id solverID) {
-	s.distrusted[id] = true
+func reason(file string, why error) string { return fmt.Sprintf("on %s %v", file, why) }
+
+func (s *Scheduler) distrust(file string, why error, words ...state.Word) {
+	if liars := Denounce(s.knowledge, s.distrusted, reason(file, why), file, s.log, words...); len(liars) > 0 {
+		s.setAside(append(s.distrusted, liars...))
+	}
+}
+
+// setAside takes what a list holds out of every job, along with what it has claimed there.
+func (s *Scheduler) setAside(all []state.Distrust) {
+	s.distrusted = slices.Clip(all) // others may hold it too
 	for r := range s.allRuns {
-		solver := slices.IndexFunc(r.roster, func(solver *solvers.Solver) bool { return idOf(solver) == id })
-		if solver < 0 {
-			continue
+		for solver, member := range r.roster {
+			if !s.isSetAside(member) {
+				continue
+			}
+			r.search.Retire(solver)
+			if _, failed := r.failures[solver]; !failed {
+				r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside for a wrong answer")}
+			}
+			if c, is := r.stage.(*checking); is {
+				c.drop(solver)
+			}
+			r.step = nil
+			// Not at once: the caller may be halfway through judging this very job.
+			s.unsettled = append(s.unsettled, r.job)
 		}
-		r.search.Retire(solver)
-		if _, failed := r.failures[solver]; !failed {
-			r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside for a wrong answer")}
-		}
-		if c, is := r.stage.(*checking); is {
-			c.drop(solver)
-		}
-		r.step = nil
-		// Not at once: the caller may be halfway through judging this very job.
-		s.unsettled = append(s.unsettled, r.job)
 	}
 }

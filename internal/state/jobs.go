@@ -2,6 +2,7 @@ package state
 
 import (
 	"cmp"
+	"database/sql"
 	"encoding/json"
 	"math"
 	"slices"
@@ -16,7 +17,7 @@ import (
 type Entry struct {
 	Result      *results.Result
 	Digest      string // of the formula
-	Version     string // of the solver that answered
+	Version     string // of the members behind the answer, as Words takes it
 	Observation *learner.Observation
 	File        *File
 }
@@ -43,10 +44,6 @@ func (s *Store) Commit(entries []Entry) error {
 			totals.add(r)
 			changes = append(changes, do(`INSERT INTO jobs (finished, file, status, solver, cached, cpu, wall, result) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
 				now, r.File, string(r.Status), r.Solver, r.Cached, r.CPUSeconds, r.WallSeconds, string(results.Marshal(*r))))
-			if r.Status.Answered() && !r.Cached {
-				changes = append(changes, do(`REPLACE INTO answers (digest, status, model, solver, version, verification, confirmed_by) VALUES (?, ?, ?, ?, ?, ?, ?)`,
-					e.Digest, string(r.Status), []byte(r.Model), r.Solver, e.Version, r.Verification, r.ConfirmedBy))
-			}
 		}
 		if e.Observation != nil {
 			text, err := json.Marshal(e.Observation)
@@ -59,7 +56,27 @@ func (s *Store) Commit(entries []Entry) error {
 			changes = append(changes, do(`REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?)`, f.Out, f.Name, int64(f.Stamp), f.SHA256, string(f.Status), f.Terms))
 		}
 	}
-	return s.apply(append(changes, totals.changes()...)...)
+	var reports []func()
+	err := s.applyWith(func(tx *sql.Tx) error {
+		for _, e := range entries {
+			if r := e.Result; r != nil && r.Status.Answered() && !r.Cached {
+				liars, err := keepAnswer(tx, e)
+				if err != nil {
+					return err
+				}
+				for _, liar := range liars {
+					reports = append(reports, func() { s.Caught(liar, r.File) })
+				}
+			}
+		}
+		return nil
+	}, append(changes, totals.changes()...))
+	if err == nil && s.Caught != nil {
+		for _, report := range reports {
+			report()
+		}
+	}
+	return err
 }
 
 // Prune keeps so many of the latest jobs, answers and observations.

@@ -23,6 +23,9 @@ const FileName = "satfolio.db"
 
 // Store is safe for concurrent use.
 type Store struct {
+	// Caught, if set before any Commit, is told whom one has set aside.
+	Caught func(liar Distrust, file string)
+
 	path string
 	file os.FileInfo // as it was opened
 	// Reading has its own connections, so that it never waits for a disk flush.

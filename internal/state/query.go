@@ -43,6 +43,11 @@ func do(query string, args ...any) change { return change{query, args} }
 
 // apply makes all the changes or none.
 func (s *Store) apply(changes ...change) error {
+	return s.applyWith(func(*sql.Tx) error { return nil }, changes)
+}
+
+// applyWith adds work to the transaction that depends on what is stored.
+func (s *Store) applyWith(work func(*sql.Tx) error, changes []change) error {
 	statements := make([]*sql.Stmt, len(changes))
 	for i, c := range changes {
 		var err error
@@ -56,7 +61,7 @@ func (s *Store) apply(changes ...change) error {
 				return err
 			}
 		}
-		return nil
+		return work(tx)
 	}))
 }
 
@@ -70,16 +75,24 @@ func (s *Store) each(query string, args, into []any, visit func() error) error {
 	if err != nil {
 		return s.explain(err)
 	}
+	var stopped error
+	if err = scan(rows, into, func() error { stopped = visit(); return stopped }); stopped != nil {
+		return stopped
+	}
+	return s.explain(err)
+}
+
+func scan(rows *sql.Rows, into []any, visit func() error) error {
 	defer rows.Close()
 	for rows.Next() {
 		if err := rows.Scan(into...); err != nil {
-			return s.explain(err)
+			return err
 		}
 		if err := visit(); err != nil {
 			return err
 		}
 	}
-	return s.explain(rows.Err())
+	return rows.Err()
 }
 
 // one scans a query's row, if it has one.

@@ -78,7 +78,7 @@ func TestDistrustWithdrawsWhatRestsOnASolversWord(t *testing.T) {
 		testkit.Must(t, err)
 		equal(t, digest+" is trusted, verified", [2]bool{a.Trusted, a.Verified}, want)
 	}
-	testkit.Must(t, s.Trust("liar"))
+	testkit.Must(t, s.Trust([]Distrust{{Solver: "liar", Version: "1"}}))
 	word, _ := s.Answer("word")
 	equal(t, "its word, once it is trusted again", word, nil)
 }

@@ -7,7 +7,6 @@ import (
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
-	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 )
 
@@ -19,14 +18,14 @@ type refusal struct{ error }
 
 // evidence is what the watcher has found out by itself. It takes no model on a worker's word.
 type evidence struct {
-	known    *state.Answer // stored earlier, or nil
+	known    *state.Answer // what the store has now, or nil
 	modelErr error         // from checking the outcome's model
 	setAside bool          // the outcome rests on the word of a solver that is set aside
 }
 
 // judge returns no error if an outcome is believed, and a refusal if the job is
-// worth another try. It also names the solver that a model has shown to be wrong.
-func judge(o protocol.Outcome, e evidence) (liar *state.Distrust, err error) {
+// worth another try. It also names the members that a model has shown to be wrong.
+func judge(o protocol.Outcome, e evidence) (liars []state.Word, err error) {
 	if o.KillsWorkers {
 		return nil, ErrKillsWorkers
 	}
@@ -36,12 +35,12 @@ func judge(o protocol.Outcome, e evidence) (liar *state.Distrust, err error) {
 			// A worker checks models too, so this is its fault and not its solver's.
 			return nil, refusal{fmt.Errorf("worker %s gave a WRONG ANSWER: %w", r.Worker, e.modelErr)}
 		} else if e.modelErr == nil && e.known != nil && e.known.Status == results.Unsat {
-			liar = &state.Distrust{Solver: e.known.Solver, Version: e.known.Version}
+			liars = state.Words(&e.known.Result, e.known.Version)
 		}
-		return liar, e.modelErr
+		return liars, e.modelErr
 	case results.Unsat:
 		if e.known != nil && e.known.Status == results.Sat {
-			return &state.Distrust{Solver: r.Solver, Version: o.Version}, refusal{fmt.Errorf("%s on worker %s: %w", r.Solver, r.Worker, scheduler.ErrHasModel)}
+			return state.Words(&r, o.Version), refusal{fmt.Errorf("%s on worker %s: %w", r.Solver, r.Worker, state.ErrHasModel)}
 		} else if e.setAside {
 			return nil, refusal{fmt.Errorf("%s on worker %s is set aside", r.Solver, r.Worker)}
 		}

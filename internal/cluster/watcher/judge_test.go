@@ -42,15 +42,15 @@ func TestWhichOutcomesAreBelieved(t *testing.T) {
 		"no status":                          {protocol.Outcome{}, evidence{}, refused, ""},
 		"a job that kills workers":           {protocol.Outcome{KillsWorkers: true}, evidence{}, failed, ""},
 	} {
-		distrust, err := judge(c.outcome, c.seen)
+		liars, err := judge(c.outcome, c.seen)
 		got, liar := believed, ""
 		if errors.As(err, new(refusal)) {
 			got = refused
 		} else if err != nil {
 			got = failed
 		}
-		if distrust != nil {
-			liar = distrust.Solver + " " + distrust.Version
+		for _, word := range liars {
+			liar += word.Solver + " " + word.Version
 		}
 		if got != c.want || liar != c.liar {
 			t.Errorf("%s: %s (%v) with the liar %q, want %s with %q", name, got, err, liar, c.want, c.liar)

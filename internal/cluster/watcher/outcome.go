@@ -91,21 +91,27 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 		}
 	}
 	result := &o.Result
-	seen := evidence{known: j.known}
+	var seen evidence
 	switch result.Status {
 	case results.Sat:
-		seen.modelErr = j.withFormula(func(formula *cnf.Formula) error { return formula.Check(o.Model) })
+		seen.modelErr = j.withFormula(func(formula *cnf.Formula) error {
+			seen.known = scheduler.LookUp(j.Store, formula, j.Log)
+			return formula.Check(o.Model)
+		})
 		result.Model = o.Model
 		result.Verify(results.ByModel, "")
 	case results.Unsat:
-		seen.setAside = !result.Verified && j.isDistrusted(result.Solver, o.Version)
+		seen.setAside = state.Fallen(j.distrusted(), state.RestsOn(result, o.Version)...)
+		if seen.known, err = j.knownModel(); err != nil {
+			return entry, err
+		}
 	default:
 		result.Verified, result.Verification = false, ""
 	}
-	liar, err := judge(o, seen)
-	if liar != nil {
-		liar.Reason = fmt.Sprintf("on %s %v", j.task.Name, scheduler.ErrHasModel)
-		j.distrust(*liar, j.task.Name)
+	liars, err := judge(o, seen)
+	j.denounce(fmt.Sprintf("on %s %v", j.task.Name, state.ErrHasModel), j.task.Name, liars...)
+	if result.Status == results.Unsat && scheduler.Recall(seen.known, j.setup.Settings, &j.facts) {
+		return state.Entry{Version: seen.known.Version}, nil
 	}
 	if err == nil && result.Status == results.Unsat {
 		err = j.fetchFiles(errand, &o)
@@ -120,6 +126,18 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 		o.Observation.ID = scheduler.ObservationID(j.digest, o.Observation.Proving)
 	}
 	return state.Entry{Result: result, Version: o.Version, Observation: o.Observation}, nil
+}
+
+// knownModel returns a stored model, which another job may have found since this
+// one was sent. It reads the formula again only if there is one to check.
+func (j *job) knownModel() (known *state.Answer, err error) {
+	if stored, _ := j.Store.Answer(j.digest); stored != nil && stored.Status == results.Sat {
+		err = j.withFormula(func(formula *cnf.Formula) error {
+			known = scheduler.LookUp(j.Store, formula, j.Log)
+			return nil
+		})
+	}
+	return known, err
 }
 
 // blame says whose fault it is that something from a worker could not be read.
@@ -168,15 +186,18 @@ func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) 
 	return path, j.blame(err)
 }
 
-func (d *Dispatcher) isDistrusted(solver, version string) bool {
+func (d *Dispatcher) distrusted() []state.Distrust {
 	all, err := d.Store.Distrusted()
 	d.Log.Trouble("look up the solvers that are set aside", err)
-	return state.Distrusts(all, solver, version)
+	return all
 }
 
 func (d *Dispatcher) distrust(liar state.Distrust, file string) {
-	if !d.isDistrusted(liar.Solver, liar.Version) {
-		scheduler.Denounce(d.Store, liar, file, d.Log)
+	d.denounce(liar.Reason, file, state.Word{Solver: liar.Solver, Version: liar.Version})
+}
+
+func (d *Dispatcher) denounce(reason, file string, words ...state.Word) {
+	if len(words) > 0 && len(scheduler.Denounce(d.Store, d.distrusted(), reason, file, d.Log, words...)) > 0 {
 		d.changed.Raise()
 	}
 }
