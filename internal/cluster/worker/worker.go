@@ -224,8 +224,7 @@ func (w *Worker) profile() protocol.Profile {
 	w.mutex.Lock()
 	distrusted := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
-	p := protocol.Profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(setup.All, setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0, Verifies: true}
-	p.Solvers = slices.DeleteFunc(p.Solvers, func(s learner.Solver) bool { return state.Distrusts(distrusted, s.Name, s.Version) })
+	p := protocol.Profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(scheduler.Trusted(distrusted, setup.All), setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0, Verifies: true}
 	for _, solver := range setup.All {
 		if solver.Proves() {
 			p.Provers = append(p.Provers, solver.Name)

@@ -53,7 +53,7 @@ type Terms struct {
 	Relaxed bool    `json:"relaxed,omitempty"`
 	Limits  []int64 `json:"limits,omitempty"`
 
-	// Word is the name and version of the solver that an unconfirmed UNSAT rests on.
+	// Word is the name and version of each member that an unproved UNSAT rests on.
 	Word []string `json:"word,omitempty"`
 	// Crashes marks a file that is not tried again because it kills the daemon, or workers.
 	Crashes bool `json:"crashes,omitempty"`
@@ -98,8 +98,12 @@ func (r Record) IsDue(wanted Wanted, current func() Terms, distrusted []state.Di
 	switch status {
 	case results.Unsat:
 		lacks := wanted.Proved && !then.Proved || wanted.Core && !then.Core
-		return len(then.Word) == 2 && state.Distrusts(distrusted, then.Word[0], then.Word[1]) ||
-			lacks && (wanted != then.Wanted || current().allowMoreThan(then))
+		for word := range slices.Chunk(then.Word, 2) {
+			if len(word) == 2 && state.Distrusts(distrusted, word[0], word[1]) {
+				return true
+			}
+		}
+		return lacks && (wanted != then.Wanted || current().allowMoreThan(then))
 	case results.Timeout, results.Memout:
 		return current().allowMoreThan(then)
 	case results.Rejected:

@@ -108,8 +108,8 @@ func (s Source) Status() (Status, error) {
 	for name, t := range totals.BySolver {
 		solver := Solver{Name: name, Runs: t.Runs, Wins: t.Wins, CPUSeconds: t.CPU, Share: t.CPU / max(status.CPUSeconds, 1e-9)}
 		inUse := slices.ContainsFunc(status.Basis.Task.Solvers, func(s learner.Solver) bool { return s.Name == name })
-		if at := slices.IndexFunc(distrusted, func(d state.Distrust) bool { return d.Solver == name }); at >= 0 && !inUse {
-			solver.SetAside = distrusted[at].Reason
+		if charges := (state.Word{Solver: name}).Charges(distrusted); len(charges) > 0 && !inUse {
+			solver.SetAside = charges[0].Reason
 		}
 		status.Solvers = append(status.Solvers, solver)
 	}
