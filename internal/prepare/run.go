@@ -59,7 +59,7 @@ func (r *run) Advance(ctx context.Context, slice time.Duration) solvers.Outcome 
 func (r *run) mapModel(outcome *solvers.Outcome) {
 	outcome.Model = r.crew.formula.ModelFrom(r.step.formula, outcome.Model)
 	if outcome.Err = r.crew.formula.Check(outcome.Model); errors.As(outcome.Err, new(*cnf.WrongModelError)) {
-		outcome.Status = solvers.Wrong
+		outcome.Status, outcome.Err = solvers.Wrong, StepError{outcome.Err}
 	} else if outcome.Err != nil {
 		outcome.Status = solvers.Failed
 	}

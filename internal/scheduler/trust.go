@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"satfolio/internal/prepare"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/solvers"
@@ -88,11 +89,10 @@ func (s *Scheduler) convict(r *runs, solver int, why error) {
 	s.distrust(r.Name, why, r.word(solver))
 }
 
-// convictForModel can tell which part of a member is at fault: the outcome has
-// a model only if that held for the clauses which the solver was given.
+// convictForModel deals with a false model, which shows which part of a member is at fault.
 func (s *Scheduler) convictForModel(r *runs, solver int, outcome solvers.Outcome) {
 	member := r.roster[solver]
-	if member.Step != nil && outcome.Model == nil {
+	if member.Step != nil && !errors.As(outcome.Err, new(prepare.StepError)) {
 		r.failures[solver] = outcome
 		s.distrust(r.Name, outcome.Err, wordOf(member.Base))
 		return

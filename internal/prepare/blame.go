@@ -1,6 +1,13 @@
 package prepare
 
+// What a member's run shows of which of its parts is at fault.
+
 import "satfolio/solvers"
+
+// StepError is that of a model which fits the step's formula, but not the user's.
+type StepError struct{ error }
+
+func (e StepError) Unwrap() error { return e.error }
 
 // Unchanged reports whether a member's step, which must be over, has left the formula as it was.
 func (c *Crew) Unchanged(member *solvers.Solver, proving bool) bool {
