@@ -54,12 +54,14 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	if err != nil {
 		return 0, err
 	}
+	scheduler.RemoveStaleProofs(settings.State)
 	db, err := state.Open(settings.State)
 	if refused := (*state.RefusedError)(nil); err != nil && !errors.As(err, &refused) {
 		// Cluster nodes often have no writable home, and a solver must still answer.
 		log.Warn("state_unavailable").Err(err).Msgf("nothing will be learned from this run: %v", err)
-		if settings.State, err = os.MkdirTemp("", "satfolio-state-"); err == nil {
-			defer os.RemoveAll(settings.State)
+		var remove func()
+		if settings.State, remove, err = scratchState(); err == nil {
+			defer remove()
 			db, err = state.Open(settings.State)
 		}
 	}

@@ -2,13 +2,9 @@ package scheduler
 
 import (
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"strconv"
-	"strings"
-	"syscall"
 )
 
 // coreSuffix leads from a proof's file to that of its core.
@@ -19,10 +15,13 @@ func proofFolder(state string) string { return filepath.Join(state, "proofs") }
 // NewProofFile names a file for a proof that is not yet a result.
 func NewProofFile(state string) (string, error) {
 	folder, err := filepath.Abs(proofFolder(state))
+	if err == nil {
+		err = os.MkdirAll(folder, 0o777)
+	}
 	if err != nil {
 		return "", err
 	}
-	return filepath.Join(folder, fmt.Sprintf("%d-%s.drat", os.Getpid(), rand.Text())), os.MkdirAll(folder, 0o777)
+	return filepath.Join(folder, fmt.Sprintf("%s-%s.drat", claimProofs(filepath.Dir(folder)), rand.Text())), nil
 }
 
 // nameProofs names a file for each solver that can write a proof, if one is wanted.
@@ -42,17 +41,6 @@ func (r *runs) removeProofs() {
 			if proof != "" && path != r.result.ProofFile && path != r.result.CoreFile {
 				_ = os.Remove(path)
 			}
-		}
-	}
-}
-
-// RemoveStaleProofs clears away the unfinished proofs of processes that are gone.
-func RemoveStaleProofs(state string) {
-	entries, _ := os.ReadDir(proofFolder(state))
-	for _, entry := range entries {
-		owner, _, _ := strings.Cut(entry.Name(), "-")
-		if pid, err := strconv.Atoi(owner); err == nil && (pid == os.Getpid() || errors.Is(syscall.Kill(pid, 0), syscall.ESRCH)) {
-			_ = os.Remove(filepath.Join(proofFolder(state), entry.Name()))
 		}
 	}
 }
