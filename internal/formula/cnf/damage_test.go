@@ -110,6 +110,10 @@ func TestDamagedFilesAreReadRightlyOrRejected(t *testing.T) {
 		if (len(done) > 1 || done[0] == "count") && !slices.ContainsFunc(f.Warnings, isAboutClauseCount) {
 			continue
 		}
+		// A lost 0 looks like a wrapped clause once the count is lost too.
+		if len(done) > 1 && slices.Contains(done, "terminator") {
+			continue
+		}
 		// An end mark just before a last empty clause makes SATLIB's trailer of it.
 		if len(done) > 1 && slices.Contains(done, "end mark") && original.Clauses[len(original.Clauses)-1] == nil {
 			continue
@@ -122,6 +126,36 @@ func TestDamagedFilesAreReadRightlyOrRejected(t *testing.T) {
 		if accepted[kind] == 0 {
 			t.Errorf("no file was accepted after the damage %q, so nothing was compared", kind)
 		}
+	}
+}
+
+func TestWrappedClausesAreReadByTheirZeros(t *testing.T) {
+	random, rejected := rand.New(rand.NewPCG(2, 0)), 0
+	for seed := range uint64(3000) {
+		want, body := generate.Random(seed, 3, 5, 2+random.IntN(3)), ""
+		for _, clause := range want.Clauses {
+			for _, literal := range clause {
+				body += fmt.Sprint(literal, []string{" ", " ", "\n"}[random.IntN(3)])
+			}
+			body += "0\n"
+		}
+		count, lines := random.IntN(12), strings.Count(body, "\n")
+		countsLines := count != len(want.Clauses) && (count == lines || count == lines-strings.Count(body, "\n0\n"))
+		text := fmt.Sprintf("p cnf 5 %d\n%s", count, body)
+		f, err := Read(strings.NewReader(text), Options{Relaxed: true})
+		if (err != nil) != countsLines {
+			t.Fatalf("%q: %v", text, err)
+		} else if err != nil {
+			rejected++
+			continue
+		}
+		if got := clausesOf(t, f); nonEmpty(got) != nonEmpty(want.Clauses) || (f.Warnings == nil) != (count == len(got)) {
+			t.Fatalf("%q reads as %v, with the warnings %q", text, got, f.Warnings)
+		}
+		f.Close()
+	}
+	if rejected == 0 {
+		t.Error("no count fitted the lines")
 	}
 }
 

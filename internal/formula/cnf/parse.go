@@ -216,6 +216,8 @@ func (p *parser) writeEmptyClauses() {
 func (p *parser) endClause() *Error {
 	if p.clauses++; p.clauses > p.MaxClauses {
 		return p.overLimit("more clauses than the limit of %d (--max-clauses)", p.MaxClauses)
+	} else if p.clauses == 1 {
+		p.doubts.firstZeroLine = p.line
 	}
 	if p.stats.open == 0 {
 		p.trailingEmpty++

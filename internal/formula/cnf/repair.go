@@ -2,11 +2,12 @@ package cnf
 
 // A file is repaired only where it has one meaning. DIMACS has two signs of
 // where clauses end, the zeros and the header's count. When they agree, that is
-// the formula. When they don't, the zeros are believed only if nothing in the
-// layout suggests other clauses, since those could have another answer.
+// the formula. When they don't, the zeros are believed unless the file itself
+// points to other clauses, since those could have another answer.
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 )
 
@@ -27,6 +28,7 @@ type doubts struct {
 	// Lines that end inside a clause, which goes on with a literal or with its 0.
 	wraps, lateZeros sighting
 	emptyClauses     sighting
+	firstZeroLine    int
 	// inComment is the line of a comment that may hide a clause behind a line end of the other kind.
 	inComment    int
 	commentBroke bool
@@ -95,12 +97,10 @@ func (p *parser) finish(lastLineComplete bool) (*Formula, error) {
 func (p *parser) closeLastClause() *Error {
 	complete := p.line > p.literalLine
 	p.line = p.literalLine
-	switch wraps := p.doubts.wraps; {
-	case complete && wraps.count > 0 && p.clauses+1+wraps.count >= p.header.clauses:
-		err := unclosedLine(wraps, "the last clause has none either")
+	if err := p.clauseALine(p.clauses+1, "the last clause has none either"); complete && err != nil {
 		err.CutOff = true
 		return err
-	case !complete || p.clauses+1 != p.header.clauses:
+	} else if !complete || p.clauses+1 != p.header.clauses {
 		return p.cutOff("the last clause has no closing 0: the file looks cut off")
 	}
 	p.warn("line %d: the last clause has no closing 0", p.line)
@@ -133,6 +133,9 @@ func (p *parser) forgiveCount() *Error {
 	default:
 		p.warn("line %d: %s", h.line, problem)
 	}
+	if wraps := p.doubts.wraps; wraps.count > 0 {
+		p.warn("line %d: this line has no closing 0, so its clause was read on into the next", wraps.line)
+	}
 	return nil
 }
 
@@ -140,11 +143,10 @@ func (p *parser) forgiveCount() *Error {
 func (p *parser) secondReading(problem string) *Error {
 	d, missing := p.doubts, p.header.clauses-p.clauses
 	const loneZero = "a lone 0 may be an empty clause, which makes the formula unsatisfiable, or an end mark"
+	if err := p.clauseALine(p.clauses, problem); err != nil {
+		return err
+	}
 	switch {
-	case d.wraps.count > 0:
-		return unclosedLine(d.wraps, problem)
-	case d.lateZeros.count > 0:
-		return unclosedLine(d.lateZeros, problem)
 	case d.inComment != 0:
 		return twoReadings(d.inComment, "the numbers after a line end of another kind may be a clause, or part of the comment", problem)
 	case d.emptyClauses.count > 0 && (d.emptyClauses.count == p.trailingEmpty || p.header.counted && d.emptyClauses.count == -missing):
@@ -155,8 +157,16 @@ func (p *parser) secondReading(problem string) *Error {
 	return nil
 }
 
-func unclosedLine(at sighting, problem string) *Error {
-	return twoReadings(at.line, "this line has no closing 0, so its clause may end here or go on in the next line", problem)
+// clauseALine rejects a file, of so many clauses by its zeros, whose writer seems to have ended them with line ends.
+func (p *parser) clauseALine(clauses int64, problem string) *Error {
+	d, missing := p.doubts, p.header.clauses-clauses
+	// A 0 on a line of its own may or may not have been counted as a clause.
+	countFits := missing > 0 && (missing == d.wraps.count || missing == d.wraps.count+d.lateZeros.count)
+	zerosOnlyAtEnd := d.wraps.count > 0 && (d.firstZeroLine == 0 || d.firstZeroLine >= p.literalLine)
+	if !countFits && !zerosOnlyAtEnd {
+		return nil
+	}
+	return twoReadings(cmp.Or(d.wraps.line, d.lateZeros.line), "this line has no closing 0, so its clause may end here or go on in the next line", problem)
 }
 
 func twoReadings(line int, readings, problem string) *Error {
