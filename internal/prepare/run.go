@@ -44,7 +44,7 @@ func (r *run) Advance(ctx context.Context, slice time.Duration) solvers.Outcome 
 	switch {
 	case !r.step.hasChanged():
 	case outcome.Status == solvers.Suspended:
-		outcome.Memory += r.step.formula.Size()
+		outcome.Memory += r.step.formula.Memory()
 	case outcome.Status == solvers.Satisfiable:
 		r.mapModel(&outcome)
 	case outcome.Status == solvers.Unsatisfiable && r.solversProof() != "":

@@ -37,8 +37,9 @@ type Formula struct {
 	// clauses that it declares. Otherwise more may be on its way.
 	Whole bool
 
-	clean *os.File
-	size  int64
+	clean      *os.File
+	size       int64
+	repeatFree *Formula // nil unless a clause has a variable twice
 }
 
 // Error says why input is not a formula that can be solved.
@@ -85,6 +86,14 @@ func Read(r io.Reader, options Options) (*Formula, error) {
 // Size is the clean copy's size in bytes.
 func (f *Formula) Size() int64 { return f.size }
 
+// Memory is the size of all the copies that the formula holds.
+func (f *Formula) Memory() int64 {
+	if f.HasRepeats() {
+		return f.size + f.repeatFree.size
+	}
+	return f.size
+}
+
 // Descriptor is the number under which this process holds the clean copy.
 func (f *Formula) Descriptor() int { return int(f.clean.Fd()) }
 
@@ -94,5 +103,9 @@ func (f *Formula) Open() (*os.File, error) {
 	return os.Open(fmt.Sprintf("/proc/self/fd/%d", f.Descriptor()))
 }
 
-// Close frees the clean copy.
-func (f *Formula) Close() { f.clean.Close() }
+// Close frees the copies.
+func (f *Formula) Close() {
+	if f.clean.Close(); f.HasRepeats() {
+		f.repeatFree.Close()
+	}
+}

@@ -88,6 +88,17 @@ func (s *variableSet) add(variable int32) {
 	(*s)[page][variable%pageSize/64] |= 1 << (variable % 64)
 }
 
+func (s variableSet) has(variable int32) bool {
+	v := uint32(variable)
+	return int(v/pageSize) < len(s) && s[v/pageSize] != nil && s[v/pageSize][v%pageSize/64]&(1<<(v%64)) != 0
+}
+
+// remove is for a variable that was added.
+func (s variableSet) remove(variable int32) {
+	v := uint32(variable)
+	s[v/pageSize][v%pageSize/64] &^= 1 << (v % 64)
+}
+
 func (s variableSet) each(visit func(variable int32)) {
 	for number, page := range s {
 		for i := 0; page != nil && i < pageWords; i++ {

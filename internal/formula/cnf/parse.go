@@ -36,6 +36,7 @@ type parser struct {
 	trailingEmpty int64 // lone zeros since the last literal, not yet written
 	literalLine   int   // of the latest literal
 	stats         statistics
+	repeats       repeatFinder
 	out           []byte
 	warnings      []string
 }
@@ -96,7 +97,14 @@ func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
 	if err := clean.seal(formula, int(p.stats.used)); err != nil {
 		return nil, err
 	}
-	return formula, formula.renumberIfSparse(&p.stats)
+	if err = formula.renumberIfSparse(&p.stats); err == nil && p.repeats.clauses != nil {
+		err = formula.dropRepeats(p.repeats.clauses, p.out)
+	}
+	if err != nil {
+		formula.Close()
+		return nil, err
+	}
+	return formula, nil
 }
 
 func (p *parser) flush(clean *cleanCopy) error {
@@ -204,6 +212,7 @@ func (p *parser) literal(text []byte, variable int32, negative bool) {
 	p.out = append(append(p.out, text...), ' ')
 	p.literalLine, p.lineEnded = p.line, false
 	p.stats.literal(variable, negative)
+	p.repeats.literal(variable, p.stats.clauses)
 }
 
 // writeEmptyClauses writes one empty clause for a row of them: more say nothing new.
@@ -229,6 +238,7 @@ func (p *parser) endClause() *Error {
 	}
 	p.out = append(p.out, "0\n"...)
 	p.stats.endClause()
+	p.repeats.endClause()
 	return nil
 }
 

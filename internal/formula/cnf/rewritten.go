@@ -24,11 +24,11 @@ func (f *Formula) ModelFrom(rewritten *Formula, model Model) (own Model) {
 // ChangeIn returns the share of this formula's variables that a rewritten one has in
 // new clauses. It is 0 only if there is no new clause, and 1 if the empty clause is new.
 func (f *Formula) ChangeIn(rewritten *Formula) (float64, error) {
-	before, err := f.reader()
+	before, err := f.WithoutRepeats().reader()
 	if err != nil {
 		return 0, err
 	}
-	after, err := rewritten.reader()
+	after, err := rewritten.WithoutRepeats().reader()
 	if err != nil {
 		return 0, err
 	}
