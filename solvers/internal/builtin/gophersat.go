@@ -1,7 +1,9 @@
 package builtin
 
 import (
+	"bytes"
 	"math/rand/v2"
+	"runtime/debug"
 
 	"github.com/crillab/gophersat/solver"
 )
@@ -24,7 +26,13 @@ func gophersat(p *problem, seed uint64) (verdict, []bool) {
 func solvePermuted(clauses [][]int, image []int, variables int, lemmas chan string) (verdict, []bool) {
 	s := solver.New(solver.ParseSliceNb(clauses, variables))
 	s.Certified, s.CertChan = lemmas != nil, lemmas
-	switch s.Solve() {
+	status, interrupted := trySolve(s)
+	for interrupted {
+		// Adding a clause is the only way to make it take back its decisions and keep its units.
+		s.AppendClause(solver.NewClause(solver.IntsToLits(int32(clauses[0][0]), int32(-clauses[0][0]))))
+		status, interrupted = trySolve(s)
+	}
+	switch status {
 	case solver.Unsat:
 		return unsatisfiable, nil
 	case solver.Sat:
@@ -36,6 +44,21 @@ func solvePermuted(clauses [][]int, image []int, variables int, lemmas chan stri
 	}
 	return unknown, nil
 }
+
+// trySolve survives a fault of gophersat 1.4.0: it panics if it has learned nothing but
+// units when it is due to thin out its learned clauses. It has then set the next
+// date for that and changed nothing else, so the search can go on.
+func trySolve(s *solver.Solver) (status solver.Status, interrupted bool) {
+	defer func() {
+		if s.Stats.NbLearned == 0 && isThinningOut() {
+			interrupted = recover() != nil
+		}
+	}()
+	return s.Solve(), false
+}
+
+// isThinningOut tells that panic from any other, after which no answer could be trusted.
+func isThinningOut() bool { return bytes.Contains(debug.Stack(), []byte(".reduceLearned(")) }
 
 // permuted returns the clauses as DIMACS numbers, the number that stands for
 // each variable, and how many variables the clauses use.
