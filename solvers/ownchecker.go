@@ -66,7 +66,7 @@ func writeCore(path string, core drat.Core) error {
 }
 
 func (p *Process) ownCheckerVerdict() (Status, error) {
-	cause := p.stderr.LastLine()
+	cause := p.stderr.cause()
 	switch p.exit.ExitStatus() {
 	case exitProved:
 		return Unsatisfiable, nil

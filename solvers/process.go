@@ -86,7 +86,7 @@ type Process struct {
 	readers sync.WaitGroup
 	printed atomic.Int64
 	answer  answer.Parser
-	stderr  answer.Tail
+	stderr  complaints
 	stated  [2]statements // by a checker, on standard output and error
 }
 

@@ -14,7 +14,7 @@ import (
 // verdict judges a run that has ended.
 func (p *Process) verdict() (Status, error) {
 	p.answer.EndLine()
-	lastWords := saying(cmp.Or(p.stderr.LastLine(), p.answer.Remarks.LastLine()))
+	lastWords := saying(cmp.Or(p.stderr.cause(), p.answer.Remarks.LastLine()))
 	// Shells report a child's signal as 128 plus its number.
 	killed := p.exit.Signaled() && p.exit.Signal() == syscall.SIGKILL || p.exit.ExitStatus() == 128+int(syscall.SIGKILL)
 	switch {
