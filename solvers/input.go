@@ -20,12 +20,20 @@ func (s *Solver) needsFile(options RunOptions) bool {
 	return s.Path != "" && options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}") || mentions(s.recipe.args, "{out}")
 }
 
+// given is the formula that a run reads. A checker's is as the user wrote it.
+func (p *Process) given() *cnf.Formula {
+	if p.solver.recipe.checker {
+		return p.formula
+	}
+	return p.formula.WithoutRepeats()
+}
+
 // openInput returns a run's standard input and the path that stands for {cnf}.
 // A run that needs a file gets a copy of its own, so that nothing it does to
 // that file reaches another solver or the checker.
 func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path string, err error) {
 	if !p.solver.needsFile(p.options) {
-		input, err = p.formula.Open()
+		input, err = p.given().Open()
 		return input, "/dev/fd/0", err
 	}
 	temporary, err := l.supervisor.TempFolder()
@@ -33,13 +41,13 @@ func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path strin
 		return nil, "", err
 	}
 	// Without room for a copy, the in-memory file still serves most programs.
-	path = inMemoryPath(p.formula)
+	path = inMemoryPath(p.given())
 	if folder := filepath.Join(temporary, tag); ownFolder(temporary) && os.Mkdir(folder, 0o700) == nil {
 		p.folder = folder
 		file := filepath.Join(folder, tag+".cnf") // some solvers go by the ending
 		// No file mode binds root, so it keeps the sealed file unless a proof is involved.
 		sealed := os.Geteuid() == 0 && !p.solver.Proves() && !p.solver.recipe.step
-		if !sealed && copyFormula(p.formula, file) == nil {
+		if !sealed && copyFormula(p.given(), file) == nil {
 			input, err = os.Open(file)
 			return input, file, err
 		}
@@ -47,7 +55,7 @@ func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path strin
 			path = file
 		}
 	}
-	input, err = p.formula.Open()
+	input, err = p.given().Open()
 	return input, path, err
 }
 

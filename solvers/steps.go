@@ -31,6 +31,8 @@ var stepPresets = []recipe{
 	{
 		name: "sbva", program: "sbva", args: []string{"-i", "{cnf}", "-o", "{out}"}, proofArgs: []string{"-p", "{proof}"},
 		install: "build github.com/hgarrereyn/SBVA and put sbva on PATH",
+		// It was once given repeated literals. A false answer from then must not count against it.
+		revision: "2",
 	},
 }
 
