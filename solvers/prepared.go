@@ -49,5 +49,10 @@ func (p *Process) readPrepared() (*cnf.Formula, error) {
 	if err != nil {
 		return nil, fmt.Errorf("what it wrote is no formula: %w", err)
 	}
+	// A program that miscounts what it writes has lost track of the formula.
+	if len(prepared.Warnings) > 0 {
+		prepared.Close()
+		return nil, fmt.Errorf("what it wrote needs repair: %s", prepared.Warnings[0])
+	}
 	return prepared, nil
 }

@@ -57,7 +57,7 @@ func TestAStepThatFailsOrChangesNothingCostsOnlyItsMembers(t *testing.T) {
 
 func TestAWrongStepSetsItsMemberAsideAndNotTheSolver(t *testing.T) {
 	t.Parallel()
-	for name, script := range map[string]string{"a false model": `echo 1 0`, "a false claim": `printf 'p cnf 0 1\n0\n'`} {
+	for name, script := range map[string]string{"a false model": `printf 'p cnf 1 1\n1 0\n'`, "a false claim": `printf 'p cnf 0 1\n0\n'`} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := newSite(t)

@@ -179,7 +179,7 @@ func TestAStepsProofIsCheckedWithTheSolvers(t *testing.T) {
 	t.Parallel()
 	for proof, want := range map[string]results.Status{`1 0\n`: results.Unsat, ``: results.Error} {
 		s := newSite(t)
-		step := testkit.Script(t, s.path("step.sh"), `printf '`+proof+`' >"$1"; echo 1 0; echo -1 2 0; echo -1 -2 0`)
+		step := testkit.Script(t, s.path("step.sh"), `printf '`+proof+`' >"$1"; echo p cnf 2 3; echo 1 0; echo -1 2 0; echo -1 -2 0`)
 		s.configure(fmt.Sprintf("unsat-core = true\nsolvers = ['unit+gophersat']\n[[step]]\nname = 'unit'\ncommand = [%q, '{proof}']", step))
 		s.drop("a.cnf", generate.Formula{Variables: 3, Clauses: [][]int{{1, 3}, {1, -3}, {-1, 2}, {-1, -2}}})
 		s.once()

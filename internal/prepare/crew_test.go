@@ -57,14 +57,14 @@ func TestWhatAStepWritesDecidesItsMember(t *testing.T) {
 		want   solvers.Status
 		says   string
 	}{
-		"to standard output":  {`tail -n +3; echo -2 0`, nil, solvers.Satisfiable, ""},
-		"renamed into place":  {`echo chatter; (tail -n +3 "$1"; echo -2 0) >"$2.x"; mv "$2.x" "$2"`, []string{"{cnf}", "{out}"}, solvers.Satisfiable, ""},
-		"sparse new variable": {`printf '1 0\n-1 4 0\n900000 0\n'`, nil, solvers.Satisfiable, ""},
+		"to standard output":  {`echo p cnf 4 3; tail -n +3; echo -2 0`, nil, solvers.Satisfiable, ""},
+		"renamed into place":  {`echo chatter; (echo p cnf 4 3; tail -n +3 "$1"; echo -2 0) >"$2.x"; mv "$2.x" "$2"`, []string{"{cnf}", "{out}"}, solvers.Satisfiable, ""},
+		"sparse new variable": {`printf 'p cnf 900000 3\n1 0\n-1 4 0\n900000 0\n'`, nil, solvers.Satisfiable, ""},
 		"the empty clause":    {`printf 'p cnf 0 1\n0\n'`, nil, solvers.Unsatisfiable, ""},
 		"nothing":             {`true`, nil, solvers.Redundant, ""},
 		"no file":             {`true`, []string{"{out}"}, solvers.Redundant, ""},
-		"the same clauses":    {`printf '4 3 -1 0\n2 1 0\n'`, nil, solvers.Redundant, ""},
-		"a broken promise":    {`printf -- '-1 0\n-2 0\n'`, nil, solvers.Wrong, "does not satisfy clause 1"},
+		"the same clauses":    {`printf 'p cnf 4 2\n4 3 -1 0\n2 1 0\n'`, nil, solvers.Redundant, ""},
+		"a broken promise":    {`printf 'p cnf 2 2\n-1 0\n-2 0\n'`, nil, solvers.Wrong, "does not satisfy clause 1"},
 		"a crash":             {`echo -2 0; echo why >&2; exit 3`, nil, solvers.Failed, `the step own failed: it ended with exit code 3, saying "why"`},
 		"half a formula":      {`printf 'p cnf 4 3\n1 0\n'`, nil, solvers.Failed, "what it wrote is no formula: line 2"},
 		"without end":         {`exec yes 1 0`, nil, solvers.OutOfMemory, "the step own failed"},
@@ -80,7 +80,7 @@ func TestWhatAStepWritesDecidesItsMember(t *testing.T) {
 }
 
 func TestAStepRunsOnceForAllItsMembers(t *testing.T) {
-	f := newFixture(t, `tail -n +3; echo -2 0`)
+	f := newFixture(t, `echo p cnf 4 3; tail -n +3; echo -2 0`)
 	for _, member := range []string{"own+gophersat", "own+walk", "own+walk"} {
 		if o := f.finish(member, solvers.RunOptions{Seed: 1}); o.Status != solvers.Satisfiable || o.Change != 0.25 || o.Model.Value(2) {
 			t.Errorf("%s: %+v", member, o)
@@ -98,7 +98,7 @@ func TestAMemberWithoutARivalSolvesTheUnchangedFormula(t *testing.T) {
 }
 
 func TestTheStepsProofComesBeforeTheSolvers(t *testing.T) {
-	f := newFixture(t, `printf '7 0' >"$1"; printf '1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n'`, "{proof}")
+	f := newFixture(t, `printf '7 0' >"$1"; printf 'p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n'`, "{proof}")
 	proof := filepath.Join(t.TempDir(), "proof")
 	o := f.finish("own+gophersat", solvers.RunOptions{Default: true, Proof: proof})
 	f.crew.Close()

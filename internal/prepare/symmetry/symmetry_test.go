@@ -88,32 +88,6 @@ func closed(random *rand.Rand, variables int, group []permutation, tight bool) g
 	return f
 }
 
-// blemished makes a formula nearly closed, or untidy in a way that users' files are.
-func blemished(random *rand.Rand, f generate.Formula) generate.Formula {
-	for random.IntN(2) == 0 && len(f.Clauses) > 0 {
-		i, v := random.IntN(len(f.Clauses)), 1+random.IntN(f.Variables)
-		switch clause := slices.Clone(f.Clauses[i]); random.IntN(8) {
-		case 0:
-			f.Clauses = slices.Delete(f.Clauses, i, i+1)
-		case 1:
-			f.Clauses[i] = append(clause, v)
-		case 2:
-			f.Clauses = append(f.Clauses, clause)
-		case 3:
-			f.Clauses[i] = append(clause, clause...)
-		case 4:
-			f.Clauses = append(f.Clauses, []int{v, -v, 1})
-		case 5:
-			f.Clauses = append(f.Clauses, []int{v})
-		case 6:
-			f.Variables++
-		case 7:
-			f.Clauses[i] = clause[:len(clause)/2] // perhaps empty
-		}
-	}
-	return f
-}
-
 func checkRandomFormulas(t *testing.T, from, to uint64) {
 	reached := map[string]int{}
 	for seed := from; seed < to; seed++ {
@@ -122,7 +96,7 @@ func checkRandomFormulas(t *testing.T, from, to uint64) {
 			makeGroup = matrixGroup
 		}
 		variables, group := makeGroup(random)
-		f := blemished(random, closed(random, variables, group, seed%2 == 0)).Shuffled(seed)
+		f := closed(random, variables, group, seed%2 == 0).Blemished(random).Shuffled(seed)
 		limit := workLimit(0)
 		if seed%7 == 0 {
 			limit = random.IntN(3000)
