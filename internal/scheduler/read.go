@@ -38,7 +38,7 @@ func (s *Scheduler) read(j *job) {
 	go func() {
 		formula, err := j.ReadSafely(ctx, options)
 		if s.formulaBytes.Add(-r.reserved); err == nil {
-			s.formulaBytes.Add(formula.Size())
+			s.formulaBytes.Add(formula.Memory())
 			formula.Features = FeaturesOf(formula)
 		}
 		s.post(func() { r.end(s, formula, err) })
@@ -75,6 +75,6 @@ func (r *reading) end(s *Scheduler, formula *cnf.Formula, err error) {
 func (s *Scheduler) closeFormula(formula *cnf.Formula) {
 	if formula != nil {
 		formula.Close()
-		s.formulaBytes.Add(-formula.Size())
+		s.formulaBytes.Add(-formula.Memory())
 	}
 }

@@ -59,7 +59,7 @@ func (r *runs) work() *portfolio.Job { return r.search }
 
 func (r *runs) runOptions(solver int) solvers.RunOptions {
 	const bytesPerValue = 16 // generous for a literal in a v line
-	room := max(1, r.setup.Memory-r.formula.Size())
+	room := max(1, r.setup.Memory-r.formula.Memory())
 	if own := r.setup.Settings.RunMemory; own > 0 {
 		room = min(room, own)
 	}

@@ -25,7 +25,7 @@ func Features(f *cnf.Formula) ([]float64, error) {
 	if f.Size() > largestMeasured {
 		return []float64{NotMeasured, NotMeasured, NotMeasured, NotMeasured}, nil
 	}
-	clean, err := f.Open()
+	clean, err := f.WithoutRepeats().Open()
 	if err != nil {
 		return nil, err
 	}
