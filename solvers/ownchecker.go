@@ -42,7 +42,7 @@ func runChecker(args []string) (code int, err error) {
 	switch {
 	case errors.As(err, &refusal) && !refusal.Unfinished:
 		return exitFalseStep, err
-	case refusal != nil, errors.As(err, new(*cnf.ProofError)):
+	case refusal != nil, errors.As(err, new(*cnf.ProofError)), errors.As(err, new(*drat.FormatError)):
 		return exitNoProof, err
 	case err == nil && len(args) > 1:
 		err = writeCore(args[1], core)

@@ -157,10 +157,11 @@ func TestABadProofIsNoAnswer(t *testing.T) {
 		cause    string
 		setAside int
 	}{
-		`0\n`:    {"line 1 of the proof adds the empty clause", 1},
-		``:       {"ends before it reaches a contradiction", 0},
-		`1 2`:    {"ends in the middle", 0},
-		`forged`: {"no whole DRAT proof", 0},
+		`0\n`:                           {"line 1 of the proof adds the empty clause", 1},
+		``:                              {"ends before it reaches a contradiction", 0},
+		`1 2`:                           {"ends in the middle", 0},
+		`forged`:                        {"no whole DRAT proof", 0},
+		`99 -1 0 1 2 0\n100 0 99 3 0\n`: {"looks like an LRAT proof", 0},
 	} {
 		s := newSite(t)
 		s.configure(`check-unsat = "proof"` + "\n" + `solvers = ["forger", "gophersat"]` + s.solver("forger", `printf '`+proof+`' >"$2"; `+denier, "{proof}"))

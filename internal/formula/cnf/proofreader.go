@@ -18,6 +18,9 @@ type ProofStep struct {
 	Place int
 }
 
+// IsLast reports whether it adds the empty clause, after which nothing matters.
+func (s *ProofStep) IsLast() bool { return !s.Deletes && len(s.Literals) == 0 }
+
 // ProofError says why input is no DRAT proof.
 type ProofError struct {
 	Place, Cause string

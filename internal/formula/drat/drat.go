@@ -15,6 +15,7 @@
 package drat
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -30,6 +31,9 @@ type Options struct {
 	Numbering cnf.Numbering
 	// Progress may be read while the check runs.
 	Progress *Progress
+	// Watch is shown each step that is read. With it, a proof must be well formed
+	// up to its empty clause even if unit propagation alone refutes the formula.
+	Watch func(*cnf.ProofStep)
 }
 
 // Progress counts the steps that have been read, and then those that have been undone.
@@ -58,7 +62,9 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 	if err != nil {
 		return nil, err
 	}
-	steps := cnf.NewProofReader(proof)
+	in := bufio.NewReaderSize(proof, HeadSize)
+	head, _ := in.Peek(HeadSize) // an error comes again
+	format, steps := OtherFormat(head), cnf.NewProofReader(in)
 	steps.Longest = 2*formula.Variables + spareLiterals
 	c := newChecker(formula.Variables, options)
 	defer c.release()
@@ -66,7 +72,16 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 		return nil, err
 	}
 	lemmas := c.end()
-	if err := c.forward(steps); err != nil {
+	switch {
+	case c.conflict != none && options.Watch != nil:
+		err = steps.Each(func(step *cnf.ProofStep) bool { options.Watch(step); return !step.IsLast() })
+	case c.conflict != none:
+	case format != "":
+		err = &FormatError{format}
+	default:
+		err = c.forward(steps, options.Watch)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if bad := c.backward(); bad != none {
@@ -108,11 +123,11 @@ func (c *checker) load(formula *cnf.CleanReader) (failure error) {
 }
 
 // forward carries out the steps until propagation finds a conflict.
-func (c *checker) forward(steps *cnf.ProofReader) (failure error) {
-	if c.conflict != none {
-		return nil
-	}
+func (c *checker) forward(steps *cnf.ProofReader, watch func(*cnf.ProofStep)) (failure error) {
 	err := steps.Each(func(step *cnf.ProofStep) bool {
+		if watch != nil {
+			watch(step)
+		}
 		var changed ref
 		if literals := c.translate(step.Literals); step.Deletes {
 			changed = c.delete(literals)

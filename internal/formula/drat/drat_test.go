@@ -93,7 +93,7 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 		{"sparse numbers in a message", "p cnf 90000 3\n-7 90000 0\n7 -90000 0\n-7 -90000 0\n", "a\x0e\x00", `refused: step 1 of the proof adds "7 0", which is neither RUP nor RAT on 7`},
 		{"a word", square, "1 0x\n", "undecided: line 1 of the proof: 'x' is no part of a literal"},
 		{"a lone minus", square, "\n1 - 2 0\n", "undecided: line 2 of the proof: a minus sign has no variable"},
-		{"a d within a step", square, "1 d 0\n", "undecided: line 1 of the proof: 'd' is no part of a literal"},
+		{"a d within a step", square, "1 2 d 0\n", "undecided: line 1 of the proof: 'd' is no part of a literal"},
 		{"a literal that would wrap", square, "4294967298 0\n", "undecided: line 1 of the proof: a variable is above the limit of 2147483647"},
 		{"a binary literal that would wrap", square, "a\x84\x80\x80\x80\x10\x00", "undecided: step 1 of the proof: a variable is above the limit of 2147483647"},
 	} {
@@ -156,7 +156,7 @@ func FuzzCheck(f *testing.F) {
 	}
 	text := []byte("p cnf 4 7\n1 2 0\n-1 2 0\n1 -2 0\n3 0\n-1 -2 -3 4 0\n-4 1 0\n4 -2 0\n")
 	f.Fuzz(func(t *testing.T, proof []byte) {
-		if _, err := check(t, text, bytes.NewReader(proof)); !errors.As(err, new(*Refusal)) && !errors.As(err, new(*cnf.ProofError)) {
+		if _, err := check(t, text, bytes.NewReader(proof)); !errors.As(err, new(*Refusal)) && !errors.As(err, new(*cnf.ProofError)) && !errors.As(err, new(*FormatError)) {
 			t.Fatalf("%q ended with %v", proof, err)
 		}
 	})
