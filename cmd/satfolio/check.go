@@ -10,9 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/formula/answer"
+	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/formula/drat"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
 )
@@ -31,9 +30,10 @@ func checkCommand(exitCode *int) *cobra.Command {
 		Use:   "check FORMULA PROOF|SOLUTION",
 		Short: "Check any solver's DRAT proof or solution",
 		Long: `Check a DRAT proof that a formula is unsatisfiable, or a solution of it, from any solver.
-The content says which it is. Either file may be compressed, and one may be - for standard input.
-It prints "s VERIFIED" and exits with 0, or "s NOT VERIFIED" and the cause and exits with 1.
-If a file cannot be read or a limit is reached, it prints "s UNKNOWN" and exits with 2.`,
+The content says which it is, and every model in it is checked. Either file may be
+compressed, and one may be - for standard input.
+It prints what it has verified and "s VERIFIED", and exits with 0; or "s NOT VERIFIED" and the cause, and exits with 1.
+If a file cannot be read or holds nothing to check, or a limit is reached, it prints "s UNKNOWN" and exits with 2.`,
 		Example: `  satfolio check problem.cnf problem.drat --core needed.cnf
   kissat problem.cnf | satfolio check problem.cnf -`,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -41,7 +41,7 @@ If a file cannot be read or a limit is reached, it prints "s UNKNOWN" and exits 
 				return undecided(command, err)
 			}
 			switch err := call.run(command, args[0], args[1]); {
-			case errors.As(err, new(*drat.Refusal)), errors.As(err, new(*answer.Refusal)):
+			case errors.As(err, new(*claim.Refusal)):
 				*exitCode = exitRefused
 				fmt.Fprintf(command.OutOrStdout(), "s NOT VERIFIED\nc %s\n", eventlog.Printable(err.Error()))
 			case err != nil:
@@ -136,30 +136,19 @@ func (c *checkCall) readFormula(path string, settings *configs.Settings) (*cnf.F
 
 // check returns what writes the core, if one is wanted and there is one.
 func (c *checkCall) check(formula *cnf.Formula, file io.Reader) (writeCore func(io.Writer) error, err error) {
-	unpacked, err := cnf.Unpack(file)
+	found, err := claim.Check(formula, file, &c.watch.steps)
 	if err != nil {
 		return nil, err
 	}
-	form, evidence, err := answer.Sniff(unpacked)
-	if err != nil {
-		return nil, err
-	} else if form != answer.Proof {
-		if c.coreFile != "" {
-			c.notes = append(c.notes, "no core is written: this is a solution, not a proof")
-		}
-		return nil, answer.CheckSolution(formula, evidence, form)
+	if c.notes = append(c.notes, "verified "+found.What); c.coreFile == "" {
+		return nil, nil
+	} else if found.Core == nil {
+		c.notes = append(c.notes, "no core is written: this is a solution, not a proof")
+		return nil, nil
 	}
+	c.notes = append(c.notes, fmt.Sprintf("the core has %d of the %d clauses", len(found.Core), formula.Clauses))
 	clean, err := formula.Open()
-	if err != nil {
-		return nil, err
-	}
-	core, err := drat.Check(clean, evidence, drat.Options{Numbering: formula.Numbering, Progress: &c.watch.steps})
-	if err != nil || c.coreFile == "" {
-		return nil, err
-	}
-	c.notes = append(c.notes, fmt.Sprintf("the core has %d of the %d clauses", len(core), formula.Clauses))
-	_, err = clean.Seek(0, io.SeekStart)
-	return func(w io.Writer) error { return cnf.WriteCore(w, clean, core, formula.Numbering) }, err
+	return func(w io.Writer) error { return cnf.WriteCore(w, clean, found.Core, formula.Numbering) }, err
 }
 
 func (c *checkCall) keepCore(stdout io.Writer, write func(io.Writer) error) error {

@@ -1,84 +1,148 @@
-package answer
+package claim
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"regexp"
 	"slices"
-	"strings"
+	"strconv"
 
 	"satfolio/internal/formula/cnf"
 )
 
-// Form is what a file from a solver holds.
-type Form int
+// assignment is in the user's numbering. A variable that it leaves out makes no clause true.
+type assignment struct{ positive, negative cnf.Model }
 
-// Anything that is no solution is taken for a proof.
-const (
-	Proof Form = iota
-	Solution
-	// BareSolution is minisat's: SAT, and then literals with no v.
-	BareSolution
-)
+func (a *assignment) has(literal int32) bool {
+	if literal < 0 {
+		return a.negative.Value(int(-literal))
+	}
+	return a.positive.Value(int(literal))
+}
 
-var (
-	solutionStart = regexp.MustCompile(`^(v\s|\x1b|s\s+(SAT|UNKNOWN|INDET))`)
-	bareStart     = regexp.MustCompile(`^(SAT|UNSAT|INDET)\b`)
-)
-
-// Sniff goes by the first line that is no comment. It returns the file with those comments blanked.
-func Sniff(file io.Reader) (Form, io.Reader, error) {
-	const enough = 64
-	in := bufio.NewReader(file)
-	for skipped := 0; ; {
-		head, err := in.Peek(enough)
-		if err != nil && !errors.Is(err, io.EOF) {
-			return Proof, nil, err
-		}
-		if head = bytes.TrimLeft(head, " \t\r"); bytes.HasPrefix(head, []byte("c")) || bytes.HasPrefix(head, []byte("\n")) {
-			for err = bufio.ErrBufferFull; errors.Is(err, bufio.ErrBufferFull); {
-				_, err = in.ReadSlice('\n')
-			}
-			if skipped++; err != nil && !errors.Is(err, io.EOF) {
-				return Proof, nil, err
-			}
-			continue
-		}
-		rest := io.MultiReader(strings.NewReader(strings.Repeat("\n", skipped)), in)
-		switch {
-		case solutionStart.Match(head):
-			return Solution, rest, nil
-		case bareStart.Match(head):
-			return BareSolution, rest, nil
-		}
-		return Proof, rest, nil
+func (a *assignment) set(literal int32) {
+	if literal < 0 {
+		a.negative.Set(int(-literal))
+	} else {
+		a.positive.Set(int(literal))
 	}
 }
 
-// Refusal says why a solution is none.
-type Refusal struct{ Cause string }
+// models checks each model in the v lines that are written to it.
+type models struct {
+	formula *cnf.Formula
+	count   int
+	// err is the first failure, which is in the model with the number failed.
+	err    error
+	failed int
 
-func (r *Refusal) Error() string { return r.Cause }
+	word []byte
+	// Some solvers end every line with a 0. So a list of literals joins the
+	// current model, unless it gives one of its variables a value again.
+	list    []int32
+	listed  assignment
+	current *assignment
+}
 
-// CheckSolution returns a *Refusal unless a solver's output, in the user's numbering,
-// makes every clause true. A variable that it leaves out makes no clause true.
-func CheckSolution(formula *cnf.Formula, output io.Reader, form Form) error {
-	a := Parser{Variables: formula.Variables, Bare: form == BareSolution}
-	if _, err := io.Copy(&Colourless{To: &a}, output); err != nil {
-		return err
+func (m *models) Write(p []byte) (int, error) {
+	const longestWord = 64
+	for _, b := range p {
+		if b != ' ' && b != '\t' && b != '\r' && b != '\n' {
+			m.word = append(m.word[:min(len(m.word), longestWord)], b)
+		} else if len(m.word) > 0 {
+			m.take(string(m.word))
+			m.word = m.word[:0]
+		}
 	}
-	switch a.EndLine(); {
-	case a.Garbage != nil:
-		return &Refusal{a.Garbage.Error()}
-	case a.Verdict == Unsatisfiable:
-		return &Refusal{"it says UNSATISFIABLE, which only a proof can show"}
-	case a.Verdict == None && a.Model == nil && a.Negated == nil:
-		return &Refusal{"it holds no answer"}
+	return len(p), nil
+}
+
+func (m *models) take(word string) {
+	if word == "v" {
+		return
 	}
+	number, err := strconv.ParseInt(word, 10, 32)
+	switch literal := int32(number); {
+	case errors.Is(err, strconv.ErrSyntax):
+		m.fail(fmt.Errorf("holds %q, which is no number", word))
+	case err != nil || max(number, -number) > int64(m.formula.Variables):
+		m.fail(&Refusal{fmt.Sprintf("holds %q, which is no literal of the formula", word)})
+	case literal == 0:
+		m.endList()
+	case m.listed.has(-literal):
+		m.fail(&Refusal{fmt.Sprintf("makes variable %d both true and false", max(literal, -literal))})
+	case !m.listed.has(literal):
+		if m.current != nil && (m.current.has(literal) || m.current.has(-literal)) {
+			m.endModel()
+		}
+		m.begin()
+		m.listed.set(literal)
+		m.list = append(m.list, literal)
+	}
+}
+
+func (m *models) begin() {
+	if m.current == nil {
+		m.current, m.count = new(assignment), m.count+1
+	}
+}
+
+func (m *models) endList() {
+	if m.count == 0 {
+		m.begin()
+	}
+	for _, literal := range m.list {
+		m.current.set(literal)
+	}
+	m.list, m.listed = m.list[:0], assignment{}
+}
+
+func (m *models) endModel() {
+	if m.current != nil && m.err == nil {
+		m.err, m.failed = m.check(*m.current), m.count
+	}
+	m.current = nil
+}
+
+// finish ends the model that is being read, which may lack its 0.
+func (m *models) finish() {
+	if len(m.list) > 0 {
+		m.endList()
+	}
+	m.endModel()
+}
+
+func (m *models) fail(err error) {
+	if len(m.list) == 0 {
+		m.endModel()
+	}
+	if m.begin(); m.err == nil {
+		m.err, m.failed = err, m.count
+	}
+}
+
+func (m *models) failure() error {
+	if m.count == 1 {
+		return fmt.Errorf("its model %w", m.err)
+	}
+	return fmt.Errorf("its model %d of %d %w", m.failed, m.count, m.err)
+}
+
+func (m *models) check(model assignment) (refusal error) {
+	number := 0
+	err := eachClause(m.formula, func(clause []int32) {
+		if number++; refusal == nil && !slices.ContainsFunc(clause, model.has) && !isTautology(clause) {
+			refusal = &Refusal{fmt.Sprintf("does not satisfy clause %d, %s", number, cnf.QuoteClause(clause))}
+		}
+	})
+	if err != nil {
+		err = fmt.Errorf("could not be checked: %w", err)
+	}
+	return cmp.Or(err, refusal)
+}
+
+// eachClause visits the clauses in the user's numbering.
+func eachClause(formula *cnf.Formula, visit func(clause []int32)) error {
 	clean, err := formula.Open()
 	if err != nil {
 		return err
@@ -88,24 +152,12 @@ func CheckSolution(formula *cnf.Formula, output io.Reader, form Form) error {
 	if err != nil {
 		return err
 	}
-	var refusal error
-	number := 0
-	err = clauses.Each(func(clause []int32) {
+	return clauses.Each(func(clause []int32) {
 		for i, literal := range clause {
 			clause[i] = int32(formula.Numbering.Original(int(literal)))
 		}
-		if number++; refusal == nil && !slices.ContainsFunc(clause, a.makesTrue) && !isTautology(clause) {
-			refusal = &Refusal{fmt.Sprintf("its model does not satisfy clause %d, %s", number, cnf.QuoteClause(clause))}
-		}
+		visit(clause)
 	})
-	return cmp.Or(err, refusal)
-}
-
-func (a *Parser) makesTrue(literal int32) bool {
-	if literal < 0 {
-		return a.Negated.Value(int(-literal))
-	}
-	return a.Model.Value(int(literal))
 }
 
 // isTautology matters because solvers drop such a clause, and may give its variable no value.

@@ -1,0 +1,103 @@
+package claim
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/drat"
+)
+
+var (
+	errBareModel = errors.New(`it looks like a model, but has no "v" before its literals and no "SAT" line above them`)
+	errGaveUp    = errors.New("it holds no answer: the solver gave up")
+)
+
+// proof is what came of reading a file's steps as DRAT.
+type proof struct {
+	formula  *cnf.Formula
+	progress *drat.Progress
+
+	checked bool
+	steps   int
+	core    drat.Core
+	err     error
+
+	// first is the first step as an assignment, and varied is set by any step that is not as long.
+	first  assignment
+	length int
+	varied bool
+	// witnessed is set by a lemma that has the form of a stronger proof system.
+	witnessed bool
+}
+
+func (p *proof) check(steps io.Reader) {
+	p.checked = true
+	clean, err := p.formula.Open()
+	if p.err = err; err == nil {
+		defer clean.Close()
+		p.core, p.err = drat.Check(clean, steps, drat.Options{Numbering: p.formula.Numbering, Progress: p.progress, Watch: p.watch})
+	}
+}
+
+func (p *proof) watch(step *cnf.ProofStep) {
+	if p.steps++; p.steps == 1 {
+		p.length = len(step.Literals)
+		for _, literal := range step.Literals {
+			if int(max(literal, -literal)) <= p.formula.Variables {
+				p.first.set(literal)
+			}
+		}
+	}
+	p.varied = p.varied || step.Deletes || p.length == 0 || len(step.Literals) != p.length
+	p.witnessed = p.witnessed || !step.Deletes && hasWitness(step.Literals)
+}
+
+// hasWitness reports whether a lemma goes on after its first literal has come again, as
+// in PR and SR. A shorter one is more likely DRAT with a repeated literal.
+func hasWitness(literals []int32) bool {
+	const shortest = 4
+	if len(literals) < shortest {
+		return false
+	}
+	again := 1 + slices.Index(literals[1:], literals[0])
+	return again > 0 && slices.ContainsFunc(literals[again:], func(l int32) bool { return !slices.Contains(literals[:again], l) })
+}
+
+// looksLikeModel is true if the steps are alike, and the first gives each variable a value.
+func (p *proof) looksLikeModel() bool {
+	whole := p.length > 0 && !p.varied
+	return whole && eachClause(p.formula, func(clause []int32) {
+		for _, literal := range clause {
+			whole = whole && (p.first.has(literal) || p.first.has(-literal))
+		}
+	}) == nil && whole
+}
+
+// judge takes the first line that was passed over without being understood, if there is one.
+func (p *proof) judge(said *statements, stray error) (Finding, error) {
+	var bad *cnf.ProofError
+	refusal, refused := errors.AsType[*drat.Refusal](p.err)
+	switch {
+	case p.err == nil && p.progress.Read.Load() > 0:
+		return Finding{"a DRAT proof", p.core}, nil
+	// From here on no step has helped, so the file may well be something else.
+	case !said.unsatisfiable && p.looksLikeModel():
+		return Finding{}, errBareModel
+	case p.steps == 0 && (refused || errors.As(p.err, &bad) && bad.CutOff):
+		return Finding{}, errors.New(`it holds no whole step of a proof, and no "v" line of a model`)
+	case p.err != nil && !refused:
+		return Finding{}, p.err
+	case said.gaveUp && (p.err == nil || refusal.Unfinished):
+		return Finding{}, errGaveUp
+	case stray != nil && (refused || !said.unsatisfiable):
+		return Finding{}, fmt.Errorf("it is no plain DRAT proof: %w", stray)
+	case refused && p.witnessed:
+		return Finding{}, &drat.FormatError{Format: "a PR or SR proof"}
+	case refused:
+		return Finding{}, &Refusal{refusal.Cause}
+	}
+	return Finding{"a proof, which needs no step: unit propagation alone refutes the formula", p.core}, nil
+}
