@@ -157,6 +157,8 @@ func TestWhatCannotBeReadIsNeitherVerifiedNorRefused(t *testing.T) {
 		"a 7z archive":                   {"7z\xbc\xaf\x27\x1c\x00\x04"},
 		"a tar archive":                  {"c.drat" + strings.Repeat("\x00", 251) + "ustar\x00\n0\n"},
 		"binary data":                    {"\x7fELF\x02\x00\nv 1 0\n"},
+		"zstd window is above":           {"\x28\xb5\x2f\xfd\x00\xa0\x11\x00\x000\n"},
+		"lzma window is above":           {"\x5d\x00\x00\x00\x10" + strings.Repeat("\xff", 8) + "\x00\x18"},
 		"gzip":                           {"\x1f\x8b and no more"},
 	}
 	expect(t, plain, undecided, unreadable)

@@ -136,6 +136,9 @@ func (u unpacking) explain(err error) error {
 	if err == nil || errors.Is(err, io.EOF) || u.packing == "" {
 		return err
 	}
+	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) || errors.As(err, new(*lzma.ErrDictSize)) {
+		return fmt.Errorf("its %s window is above the limit of %d MiB; unpack it first", u.packing, usualWindow>>20)
+	}
 	return errors.New(damaged(0, u.packing, err).Cause)
 }
 
