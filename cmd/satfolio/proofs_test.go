@@ -240,6 +240,18 @@ func TestACheckerWithWordsOfItsOwnSpeaksByItsExitCode(t *testing.T) {
 	s.expectNoProofsLeft()
 }
 
+func TestAKeptProofThatIsNotDRATGetsAWarning(t *testing.T) {
+	t.Parallel()
+	testkit.Need(t, "cryptominisat5")
+	s := newSite(t)
+	s.configure(`solvers = ["frat"]` + "\nproof = true" + s.solver("frat", `exec cryptominisat5 --verb 0 "$1" "$2"`, "{proof}"))
+	for name, f := range map[string]generate.Formula{"a.cnf": easyUnsat, "sparse.cnf": padded} {
+		s.drop(name, f)
+		s.once()
+		s.unproved(name, "the kept proof is not DRAT: it looks like a FRAT proof")
+	}
+}
+
 // slowProver's proof is a FIFO, so that the checker reads for as long as a test likes.
 const slowProver = `rm -f "$2"; mkfifo "$2"; echo "$2" >fifo; ` + denier
 

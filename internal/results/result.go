@@ -1,6 +1,6 @@
 // Package results defines a job's result, as users find it in a JSON file.
 //
-// May import: learner, internal/formula/cnf
+// May import: learner, internal/formula/claim, internal/formula/cnf
 package results
 
 import (
@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 
+	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
 	"satfolio/learner"
 )
@@ -107,6 +108,10 @@ func (r *Result) WriteProof(w io.Writer, asText bool) error {
 		return err
 	}
 	defer proof.Close()
+	if claim.Doubt(r.ProofFile) != nil { // only DRAT can be renumbered, and the result warns of any other
+		_, err := io.Copy(w, proof)
+		return err
+	}
 	return cnf.CopyProof(w, proof, r.Numbering, asText)
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"satfolio/internal/formula/claim"
 	"satfolio/internal/results"
 	"satfolio/portfolio"
 	"satfolio/solvers"
@@ -78,6 +79,9 @@ func (t *trial) describe(result *results.Result) {
 	checks, proof := t.runs.setup.Checks(), t.runs.proofs[t.prover]
 	if checks.Proof {
 		result.ProofFile = proof
+		if err := claim.Doubt(proof); err != nil {
+			result.Warnings = append(result.Warnings, fmt.Sprintf("the kept proof is not DRAT: %v", err))
+		}
 	}
 	if t.byBuiltin {
 		if result.ConfirmedBy = cmp.Or(result.ConfirmedBy, results.BuiltinChecker); checks.Core {
