@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"satfolio/internal/disk"
 	"satfolio/internal/formula/cnf"
 )
 
@@ -32,7 +33,11 @@ func (p *Process) given() *cnf.Formula {
 // A run that needs a file gets a copy of its own, so that nothing it does to
 // that file reaches another solver or the checker.
 func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path string, err error) {
-	if !p.solver.needsFile(p.options) {
+	piped := p.given().IsPiped()
+	if piped && p.solver.mayFork && mentions(p.solver.recipe.args, "{cnf}") {
+		// An unknown program may read its file twice, and be blamed for what it says of the empty rest.
+		return nil, "", fmt.Errorf("it needs the formula as a file, which would pass %s", disk.SizeLimit())
+	} else if piped || !p.solver.needsFile(p.options) {
 		input, err = p.given().Open()
 		return input, "/dev/fd/0", err
 	}

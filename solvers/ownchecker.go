@@ -1,10 +1,10 @@
 package solvers
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 
 	"satfolio/internal/formula/cnf"
@@ -37,7 +37,15 @@ func runChecker(args []string) (code int, err error) {
 	if err != nil {
 		return exitNoProof, err
 	}
-	core, err := drat.Check(os.Stdin, steps, drat.Options{})
+	var clean io.ReadSeeker = os.Stdin
+	if _, err := clean.Seek(0, io.SeekStart); err != nil && len(args) > 1 { // a pipe, and the core needs it twice
+		text, err := io.ReadAll(clean)
+		if err != nil {
+			return exitUndecided, err
+		}
+		clean = bytes.NewReader(text)
+	}
+	core, err := drat.Check(clean, steps, drat.Options{})
 	var refusal *drat.Refusal
 	switch {
 	case errors.As(err, &refusal) && !refusal.Unfinished:
@@ -45,7 +53,7 @@ func runChecker(args []string) (code int, err error) {
 	case refusal != nil, errors.As(err, new(*cnf.ProofError)), errors.As(err, new(*drat.FormatError)):
 		return exitNoProof, err
 	case err == nil && len(args) > 1:
-		err = writeCore(args[1], core)
+		err = writeCore(args[1], clean, core)
 	}
 	if err != nil {
 		return exitUndecided, err
@@ -53,11 +61,11 @@ func runChecker(args []string) (code int, err error) {
 	return exitProved, nil
 }
 
-func writeCore(path string, core drat.Core) error {
+func writeCore(path string, clean io.ReadSeeker, core drat.Core) error {
 	file, err := os.Create(path)
 	if err == nil {
-		clean := io.NewSectionReader(os.Stdin, 0, math.MaxInt64)
-		err = errors.Join(cnf.WriteCore(file, clean, core, cnf.Numbering{}), file.Close())
+		_, err = clean.Seek(0, io.SeekStart)
+		err = errors.Join(err, cnf.WriteCore(file, clean, core, cnf.Numbering{}), file.Close())
 	}
 	if err != nil {
 		return fmt.Errorf("writing the core: %w", err)

@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"satfolio/internal/disk"
 	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 	"satfolio/solvers/internal/proc"
@@ -119,6 +120,12 @@ func (p *Process) flooded() bool {
 // Advance lets the run use so much more CPU time, and suspends it. Time in
 // which it is blocked counts too, so that a sleeper gives its core back.
 func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
+	outcome := p.advance(ctx, slice)
+	outcome.Err = disk.Explain(outcome.Err)
+	return outcome
+}
+
+func (p *Process) advance(ctx context.Context, slice time.Duration) Outcome {
 	before := p.used
 	var outcome Outcome
 	timer := time.NewTimer(pollEvery)

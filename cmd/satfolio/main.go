@@ -1,7 +1,7 @@
 // Command satfolio solves SAT formulas with a portfolio of solvers, on a
 // schedule that it learns as it goes.
 //
-// May import: configs, daemon, learner, solvers, internal/folder/inbox,
+// May import: configs, daemon, learner, solvers, internal/disk, internal/folder/inbox,
 // internal/formula/..., internal/lab/..., internal/results, internal/sandbox,
 // internal/scheduler, internal/state, internal/view/...
 package main
@@ -18,6 +18,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"satfolio/internal/disk"
 	"satfolio/internal/view/eventlog"
 )
 
@@ -49,7 +50,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 		scheduleCommand(), reportCommand(), exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
-		eventlog.PrintError(os.Stderr, err)
+		eventlog.PrintError(os.Stderr, disk.Explain(err))
 		return failureCode(err)
 	}
 	return code

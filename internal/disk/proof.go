@@ -1,4 +1,5 @@
-// Package disk keeps a growing proof from filling its disk.
+// Package disk keeps a growing proof from filling its disk, and notices the other
+// limits on a file: a quota, and ulimit -f.
 //
 // A proof may take as much as it leaves free. So the largest one ends first, and
 // there is always room left for the smaller ones, the store and the results.
@@ -27,6 +28,10 @@ func ProofRoom(path string, most int64) (int64, error) {
 		if room = most - size; room < 0 {
 			return 0, fmt.Errorf("its proof passed the limit of %s (--max-proof)", spell(most))
 		}
+	}
+	// The kernel ends the file there, and the solver may not notice.
+	if err == nil && info.Mode().IsRegular() && size >= largestFile() {
+		return 0, fmt.Errorf("its proof reached %s", SizeLimit())
 	}
 	if free, known := freeBeside(path); known && (err != nil || info.Mode().IsRegular()) {
 		if size > free {
@@ -62,5 +67,6 @@ func (p Proof) Write(bytes []byte) (int, error) {
 	if _, err := ProofRoom(p.File.Name(), p.Most); err != nil {
 		return 0, err
 	}
-	return p.File.Write(bytes)
+	n, err := p.File.Write(bytes)
+	return n, Explain(err)
 }

@@ -8,10 +8,7 @@ import (
 	"fmt"
 	"hash"
 	"io"
-	"os"
 	"strings"
-
-	"golang.org/x/sys/unix"
 )
 
 // The clean copy is a sealed in-memory file: a blank comment, a true header,
@@ -20,18 +17,18 @@ import (
 const headerWidth = 40
 
 type cleanCopy struct {
-	file    *os.File
+	file    *memoryFile
 	size    int64
 	digest  hash.Hash
 	reserve func(int64) error
 }
 
 func newCleanCopy(reserve func(int64) error) (*cleanCopy, error) {
-	fd, err := unix.MemfdCreate("formula.cnf", unix.MFD_CLOEXEC|unix.MFD_ALLOW_SEALING)
+	file, err := newMemoryFile()
 	if err != nil {
-		return nil, fmt.Errorf("making room for the formula: %w", err)
+		return nil, err
 	}
-	return &cleanCopy{file: os.NewFile(uintptr(fd), "formula.cnf"), size: headerWidth, digest: sha256.New(), reserve: reserve}, nil
+	return &cleanCopy{file: file, size: headerWidth, digest: sha256.New(), reserve: reserve}, nil
 }
 
 func (c *cleanCopy) write(clauses []byte) error {
@@ -53,7 +50,7 @@ func (c *cleanCopy) seal(f *Formula, used int) error {
 	if _, err := c.file.WriteAt([]byte("c"+strings.Repeat(" ", headerWidth-1-len(header))+header), 0); err != nil {
 		return err
 	}
-	if _, err := unix.FcntlInt(c.file.Fd(), unix.F_ADD_SEALS, unix.F_SEAL_WRITE|unix.F_SEAL_SHRINK|unix.F_SEAL_GROW|unix.F_SEAL_SEAL); err != nil {
+	if err := c.file.seal(); err != nil {
 		return fmt.Errorf("sealing the formula: %w", err)
 	}
 	f.clean, f.size, f.Digest = c.file, c.size, hex.EncodeToString(c.digest.Sum(nil))

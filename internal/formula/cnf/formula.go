@@ -37,7 +37,7 @@ type Formula struct {
 	// clauses that it declares. Otherwise more may be on its way.
 	Whole bool
 
-	clean      *os.File
+	clean      *memoryFile
 	size       int64
 	repeatFree *Formula // nil unless a clause has a variable twice
 }
@@ -95,13 +95,11 @@ func (f *Formula) Memory() int64 {
 }
 
 // Descriptor is the number under which this process holds the clean copy.
-func (f *Formula) Descriptor() int { return int(f.clean.Fd()) }
+func (f *Formula) Descriptor() int { return int(f.clean.file.Fd()) }
 
 // Open returns the clean copy with an offset of its own. A shared offset would
 // show the second solver an empty formula, which some call satisfiable.
-func (f *Formula) Open() (*os.File, error) {
-	return os.Open(fmt.Sprintf("/proc/self/fd/%d", f.Descriptor()))
-}
+func (f *Formula) Open() (*os.File, error) { return f.clean.open() }
 
 // Close frees the copies.
 func (f *Formula) Close() {
