@@ -83,6 +83,10 @@ func (c *checkCall) run(command *cobra.Command, formulaPath, evidencePath string
 	} else if formulaPath == "-" && evidencePath == "-" {
 		return errors.New("only one of the two files can be standard input")
 	}
+	packer, err := cnf.PackerFor(c.coreFile)
+	if err != nil {
+		return err
+	}
 	var writeCore func(io.Writer) error
 	finished, err := c.watch.run(command.Context(), settings, command.ErrOrStderr(), func() error {
 		evidence, err := openOrStdin(evidencePath) // first, as the formula may take long to read
@@ -107,7 +111,7 @@ func (c *checkCall) run(command *cobra.Command, formulaPath, evidencePath string
 	if err != nil || writeCore == nil {
 		return err
 	}
-	return c.keepCore(command.OutOrStdout(), writeCore)
+	return c.keepCore(command.OutOrStdout(), func(w io.Writer) error { return packer.Write(w, writeCore) })
 }
 
 func openOrStdin(path string) (io.Reader, error) {
