@@ -120,7 +120,13 @@ func (p *Process) flooded() bool {
 // Advance lets the run use so much more CPU time, and suspends it. Time in
 // which it is blocked counts too, so that a sleeper gives its core back.
 func (p *Process) Advance(ctx context.Context, slice time.Duration) Outcome {
+	writing := disk.BeginWriting()
 	outcome := p.advance(ctx, slice)
+	if outcome.Status == Suspended || outcome.Status == Unsatisfiable {
+		if err := p.checkWriting(writing); err != nil {
+			outcome.Status, outcome.Memory, outcome.Err = Unproved, 0, err
+		}
+	}
 	outcome.Err = disk.Explain(outcome.Err)
 	return outcome
 }

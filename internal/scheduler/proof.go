@@ -2,9 +2,14 @@ package scheduler
 
 import (
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+
+	"satfolio/internal/formula/claim"
+	"satfolio/internal/formula/cnf"
+	"satfolio/solvers"
 )
 
 // coreSuffix leads from a proof's file to that of its core.
@@ -32,6 +37,35 @@ func (r *runs) nameProofs() (err error) {
 		}
 	}
 	return err
+}
+
+// checkersOf returns those that get a solver's proof. One that is only to be kept needs
+// none, unless it may be cut off: some solvers ignore write errors.
+func (r *runs) checkersOf(prover int) []*solvers.Solver {
+	checkers := r.setup.checkers()
+	if len(checkers) == 0 && mayBeCutOff(r.proofs[prover]) {
+		return append(checkers, solvers.BuiltinChecker(""))
+	}
+	return checkers
+}
+
+// mayBeCutOff is true of a DRAT proof that does not show its end.
+func mayBeCutOff(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	if cnf.HasEmptyClauseAtEnd(file, info.Size()) {
+		return false
+	}
+	doubt := claim.Doubt(path)
+	bad, malformed := errors.AsType[*cnf.ProofError](doubt)
+	return doubt == nil || malformed && bad.CutOff
 }
 
 // removeProofs leaves only the result's files.

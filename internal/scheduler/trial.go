@@ -33,7 +33,7 @@ type trial struct {
 }
 
 func newTrial(r *runs, launcher *solvers.Launcher, prover int) *trial {
-	t := &trial{runs: r, launcher: launcher, prover: prover, checkers: r.setup.checkers()}
+	t := &trial{runs: r, launcher: launcher, prover: prover, checkers: r.checkersOf(prover)}
 	t.startNext()
 	return t
 }
