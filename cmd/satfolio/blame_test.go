@@ -18,7 +18,7 @@ import (
 const (
 	falseModel = `printf 's SATISFIABLE\nv -1 -2 0\n'; exit 10`
 	// harmless is a step that adds a clause which every model of easySat has.
-	harmless = `grep -v '^p'; echo 1 2 3 0`
+	harmless = `awk '/^p/ { $4++ } 1'; echo 1 2 3 0`
 	// patientLiar says UNSAT once the test lets it.
 	patientLiar = `touch "$TEST_SITE/waiting"; until [ -e "$TEST_SITE/go" ]; do sleep 0.02; done; ` + denier
 )
