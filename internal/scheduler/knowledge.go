@@ -20,7 +20,7 @@ type Knowledge interface {
 func LookUp(knowledge Knowledge, formula *cnf.Formula, log *eventlog.Log) *state.Answer {
 	known, err := knowledge.Answer(formula.Digest)
 	log.Trouble("look answers up in the store", err)
-	if err != nil || known == nil || !known.Status.Answered() {
+	if err != nil || known == nil || !known.Status.Answered() || formula.HasRepeats() && known.MayComeFromRepeats() {
 		return nil
 	} else if known.Status == results.Unsat {
 		return known
