@@ -99,6 +99,17 @@ func TestAStepWithoutAProofStaysOutWhenOneIsWanted(t *testing.T) {
 	}
 }
 
+func TestRepeatedLiteralsHideNoXOR(t *testing.T) {
+	t.Parallel()
+	s, f := newSite(t), generate.Parity(1, 80, false)
+	for i, clause := range f.Clauses {
+		f.Clauses[i] = append(clause, clause[i%len(clause)])
+	}
+	s.drop("parity.cnf", f)
+	s.once("--solvers=gauss+gophersat", "--check-unsat=proof", "--timeout=20s")
+	s.proved("parity.cnf")
+}
+
 func TestPresetSteps(t *testing.T) {
 	t.Parallel()
 	for _, step := range []string{"satsuma", "breakid", "sbva"} {
