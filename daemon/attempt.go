@@ -37,7 +37,7 @@ type attempt struct {
 	stamp inbox.Stamp
 	since time.Time
 	key   uint64 // names the job in the lock file
-	// previous is the record that still holds if the content is the same.
+	// previous is the record that still holds if the content is the same, or whose doubted answer may.
 	previous *record.Record
 	sha256   string
 }
@@ -49,7 +49,7 @@ func (d *daemon) try(in *input) {
 	key := fnv.New64a()
 	_, _ = fmt.Fprint(key, in.name, in.stamp)
 	a := &attempt{daemon: d, name: in.name, place: d.placeOf(in.name), stamp: in.stamp, since: in.since, key: key.Sum64()}
-	if r, recorded := d.records[in.name]; recorded && !d.isDue(in.name, r) && r.Status() != results.Error {
+	if r, recorded := d.records[in.name]; recorded && (r.HasDoubtedAnswer() || !d.isDue(in.name, r) && r.Status() != results.Error) {
 		a.previous = &r
 	}
 	in.attempt, in.resting = in.stamp, false
@@ -80,10 +80,12 @@ func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, 
 	if file.Stamp != a.stamp {
 		return nil, errChanged
 	}
-	if a.previous != nil && a.hasSameContent(ctx, file) {
+	same := a.previous != nil && a.hasSameContent(ctx, file)
+	if same && !a.previous.HasDoubtedAnswer() {
 		return nil, errUnchanged
-	}
-	if err := a.place.Retract(); err != nil {
+	} else if same {
+		options.Relaxed = true // as it may have been for that answer
+	} else if err := a.place.Retract(); err != nil {
 		a.log.Debug("retract_failed").Err(err).Msgf("the old result of %s stays for now: %v", spelling.Of(a.name), err)
 	}
 	if a.lock.Enter(a.key); a.remote != nil {
@@ -101,6 +103,10 @@ func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, 
 		err = inbox.ErrInFlux
 	case doubtful && rested < settle:
 		err = restError{settle - rested}
+	case same:
+		if r, stands := a.previous.Reread(formula, err); stands {
+			*a.previous, err = r, errUnchanged
+		}
 	}
 	if err != nil && formula != nil {
 		formula.Close()
@@ -143,6 +149,10 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	default:
 		result.Status, result.Error = results.Error, cause.Error()
 		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, watcher.ErrKillsWorkers)
+	}
+	if entry.Result != nil && !result.Status.Answered() && a.previous != nil && a.previous.HasDoubtedAnswer() && a.out.Has(a.name) {
+		a.place.Spare = true
+		result.Warnings = append(result.Warnings, "an earlier version's answer may be wrong; its files now end in "+outbox.SpareSuffix)
 	}
 	parts := outbox.PartsOf(result)
 	held.Proof, held.Core = parts.Proof, parts.Core

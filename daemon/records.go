@@ -101,7 +101,7 @@ func (d *daemon) review(unmarked []state.File) {
 		}
 	}
 	if again := len(unmarked) - len(standing); again > 0 {
-		d.log.Info("results_reviewed").Int("files", again).Msgf("working out again %d results of an earlier version, which may have misread their files", again)
+		d.log.Info("results_reviewed").Int("files", again).Msgf("looking again at the files of %d results that an earlier version may have got wrong", again)
 	}
 	if len(standing) > 0 {
 		d.log.Trouble("write to the store", d.store.Commit(standing))

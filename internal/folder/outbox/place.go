@@ -47,7 +47,12 @@ type Place struct {
 	// result's JSON vouches for is then ours or, if there is no JSON, what was Written.
 	Shared  bool
 	Written Parts
+	// Spare has an answer that is retracted kept, under names that end in SpareSuffix.
+	Spare bool
 }
+
+// SpareSuffix ends the names of an answer that has been withdrawn but not replaced.
+const SpareSuffix = ".old"
 
 // Read returns a result that was published earlier.
 func (f Folder) Read(file string) (*results.Result, error) {
@@ -82,6 +87,11 @@ func (p Place) ours() []string {
 
 // Retract removes a result that no longer describes its input, and nothing else.
 func (p Place) Retract() error {
+	if p.Spare {
+		if err := p.spareAnswer(); err != nil {
+			return err
+		}
+	}
 	removed := false
 	for _, suffix := range p.ours() {
 		path := p.Folder.path(p.File, suffix)
@@ -97,6 +107,27 @@ func (p Place) Retract() error {
 		return syncPaths([]string{filepath.Dir(p.Folder.path(p.File, ""))})
 	}
 	return nil
+}
+
+func (p Place) spareAnswer() error {
+	old, _ := p.Folder.Read(p.File)
+	if old == nil || !old.Status.Answered() {
+		return nil
+	}
+	kept := []string{filepath.Dir(p.Folder.path(p.File, ""))}
+	for _, suffix := range PartsOf(old).suffixes() {
+		path := p.Folder.path(p.File, suffix)
+		if info, err := os.Lstat(path); err != nil || !info.Mode().IsRegular() {
+			continue
+		}
+		spare := FreeName(path + SpareSuffix)
+		if err := linkOrCopy(path, spare); err != nil {
+			_ = os.Remove(spare)
+			return err
+		}
+		kept = append(kept, spare)
+	}
+	return syncPaths(kept)
 }
 
 // Obstacle says what keeps this one result out of a place that has been retracted.

@@ -1,7 +1,7 @@
 // Package record holds what is remembered of an input that has a result, and decides
 // whether that input, unchanged, is due for another try.
 //
-// May import: internal/folder/inbox, internal/results, internal/state
+// May import: internal/folder/inbox, internal/formula/cnf, internal/results, internal/state
 package record
 
 import (
@@ -20,8 +20,7 @@ type Record struct {
 	Stamp  inbox.Stamp
 	status unique.Handle[results.Status]
 	terms  unique.Handle[string]
-	// doubtful is set if an earlier version may have misread the input.
-	doubtful bool
+	doubt  doubt
 }
 
 // Of returns the record of a stored file.
@@ -89,10 +88,10 @@ func raised[T ~int64](then, now T) bool { return then != 0 && (now == 0 || now >
 func (r Record) IsDue(wanted Wanted, current func() Terms, distrusted []state.Distrust) bool {
 	status := r.status.Value()
 	if status == results.Sat || status == results.Unsat && len(distrusted) == 0 && wanted == (Wanted{}) {
-		return r.doubtful
+		return r.doubt != noDoubt
 	}
 	then, ok := r.Terms()
-	if !ok || r.doubtful {
+	if !ok || r.doubt != noDoubt {
 		return true
 	}
 	switch status {

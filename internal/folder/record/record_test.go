@@ -66,6 +66,9 @@ func TestReview(t *testing.T) {
 		{results.Sat, "{}", nil, false},
 		{results.Sat, "damaged", &results.Result{}, false},
 		{results.Rejected, "{}", &results.Result{}, false},
+		{results.Rejected, `{"reader":1}`, &results.Result{Error: "a.cnf: line 2: this line has no closing 0, so …"}, false},
+		{results.Unsat, `{"reader":1,"word":["sbva+z3","1"]}`, &results.Result{Status: results.Unsat, Solver: "sbva+z3"}, false},
+		{results.Unsat, `{"reader":1,"word":["gauss+z3","1"]}`, &results.Result{Status: results.Unsat, Solver: "gauss+z3"}, true},
 	} {
 		before := recorded(c.status, c.terms)
 		after, stands := before.Review(c.old)
