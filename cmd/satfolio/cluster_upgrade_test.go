@@ -1,36 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"testing"
 
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 )
-
-const releasedCommit = "7c16c30"
-
-// buildReleased returns the folder that has the released satfolio.
-func buildReleased(t *testing.T) string {
-	testkit.Slow(t)
-	testkit.Need(t, "git", "tar")
-	archive, err := exec.Command("git", "-C", "../..", "archive", releasedCommit).Output()
-	if err != nil {
-		t.Skipf("this is no clone that has the released commit %s: %v", releasedCommit, err)
-	}
-	folder := t.TempDir()
-	unpack, build := exec.Command("tar", "-x"), exec.Command("go", "build", "-buildvcs=false", "-o", "bin/", "./cmd/satfolio")
-	unpack.Stdin, build.Env = bytes.NewReader(archive), append(os.Environ(), "CGO_ENABLED=0")
-	for _, command := range []*exec.Cmd{unpack, build} {
-		command.Dir, command.Stderr = folder, os.Stderr
-		testkit.Must(t, command.Run())
-	}
-	return filepath.Join(folder, "bin")
-}
 
 // from has the site start another satfolio.
 func (n *server) from(folder string, start func() *process) *process {
@@ -41,7 +18,7 @@ func (n *server) from(folder string, start func() *process) *process {
 
 func TestWatcherAndWorkersAreUpgradedInAnyOrder(t *testing.T) {
 	t.Parallel()
-	released := buildReleased(t)
+	released := buildRelease(t, firstRelease)
 	// The formula and the result of the large file are objects, and those of the small one are not.
 	solveBoth := func(n *server, watch func() *process, want string) {
 		large := oversized()
