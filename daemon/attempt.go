@@ -141,6 +141,10 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 		result.SHA256, result.Status = a.sha256, a.previous.Status()
 	case errors.Is(cause, errRemoved) && a.previous == nil:
 		result.Status, result.Error = results.Cancelled, cause.Error()
+	case errors.Is(cause, watcher.ErrLeftWaiting):
+		a.progress.Open.Add(-1)
+		a.mailbox.post(func() { a.finished(in, state.Entry{}, false) })
+		return
 	case errors.Is(cause, scheduler.ErrStopped):
 		return
 	case errors.Is(cause, errRemoved), errors.Is(cause, errChanged), errors.Is(cause, inbox.ErrInFlux), errors.Is(cause, fs.ErrNotExist), errors.As(cause, &rest):

@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -55,6 +56,31 @@ func TestALostResultIsNotHeldAgainstItsJob(t *testing.T) {
 	n.worker("w")
 	if n.await("a.cnf", results.Unsat); len(p.events("job_resent", "there was a result")) != 1 || len(p.events("outcome_refused", "")) != 0 {
 		t.Error("the job should have been sent again, and nothing refused")
+	}
+}
+
+func TestAResultWaitsForTheWatchersDisk(t *testing.T) {
+	n := cluster(t)
+	n.configure(`solvers = ["prover"]` + "\nproof = true" + n.solver("prover", `(yes 1 0 | head -c 3000000; echo 0) >"$2"; `+denier, "{proof}"))
+	worker := n.worker("w", "--idle-learning=0")
+	n.drop("a.cnf", easyUnsat)
+
+	n.wrapper = []string{"sh", "-c", `ulimit -f 2048; exec "$@"`, "sh"}
+	n.fails("cannot write the workers' proofs", "run", "--once")
+	n.wrapper = nil
+	n.expectNoProofsLeft()
+
+	testkit.Must(t, os.Remove(n.path("state/proofs")))
+	obstacle := testkit.Write(t, n.path("state/proofs"), nil)
+	p := n.serve()
+	p.awaitEvent("trouble", "the workers' proofs")
+	if n.has("a.cnf") {
+		t.Error("there is a result without its proof")
+	}
+	testkit.Must(t, os.Remove(obstacle))
+	p.awaitEvent("recovered", "the workers' proofs")
+	if r := n.await("a.cnf", results.Unsat); len(n.read("out/"+r.Proof)) != 3000002 || len(worker.events("job_started", "")) != 1 {
+		t.Errorf("it should be solved once, with its whole proof: %+v", r)
 	}
 }
 

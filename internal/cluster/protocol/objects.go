@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"io/fs"
 	"strings"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -144,6 +145,9 @@ func (e *Errand) Download(name string, use func(io.Reader) error) error {
 		return ErrLost
 	}
 	verdict := use(d)
+	if errors.As(verdict, new(*fs.PathError)) { // of this machine's, so the rest is not worth fetching
+		return verdict
+	}
 	if _, err := io.Copy(io.Discard, d); err != nil {
 		return err
 	}

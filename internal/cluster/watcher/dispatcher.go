@@ -65,9 +65,11 @@ type Dispatcher struct {
 	byID    map[string]*job
 	twins   map[string]*job
 	unsent  int // jobs that have yet to be read and sent
-	bytes   int64
-	lanes   map[string]protocol.Lane
-	workers []protocol.Presence
+	// unwritten counts the results that wait for the disk.
+	unwritten int
+	bytes     int64
+	lanes     map[string]protocol.Lane
+	workers   []protocol.Presence
 	// inherited are the jobs that an earlier watcher left on the server, with
 	// the outcomes that have come for them, until their files have been read again.
 	inherited map[string][]jetstream.Msg

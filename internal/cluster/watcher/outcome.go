@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"time"
 
@@ -151,39 +149,6 @@ func (j *job) blame(err error) error {
 		return mishap{fmt.Errorf("there was a result, but %w", err)}
 	}
 	return refusal{fmt.Errorf("it could not be read: %w", err)}
-}
-
-// fetchFiles downloads the proof and the core that were asked for. An unproved result has no core.
-func (j *job) fetchFiles(errand *protocol.Errand, o *protocol.Outcome) (err error) {
-	if j.order.Checks.Proof {
-		o.Result.ProofFile, err = j.fetchFile(errand, o.Proof)
-	}
-	if err == nil && j.order.Checks.Core && (o.Core != "" || o.Result.ConfirmedBy == results.BuiltinChecker) {
-		o.Result.CoreFile, err = j.fetchFile(errand, o.Core)
-	}
-	if err != nil {
-		o.Result.RemoveFiles()
-	}
-	return err
-}
-
-func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) {
-	if object == "" {
-		return "", refusal{errors.New("it lacks a file that was asked for")}
-	}
-	path, err := scheduler.NewProofFile(j.setup.Settings.State)
-	if err != nil {
-		return "", err
-	}
-	err = errand.Download(object, func(content io.Reader) error {
-		file, err := os.Create(path)
-		if err != nil {
-			return err
-		}
-		_, err = io.Copy(file, content)
-		return errors.Join(err, file.Close())
-	})
-	return path, j.blame(err)
 }
 
 func (d *Dispatcher) distrusted() []state.Distrust {
