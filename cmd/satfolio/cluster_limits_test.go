@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nats-io/nats.go/jetstream"
+
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
@@ -68,6 +70,49 @@ func TestALimitThatIsTooLowIsNamedOnce(t *testing.T) {
 			if p.stop(); len(p.events("trouble", "NATS"))+len(p.events("trouble", "use the cluster")) != 1 {
 				n.Errorf("%s: %+v", c.server, p.events("trouble", ""))
 			}
+		}
+	})
+}
+
+func (n *server) queues(js jetstream.JetStream) int {
+	return must(js.Stream(n.Context(), "satfolio_jobs")).CachedInfo().State.Consumers
+}
+
+// One server counts the consumers of each stream, so there is room for one queue.
+func TestAQueueMakesWayForTheNext(t *testing.T) {
+	onBothServers(t, func(n *server) {
+		n.restartWith(account("max_consumers: 1"))
+		n.worker("w", "--idle-learning=0")
+		n.drop("a.cnf", generate.Trivial(1))
+		n.once("--priority=7")
+		n.configure("[[folder]]\npath = 'b'\npriority = 2\n[[folder]]\npath = 'c'\npriority = 3")
+		n.drop("b/a.cnf", generate.Trivial(2))
+		n.drop("c/a.cnf", generate.Trivial(3))
+		n.serve()
+		n.await("b/a.cnf", results.Sat)
+		n.await("c/a.cnf", results.Sat)
+	})
+}
+
+func TestUnusedQueuesAreRemoved(t *testing.T) {
+	onBothServers(t, func(n *server) {
+		worker, js := n.worker("w", "--idle-learning=0"), n.client()
+		for i := range 2 {
+			n.drop(fmt.Sprint(i, ".cnf"), generate.Trivial(i))
+			if n.once(fmt.Sprint("--priority=", 5+i)); n.queues(js) != 1 {
+				n.Errorf("%d queues after run %d", n.queues(js), i)
+			}
+		}
+		n.configure("[[folder]]\npath = 'b'\npriority = 2")
+		n.serve()
+		for i, name := range []string{"b/a.cnf", "a.cnf"} {
+			n.drop(name, generate.Trivial(2+i))
+			n.await(name, results.Sat)
+		}
+		testkit.Eventually(n.T, "one queue is left", func() bool { return n.queues(js) == 1 })
+		n.drop("b/again.cnf", easyUnsat)
+		if n.await("b/again.cnf", results.Unsat); len(worker.events("trouble", "ask for jobs")) > 0 {
+			n.Errorf("%+v", worker.events("trouble", ""))
 		}
 	})
 }

@@ -8,6 +8,8 @@ import (
 	"satfolio/learner"
 )
 
+const laneNameLength = 12
+
 // Lane is a queue for the jobs that have the same priority and ask the same of a worker.
 type Lane struct {
 	Priority       float64
@@ -30,7 +32,12 @@ func (l Lane) Name() string {
 	if l.Verify { // the others keep their released names
 		parts = append(parts, "verify")
 	}
-	return shortHash(fmt.Appendf(nil, "%#v", parts))[:12]
+	return shortHash(fmt.Appendf(nil, "%#v", parts))[:laneNameLength]
+}
+
+// IsLaneName tells a lane's consumer from one that somebody else has made.
+func IsLaneName(name string) bool {
+	return len(name) == laneNameLength && strings.Trim(name, "0123456789abcdef") == ""
 }
 
 func (l Lane) Equals(other Lane) bool {

@@ -84,6 +84,9 @@ func IsFull(err error) bool {
 	return code == codeAccountFull || code == codeServerFull || code == codeStreamFull
 }
 
+// LacksConsumers reports whether the account allows no further consumer.
+func LacksConsumers(err error) bool { return codeOf(err) == jetstream.JSErrCodeMaximumConsumersLimit }
+
 // limitBehind names the limit that has caused an error, if one has.
 func limitBehind(err error) string {
 	return map[jetstream.ErrorCode]string{

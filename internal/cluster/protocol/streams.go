@@ -75,6 +75,19 @@ func (s *Session) Declare() error {
 	return nil
 }
 
+// Consumers lists the names of a stream's consumers.
+func (s *Session) Consumers(part Part) (names []string, err error) {
+	stream, err := s.JS.Stream(s.Ctx, s.Stream(part))
+	if err != nil {
+		return nil, err
+	}
+	list := stream.ConsumerNames(s.Ctx)
+	for name := range list.Name() {
+		names = append(names, name)
+	}
+	return names, list.Err()
+}
+
 // OpenQueue declares a consumer that may have as many messages in progress as the server allows.
 func (s *Session) OpenQueue(part Part, config jetstream.ConsumerConfig) (jetstream.Consumer, error) {
 	config.AckPolicy, config.MaxAckPending = jetstream.AckExplicitPolicy, mostMessages

@@ -68,7 +68,7 @@ type Dispatcher struct {
 	// unwritten counts the results that wait for the disk.
 	unwritten int
 	bytes     int64
-	lanes     map[string]protocol.Lane
+	lanes     map[string]lane
 	workers   []protocol.Presence
 	// inherited are the jobs that an earlier watcher left on the server, with
 	// the outcomes that have come for them, until their files have been read again.
@@ -89,7 +89,7 @@ func NewDispatcher(host Host) (*Dispatcher, error) {
 	d := &Dispatcher{
 		Host: host, identity: fmt.Sprintf("%s:%+q", machine, host.Store.Path()), changed: protocol.NewSignal(), learned: protocol.NewSignal(),
 		readers: semaphore.NewWeighted(int64(setup.Cores + 1)), large: semaphore.NewWeighted(1), mostReaders: int64(setup.Cores + 1),
-		queues: map[string]*queue{}, active: map[*job]bool{}, byID: map[string]*job{}, twins: map[string]*job{}, lanes: map[string]protocol.Lane{},
+		queues: map[string]*queue{}, active: map[*job]bool{}, byID: map[string]*job{}, twins: map[string]*job{}, lanes: map[string]lane{},
 	}
 	d.allowance.Store(new(allowance))
 	var err error

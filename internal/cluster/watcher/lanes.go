@@ -1,12 +1,28 @@
 package watcher
 
 import (
+	"cmp"
 	"errors"
+	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"satfolio/internal/cluster/protocol"
 )
+
+const (
+	// laneGrace is how long a lane without jobs stays on offer.
+	laneGrace = 3 * time.Second
+	// closingTime is for workers to see that a lane is no longer on offer, and to stop waiting at it.
+	closingTime = 4 * protocol.Beat
+)
+
+// lane is one on offer, and when it last had a job.
+type lane struct {
+	protocol.Lane
+	used time.Time
+}
 
 // laneError holds up the jobs of one lane, and nothing else.
 type laneError struct{ error }
@@ -15,6 +31,7 @@ func (e laneError) Unwrap() error { return e.error }
 
 // openLanes returns those that have their consumer.
 func (d *Dispatcher) openLanes(s *protocol.Session, lanes []protocol.Lane) (open []protocol.Lane, failure error) {
+	defer func() { d.crowded.Store(protocol.LacksConsumers(failure)) }()
 	for _, l := range lanes {
 		if _, opened := d.opened.Load(l.Name()); !opened {
 			if failure != nil {
@@ -44,4 +61,62 @@ func (d *Dispatcher) checkLanes(s *protocol.Session) (err error) {
 		}
 	}
 	return err
+}
+
+// retireLanes forgets the lanes that have had no job for a while, or none just now if another
+// lacks its consumer. The last one in use stays, so that its next job starts at once.
+func (d *Dispatcher) retireLanes(needed []protocol.Lane) {
+	now := time.Now()
+	for _, l := range needed {
+		d.lanes[l.Name()] = lane{l, now}
+	}
+	var latest time.Time
+	for _, l := range d.lanes {
+		if l.used.After(latest) {
+			latest = l.used
+		}
+	}
+	for name, l := range d.lanes {
+		if l.used.Before(now) && (d.crowded.Load() || l.used.Before(latest) && now.Sub(l.used) > laneGrace) {
+			delete(d.lanes, name)
+			d.opened.Delete(name)
+		}
+	}
+}
+
+// closeLanes deletes the consumers of the lanes that have not been on offer for so long, and have
+// no job on the server. Those of an earlier watcher are among them. A lane that is wanted
+// again meanwhile is mended by checkLanes.
+func (d *Dispatcher) closeLanes(s *protocol.Session, after time.Duration) error {
+	names, err := s.Consumers(protocol.Jobs)
+	if err != nil {
+		return err
+	}
+	unoffered := map[string]time.Time{}
+	d.mutex.Lock()
+	for _, name := range names {
+		if _, offered := d.lanes[name]; !offered && protocol.IsLaneName(name) {
+			unoffered[name] = cmp.Or(d.unoffered[name], time.Now())
+		}
+	}
+	d.mutex.Unlock()
+	if d.unoffered = unoffered; len(unoffered) == 0 {
+		return nil
+	}
+	jobs, err := s.List(protocol.Jobs)
+	if err != nil {
+		return err
+	}
+	busy := map[string]bool{}
+	for subject := range jobs {
+		busy[protocol.LastToken(strings.TrimSuffix(subject, "."+protocol.LastToken(subject)))] = true
+	}
+	for name, since := range unoffered {
+		if !busy[name] && time.Since(since) >= after {
+			if err := s.JS.DeleteConsumer(s.Ctx, s.Stream(protocol.Jobs), name); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -108,9 +108,9 @@ func (j *job) register(size int64) (adopted bool) {
 	j.id, j.size = protocol.JobID(j.order, j.digest, j.lane.Checker), size
 	j.byID[j.id], j.bytes = j, j.bytes+size
 	if _, open := j.lanes[j.lane.Name()]; !open {
-		j.lanes[j.lane.Name()] = j.lane
 		j.changed.Raise()
 	}
+	j.lanes[j.lane.Name()] = lane{j.lane, time.Now()}
 	early, adopted := j.inherited[j.id]
 	delete(j.inherited, j.id)
 	for _, message := range early {

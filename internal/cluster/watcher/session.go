@@ -10,6 +10,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -27,7 +28,9 @@ const (
 )
 
 type sessionState struct {
-	opened       sync.Map // names of the lanes that have their consumer
+	opened       sync.Map             // names of the lanes that have their consumer
+	crowded      atomic.Bool          // a lane lacks its consumer, as the account has no more
+	unoffered    map[string]time.Time // since when, by the name of a consumer
 	solvers      []learner.Solver
 	lackingSince time.Time
 	historyState
@@ -63,6 +66,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	repeat("add to the history", d.learned, d.copyHistory)
 	repeat("check the queues", nil, d.cleanJobs)
 	repeat("check the lanes", nil, d.checkLanes)
+	repeat("remove unused queues", nil, func(s *protocol.Session) error { return d.closeLanes(s, closingTime) })
 	repeat("check the letters", nil, func(s *protocol.Session) error { return s.RemoveSettled(protocol.Letters, protocol.WatcherKey) })
 	repeat("remove objects", nil, d.cleanObjects)
 	select {
@@ -72,6 +76,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 		stop()
 		loops.Wait()
 		if d.copyHistory(s) == nil && d.checkIn(s) == nil && d.cleanJobs(s) == nil && d.cleanObjects(s) == nil {
+			_ = d.closeLanes(s, 0) // or else short runs would leave ever more
 			s.Leave(protocol.WatcherKey)
 		}
 		done()
@@ -149,13 +154,14 @@ func (d *Dispatcher) updateWorkers(workers []protocol.Presence) (all, needed []p
 			}
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(d.lanes)) {
-		all = append(all, d.lanes[name])
-	}
 	for _, j := range d.byID {
 		if !slices.ContainsFunc(needed, j.lane.Equals) {
 			needed = append(needed, j.lane)
 		}
+	}
+	d.retireLanes(needed)
+	for _, name := range slices.Sorted(maps.Keys(d.lanes)) {
+		all = append(all, d.lanes[name].Lane)
 	}
 	return all, needed, withdrawn
 }
