@@ -1,13 +1,16 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
@@ -113,6 +116,38 @@ func TestUnusedQueuesAreRemoved(t *testing.T) {
 		n.drop("b/again.cnf", easyUnsat)
 		if n.await("b/again.cnf", results.Unsat); len(worker.events("trouble", "ask for jobs")) > 0 {
 			n.Errorf("%+v", worker.events("trouble", ""))
+		}
+	})
+}
+
+func TestBusyWorkersFitTheSmallestBoard(t *testing.T) {
+	onBothServers(t, func(n *server) {
+		const files = 128
+		n.configure(`solvers = ["sleeper"]` + n.solver("sleeper", "exec sleep 300"))
+		name := func(i int) string { return fmt.Sprint(strings.Repeat("long", 30), i, ".cnf") }
+		for i := range files {
+			n.drop(name(i), generate.Trivial(i))
+		}
+		p, js := n.serve("--nats-storage=1MiB"), n.client()
+		worker := n.worker("w", fmt.Sprint("--cores=", files), "--idle-learning=0")
+		running := func(jobs int) func() bool {
+			return func() bool {
+				var shown protocol.Presence
+				stream, err := js.Stream(n.Context(), "KV_satfolio_board")
+				if err != nil {
+					return false
+				}
+				entry, err := stream.GetLastMsgForSubject(n.Context(), "$KV.satfolio_board.worker.*")
+				return err == nil && json.Unmarshal(entry.Data, &shown) == nil && len(shown.Running)+shown.Unlisted == jobs
+			}
+		}
+		testkit.Eventually(n.T, "the board counts every job", running(files))
+		for i := range files {
+			testkit.Must(n.T, os.Remove(n.path("in", name(i))))
+		}
+		testkit.Eventually(n.T, "every job is withdrawn", running(0))
+		if bad := slices.Concat(p.events("worker_left", ""), p.events("trouble", "limits"), worker.events("trouble", "limits")); len(bad) > 0 {
+			n.Errorf("%+v", bad)
 		}
 	})
 }

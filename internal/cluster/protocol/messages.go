@@ -123,6 +123,8 @@ type Presence struct {
 	Done    int
 	Running []scheduler.Active
 	Claims  []Claim
+	// Unlisted counts the running jobs for which the entry has no room.
+	Unlisted int `json:",omitempty"`
 }
 
 // Notice is the watcher's entry on the board.
@@ -135,6 +137,8 @@ type Notice struct {
 	Withdrawn []Claim
 	// Storage is that of the watcher's Connection.
 	Storage int64 `json:",omitempty"`
+	// Workers is how many share the board.
+	Workers int `json:",omitempty"`
 	// VerifyLanes are kept from released workers, which would answer their jobs without the check.
 	VerifyLanes []Lane `json:",omitempty"`
 }

@@ -232,7 +232,7 @@ func (d *Dispatcher) Snapshot() (workers []protocol.WorkerState, running []sched
 	}
 	workers, running = []protocol.WorkerState{}, []scheduler.Active{}
 	for _, p := range d.workers {
-		state := protocol.WorkerState{Name: p.Name, Cores: p.Cores, Done: p.Done, Solvers: []string{}}
+		state := protocol.WorkerState{Name: p.Name, Cores: p.Cores, Done: p.Done, Running: p.Unlisted, Solvers: []string{}}
 		for _, solver := range p.Solvers {
 			state.Solvers = append(state.Solvers, solver.Name)
 		}

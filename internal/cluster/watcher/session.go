@@ -132,7 +132,8 @@ func (d *Dispatcher) checkIn(s *protocol.Session) error {
 	for _, l := range open {
 		n.Offer(l)
 	}
-	if entry.Present {
+	n.Workers = len(workers)
+	if n.Fit(s.EntryRoom(n.Workers)); entry.Present {
 		err = s.Show(protocol.WatcherKey, n)
 	} else {
 		err = s.Show(protocol.WatcherKey, n, jetstream.WithExpectLastSequencePerSubject(entry.Revision)) // of two watchers, one wins

@@ -201,6 +201,7 @@ func (w *Worker) checkIn(s *protocol.Session) error {
 	}
 	p.Running, _ = w.Engine.Snapshot()
 	p.Profile = w.profile()
+	p.Fit(s.EntryRoom(n.Workers))
 	return s.Show(w.key, p)
 }
 
