@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"modernc.org/sqlite"
@@ -31,6 +32,10 @@ type Store struct {
 	// Reading has its own connections, so that it never waits for a disk flush.
 	writer, reader *sql.DB
 	statements     sync.Map // *sql.Stmt by statementKey
+
+	// A store that is borrowed is not touched again after its first failure.
+	borrowed bool
+	failure  atomic.Pointer[error]
 }
 
 // RefusedError is a file that is not used, and is left as it is.
@@ -59,7 +64,9 @@ func (s *Store) Path() string { return s.path }
 func (s *Store) address() string { return "file:" + (&url.URL{Path: s.path}).EscapedPath() + "?" }
 
 // Open opens the store in a folder, creating or migrating it as needed.
-func Open(folder string) (*Store, error) {
+func Open(folder string) (*Store, error) { return openWaiting(folder, 10*time.Second) }
+
+func openWaiting(folder string, patience time.Duration) (*Store, error) {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return nil, err
 	}
@@ -67,7 +74,7 @@ func Open(folder string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	address := s.address() + "_pragma=busy_timeout(10000)"
+	address := fmt.Sprintf("%s_pragma=busy_timeout(%d)", s.address(), patience.Milliseconds())
 	if s.writer, err = sql.Open("sqlite", address+"&_pragma=synchronous(NORMAL)&_txlock=immediate"); err != nil {
 		return nil, err
 	}
@@ -78,7 +85,7 @@ func Open(folder string) (*Store, error) {
 	s.reader.SetMaxOpenConns(4)
 	s.reader.SetMaxIdleConns(4)
 	// Two processes that create the store at once can each be told that it is busy.
-	for deadline := time.Now().Add(10 * time.Second); ; time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); ; time.Sleep(10 * time.Millisecond) {
 		if err = s.migrate(); code(err) != codes.SQLITE_BUSY || time.Now().After(deadline) {
 			break
 		}

@@ -22,6 +22,9 @@ type statementKey struct {
 // prepared parses each query only once. The writer has a single connection, so
 // its statements must be prepared before a transaction takes that.
 func (s *Store) prepared(db *sql.DB, query string) (*sql.Stmt, error) {
+	if failure := s.failure.Load(); failure != nil {
+		return nil, *failure
+	}
 	key := statementKey{db, query}
 	if statement, ok := s.statements.Load(key); ok {
 		return statement.(*sql.Stmt), nil
@@ -41,6 +44,16 @@ type change struct {
 
 func do(query string, args ...any) change { return change{query, args} }
 
+// failed explains an error, and has a borrowed store remember it.
+func (s *Store) failed(err error) error {
+	if first := s.failure.Load(); err != nil && first != nil {
+		return *first
+	} else if err = s.explain(err); err != nil && s.borrowed {
+		s.failure.CompareAndSwap(nil, &err)
+	}
+	return err
+}
+
 // apply makes all the changes or none.
 func (s *Store) apply(changes ...change) error {
 	return s.applyWith(func(*sql.Tx) error { return nil }, changes)
@@ -52,10 +65,10 @@ func (s *Store) applyWith(work func(*sql.Tx) error, changes []change) error {
 	for i, c := range changes {
 		var err error
 		if statements[i], err = s.prepared(s.writer, c.query); err != nil {
-			return s.explain(err)
+			return s.failed(err)
 		}
 	}
-	return s.explain(s.write(func(tx *sql.Tx) error {
+	return s.failed(s.write(func(tx *sql.Tx) error {
 		for i, c := range changes {
 			if _, err := tx.Stmt(statements[i]).Exec(c.args...); err != nil {
 				return err
@@ -69,17 +82,17 @@ func (s *Store) applyWith(work func(*sql.Tx) error, changes []change) error {
 func (s *Store) each(query string, args, into []any, visit func() error) error {
 	statement, err := s.prepared(s.reader, query)
 	if err != nil {
-		return s.explain(err)
+		return s.failed(err)
 	}
 	rows, err := statement.Query(args...)
 	if err != nil {
-		return s.explain(err)
+		return s.failed(err)
 	}
 	var stopped error
 	if err = scan(rows, into, func() error { stopped = visit(); return stopped }); stopped != nil {
 		return stopped
 	}
-	return s.explain(err)
+	return s.failed(err)
 }
 
 func scan(rows *sql.Rows, into []any, visit func() error) error {

@@ -22,7 +22,8 @@ type Answer struct {
 
 // Answer returns what is known of a formula, or nil.
 func (s *Store) Answer(digest string) (*Answer, error) {
-	const query = `SELECT status, model, solver, version, verification, confirmed_by FROM answers WHERE digest = ?`
+	// The row's own digest is compared too, as a damaged index may lead to another's.
+	const query = `SELECT status, model, solver, version, verification, confirmed_by FROM answers WHERE id = (SELECT id FROM answers WHERE digest = ?1) AND +digest = ?1`
 	var a Answer
 	found, err := s.one(query, []any{digest}, &a.Status, (*[]byte)(&a.Model), &a.Solver, &a.Version, &a.Verification, &a.ConfirmedBy)
 	if !found || err != nil {
