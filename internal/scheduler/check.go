@@ -2,6 +2,7 @@ package scheduler
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"os"
 	"slices"
@@ -185,7 +186,8 @@ func (c *checking) end(s *Scheduler) {
 		c.trial.close()
 		c.drop(c.trial.prover)
 	}
-	if c.lacksResult() && len(c.claims) > 0 {
+	interrupted := c.result.Status == "" && errors.Is(context.Cause(c.ctx), ErrInterrupted)
+	if (c.lacksResult() || interrupted) && len(c.claims) > 0 {
 		c.accept()
 	}
 	if c.trial != nil {

@@ -14,6 +14,9 @@ import (
 // ErrStopped is the cause in the reports of jobs that the scheduler's end cut short.
 var ErrStopped = errors.New("stopped")
 
+// ErrInterrupted cancels a job that will get no other try. Like one at its deadline, it keeps an UNSAT whose checks are not over.
+var ErrInterrupted = fmt.Errorf("%w by its caller", ErrStopped)
+
 // Task is a formula to solve.
 type Task struct {
 	// Name is a path as package spelling writes it.
