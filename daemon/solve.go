@@ -55,24 +55,23 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 		return 0, err
 	}
 	scheduler.RemoveStaleProofs(settings.State)
-	db, err := state.Open(settings.State)
-	if refused := (*state.RefusedError)(nil); err != nil && !errors.As(err, &refused) {
-		// Cluster nodes often have no writable home, and a solver must still answer.
+	s, err := borrowService(ctx, setup, log)
+	if folder := settings.State; err != nil {
+		// Cluster nodes often have no writable home, or one on NFS, and a solver must still answer.
 		log.Warn("state_unavailable").Err(err).Msgf("nothing will be learned from this run: %v", err)
-		var remove func()
-		if settings.State, remove, err = scratchState(); err == nil {
+		if !setup.Checks().Proving() {
+			removeAbandonedScratch()
+		} else if scratch, remove, err := scratchState(); err == nil {
 			defer remove()
-			db, err = state.Open(settings.State)
+			settings.State = scratch
 		}
+		s, err = standInService(ctx, setup, folder, log)
 	}
 	if err != nil {
 		return 0, err
 	}
+	db := s.store
 	defer db.Close()
-	s, err := startService(setup, db, log)
-	if err != nil {
-		return 0, err
-	}
 	defer s.stop()
 
 	reports, studied := make(chan scheduler.Report, 1), make(chan learner.Observation, 1)
@@ -84,7 +83,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 		Done:    func(report scheduler.Report) { reports <- report },
 		Studied: func(o learner.Observation) { studied <- o },
 	})
-	defer context.AfterFunc(ctx, func() { cancel(scheduler.ErrStopped) })()
+	defer context.AfterFunc(ctx, func() { cancel(scheduler.ErrInterrupted) })()
 	report := <-reports
 	code, err := deliver(ctx, report, request, files)
 	files.close() // their readers need not wait for the learning
@@ -115,6 +114,14 @@ func deliver(ctx context.Context, report scheduler.Report, request Request, file
 		return 0, fmt.Errorf("%s: %s", request.Name, result.Error)
 	case !result.Status.Answered():
 		return 0, request.unknown(cmp.Or(result.Error, whyStopped(ctx)))
+	}
+	if errors.Is(context.Cause(ctx), context.DeadlineExceeded) && result.ProofFile != "" {
+		result.RemoveFiles() // a limit leaves no time to copy it
+		return 0, request.unknown(whyStopped(ctx))
+	} else if ctx.Err() != nil { // an answer that was known by then gets a moment for its files
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(context.WithoutCancel(ctx), time.Second, context.Cause(ctx))
+		defer cancel()
 	}
 	if err := files.deliver(ctx, result); err != nil && ctx.Err() != nil {
 		return 0, request.unknown(whyStopped(ctx))
