@@ -49,10 +49,14 @@ func (p *Process) readPrepared() (*cnf.Formula, error) {
 	if err != nil {
 		return nil, fmt.Errorf("what it wrote is no formula: %w", err)
 	}
-	// A program that miscounts what it writes has lost track of the formula.
-	if len(prepared.Warnings) > 0 {
+	// A program that miscounts what it writes has lost track of the formula. One that writes no header has miscounted nothing.
+	repairs := prepared.Warnings
+	if prepared.Headless {
+		repairs = repairs[1:]
+	}
+	if len(repairs) > 0 {
 		prepared.Close()
-		return nil, fmt.Errorf("what it wrote needs repair: %s", prepared.Warnings[0])
+		return nil, fmt.Errorf("what it wrote needs repair: %s", repairs[0])
 	}
 	return prepared, nil
 }

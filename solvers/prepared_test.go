@@ -80,7 +80,7 @@ func TestAStepWhoseOutputNeedsRepairHasFailed(t *testing.T) {
 		`p cnf 1 1\n2 0\n`:           "declares 1 variables",
 		`p cnf 2 1\n1 0\n0\n`:        "lone 0",
 		`p cnf 2 1\n1 2\n`:           "no closing 0",
-		`1 0\n`:                      "header",
+		`1 0\n`:                      "",
 		`c x\np cnf 9 1\n1 1\n2 0\n`: "",
 	} {
 		o := finish(t, scriptedStep(t, "printf '"+output+"'"), generate.Trivial(0), RunOptions{})

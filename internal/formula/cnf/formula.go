@@ -36,6 +36,8 @@ type Formula struct {
 	// Whole is true when the text vouches for its own end: it has exactly the
 	// clauses that it declares. Otherwise more may be on its way.
 	Whole bool
+	// Headless is true when the text has no header, for which there is one warning.
+	Headless bool
 
 	clean      *memoryFile
 	size       int64

@@ -89,6 +89,7 @@ func (p *parser) finish(lastLineComplete bool) (*Formula, error) {
 		Clauses:   p.stats.clauses,
 		Features:  p.stats.features(),
 		Warnings:  p.warnings,
+		Headless:  p.header.line == 0,
 		Whole:     closed && countHolds,
 	}, nil
 }
