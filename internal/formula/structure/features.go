@@ -11,26 +11,14 @@ import (
 	"satfolio/internal/formula/cnf"
 )
 
-// NotMeasured stands for each feature of a formula that is too large.
-const NotMeasured = -1
-
-// largestMeasured, in bytes of the clean copy, bounds the time and memory that a job
-// pays. A sample would not do: it tears groups apart, and depends on the clauses' order.
-const largestMeasured = 256 << 10
+// largestWhole and sampled, in bytes of the clean copy, bound the time and memory that a job pays.
+const largestWhole, sampled = 256 << 10, 128 << 10
 
 // Features returns the shares of clauses in XORs, in gates and in at-most-one groups,
 // and the share of used variables that colour refinement leaves unsplit. None depends
-// on numbering, signs or order. Above 256 KiB, all four are NotMeasured.
+// on numbering or signs. Above 256 KiB they are those of a sample, and so depend on order.
 func Features(f *cnf.Formula) ([]float64, error) {
-	if f.Size() > largestMeasured {
-		return []float64{NotMeasured, NotMeasured, NotMeasured, NotMeasured}, nil
-	}
-	clean, err := f.WithoutRepeats().Open()
-	if err != nil {
-		return nil, err
-	}
-	defer clean.Close()
-	c, err := cnf.ReadClauses(clean)
+	c, err := measured(f.WithoutRepeats())
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +28,18 @@ func Features(f *cnf.Formula) ([]float64, error) {
 		share(count(inXOR), c.Len()), share(count(inGate), c.Len()),
 		share(inAtMostOne(c), c.Len()), share(unsplit(c)),
 	}, nil
+}
+
+func measured(f *cnf.Formula) (*cnf.Clauses, error) {
+	if f.Size() > largestWhole {
+		return f.Sample(sampled)
+	}
+	clean, err := f.Open()
+	if err != nil {
+		return nil, err
+	}
+	defer clean.Close()
+	return cnf.ReadClauses(clean)
 }
 
 func count(marks []bool) (marked int) {

@@ -42,10 +42,25 @@ func TestFeaturesOfKnownFormulas(t *testing.T) {
 		"and":        {generate.Formula{Variables: 3, Clauses: [][]int{{3, -1, -2}, {-3, 1}, {-3, 2}}}, []float64{0, 1, 0, 0.6667}},
 		"pigeonhole": {generate.Pigeonhole(4), []float64{0, 0, 0.8889, 1}},
 		"random":     {generate.Random(1, 3, 200, 800), []float64{0, 0, 0, 0}},
-		"large":      {generate.Random(1, 3, 10000, 40000), []float64{NotMeasured, NotMeasured, NotMeasured, NotMeasured}},
 	} {
 		if got := measure(t, read(t, c.formula.DIMACS())); !slices.Equal(got, c.want) {
 			t.Errorf("%s has %v, want %v", name, got, c.want)
+		}
+	}
+}
+
+func TestALargeFormulaIsMeasuredByASample(t *testing.T) {
+	long := generate.Formula{Variables: 90_000, Clauses: [][]int{make([]int, 90_000)}}
+	for i := range long.Variables {
+		long.Clauses[0][i] = i + 1
+	}
+	for name, c := range map[string]struct {
+		formula generate.Formula
+		gates   float64
+	}{"circuit": {generate.Circuit(1, 100, 30_000), 1}, "random": {generate.Random(1, 3, 10_000, 40_000), 0}, "one clause": {long, 0}} {
+		f := read(t, c.formula.DIMACS())
+		if gates := measure(t, f)[1]; f.Size() <= largestWhole || gates < c.gates-0.01 || gates > c.gates+0.01 {
+			t.Errorf("%s: of %d bytes, a share of %v is in gates", name, f.Size(), gates)
 		}
 	}
 }
