@@ -14,11 +14,18 @@ type Solver struct {
 	Seeded bool
 	// Incomplete is true if there are jobs that it can never finish.
 	Incomplete bool
-	// Repute is how many times faster than the rest it is expected to be on long
-	// runs, as a power of two. It fades as the history grows.
+	// Repute ranks solvers before any has run. A complete one that stands alone
+	// at the top is the one that the user would have picked: the incumbent.
 	Repute float64
 	// Step names the step that prepares the formula for it, if one does.
 	Step string `json:",omitempty"`
+	// Promise is for a member that has a step or is incomplete: the chance that it
+	// wins on a job like this one, before any history. 0 stands for unknown.
+	Promise float64 `json:",omitempty"`
+	// ModeOf names the solver that this one runs with other options, if there is one.
+	ModeOf string `json:",omitempty"`
+	// Candidate marks a mode that gets no time on a job until it has won its place in probes.
+	Candidate bool `json:",omitempty"`
 }
 
 // Task is a job as it looks before any solver has run.
@@ -28,6 +35,8 @@ type Task struct {
 	Features []float64
 	Limit    float64 // seconds, summed over all runs
 	Seed     uint64  // the source of all of a plan's randomness
+	// Start is about how many seconds a run needs to read the instance.
+	Start float64 `json:",omitempty"`
 	// Proving jobs have their runs write proofs. They are learned apart from the others.
 	Proving bool `json:",omitempty"`
 }
@@ -68,6 +77,10 @@ type Progress struct {
 	Left float64 // seconds
 	// Barred marks, by position in Task.Solvers, those that cannot be run now.
 	Barred []bool
+	// Running marks those that are barred only because they have a core. It may be nil.
+	Running []bool
+	// Of the runs' seconds, Free were on cores that nothing else wanted, and Paired went to Paired probes.
+	Free, Paired float64
 }
 
 // Choice is a plan's next action.
@@ -78,6 +91,8 @@ type Choice struct {
 	Rate float64
 	// Required marks a probe that the feedback model calls for, whatever it costs.
 	Required bool
+	// Paired marks a Required probe that no feedback model grants. Its time counts as the job's own.
+	Paired bool
 }
 
 // Plan chooses the actions for one job. Asking commits to nothing: the answer

@@ -59,7 +59,10 @@ type Job struct {
 	slices learner.Schedule
 
 	limit, spent, reserved time.Duration
-	probing                bool
+	// free and paired are parts of spent, as in learner.Progress.
+	free, paired time.Duration
+	pairing      bool // the last turn was a paired probe
+	probing      bool
 	// unfinished is the rest of an action that a turn was too short for.
 	unfinished Step
 }
@@ -85,6 +88,8 @@ type Step struct {
 	Rate    float64 // completions per second
 	// Required marks a probe that is to be made whatever it costs.
 	Required bool
+	// Paired is as in learner.Choice.
+	Paired bool
 }
 
 // Next returns the best step among the solvers that are not running.
@@ -124,9 +129,12 @@ func (j *Job) Probe(budget time.Duration) {
 func (j *Job) left() time.Duration { return max(0, j.limit-j.spent-j.reserved) }
 
 func (j *Job) progress(barred func(int, lane) bool) learner.Progress {
-	progress := learner.Progress{Runs: j.runs, Left: j.left().Seconds(), Barred: make([]bool, len(j.lanes))}
+	progress := learner.Progress{
+		Runs: j.runs, Left: j.left().Seconds(), Free: j.free.Seconds(), Paired: j.paired.Seconds(),
+		Barred: make([]bool, len(j.lanes)), Running: make([]bool, len(j.lanes)),
+	}
 	for i, l := range j.lanes {
-		progress.Barred[i] = barred(i, l)
+		progress.Barred[i], progress.Running[i] = barred(i, l), l.busy && !l.retired
 	}
 	return progress
 }
@@ -144,7 +152,7 @@ func (j *Job) ask(barred func(int, lane) bool) (Step, bool) {
 	if !ok || solver < 0 || progress.Barred[solver] || j.left() <= negligible && !choice.Required {
 		return Step{}, false
 	}
-	return Step{Solver: solver, Time: max(duration(choice.Seconds), time.Microsecond), Restart: choice.Restart, Rate: choice.Rate, Required: choice.Required}, true
+	return Step{Solver: solver, Time: max(duration(choice.Seconds), time.Microsecond), Restart: choice.Restart, Rate: choice.Rate, Required: choice.Required, Paired: choice.Paired}, true
 }
 
 // Solve takes turns on one core until there is an answer or nothing left to

@@ -73,8 +73,19 @@ func (j *Job) End(t *Turn) solvers.Outcome {
 	record := &j.runs[l.record]
 	l.run, l.busy, l.memory = t.run, false, outcome.Memory
 	j.reserved -= t.slice
-	j.spent += outcome.CPU
-	j.slices = j.slices.Extend(learner.Action{Solver: solver.Name, Seconds: outcome.CPU.Seconds(), Restart: t.fresh})
+	switch j.spent += outcome.CPU; {
+	case t.step.Paired:
+		j.paired += outcome.CPU
+	case j.probing || !t.leading:
+		j.free += outcome.CPU
+	}
+	slice := learner.Action{Solver: solver.Name, Seconds: outcome.CPU.Seconds(), Restart: t.fresh}
+	if j.pairing && !t.step.Paired { // the two kinds of probe are reported apart
+		j.slices = append(j.slices, slice)
+	} else {
+		j.slices = j.slices.Extend(slice)
+	}
+	j.pairing = t.step.Paired
 	// To the learner, waiting for a blocked run costs as much as computing.
 	l.age += outcome.CPU + outcome.Blocked
 	record.Seconds = max(record.Seconds, l.age.Seconds())
@@ -84,7 +95,7 @@ func (j *Job) End(t *Turn) solvers.Outcome {
 	switch {
 	case outcome.Status == solvers.Suspended:
 		if rest := t.step.Time - max(t.slice, outcome.CPU); t.leading && rest > 0 {
-			j.unfinished = Step{Solver: t.step.Solver, Time: rest, Rate: t.step.Rate, Required: t.step.Required}
+			j.unfinished = Step{Solver: t.step.Solver, Time: rest, Rate: t.step.Rate, Required: t.step.Required, Paired: t.step.Paired}
 		}
 	case outcome.Status == solvers.Prepared, outcome.Status == solvers.Redundant:
 		record.StepSeconds, record.Change, l.prepared = max(l.age, time.Microsecond).Seconds(), outcome.Change, true
