@@ -1,223 +1,212 @@
 package forecast
 
-// What may happen on a new job, as a weighted set of cases. Each of the nearest
-// past jobs is a case: its solvers take about the times that were seen, and the
-// model fills in those that were not. Each difficulty is a case too, in which
-// the model supplies all times. Within a case, solvers are independent; failures
-// shift weight between the cases, which is how one solver's failure speaks for
-// or against another.
+// What may happen on a new job, as a weighted set of cases. Each of the nearest past
+// jobs is a case: its members take about the times that were seen, and the standings
+// fill in those that were not. So is each difficulty, in case the job is like none of them.
+// Within a case members are independent; failures shift weight between the cases, which is
+// how one member's failure speaks for or against another.
 
-import (
-	"math"
-	"slices"
+import "math"
+
+// scene is one case.
+type scene struct {
+	row
+	// level is the time of a member whose slowness is 0, and shift how much harder the new job is.
+	level, shift float64
+}
+
+const (
+	// Difficulties run in even steps from a millisecond to some days.
+	difficulties, easiest, difficultyStep = 24, -10, 1.25
+	// leastNoise keeps chances smooth between the horizons.
+	leastNoise = 0.2
 )
 
-// Forecast is what is expected of one job. It names solvers by their position in the Task.
-type Forecast struct {
-	// staleAt is how many jobs the history will have learned when this is out of date.
-	staleAt int
-	solvers []estimate
-	// times double up to the limit.
-	times   []float64
-	weights []float32 // by case
-	// survival is the chance that a run outlasts a time, by solver, time and case.
-	survival []float32
+func difficultyOf(level float64) int {
+	return min(max(int((level-easiest)/difficultyStep+0.5), 0), difficulties-1)
 }
 
-// estimate is what is expected of one solver on this job.
-type estimate struct {
-	arm *arm // nil for a solver that has never run
-	// offset and scale place its times beside the job's difficulty.
-	offset, scale float32
-	promise       float64
-	finishes      []float32 // its times on the neighbours
-	// novelty is 1 for a solver that is unknown near this job, and falls toward 0.
-	novelty float64
-	// stepOctaves and change are what its step took and found on the neighbours.
-	stepOctaves, change evidence
+// imagine makes the cases and the horizons.
+func (f *Forecast) imagine() {
+	f.cases = make([]scene, difficulties, difficulties+caseCount+caseCount/4)
+	for d := range f.cases {
+		f.cases[d] = scene{row: row{weight: unknownWeight / difficulties}, level: easiest + difficultyStep*float64(d)}
+	}
+	levels := make([]float64, len(f.near))
+	for i, r := range f.near {
+		switch levels[i] = f.levelOf(r); {
+		case i < caseCount/4: // a like job differs mostly for all members alike
+			r.weight /= 2
+			f.cases = append(f.cases, scene{r, levels[i], -shift}, scene{r, levels[i], shift})
+		case i < caseCount:
+			f.cases = append(f.cases, scene{r, levels[i], 0})
+		default:
+			f.cases[difficultyOf(levels[i])].weight += r.weight
+		}
+	}
+	for _, c := range f.cases {
+		f.weights = append(f.weights, float32(c.weight))
+	}
+	for s := range f.task.Solvers {
+		f.promise = append(f.promise, f.promiseOf(s, levels))
+	}
+	for steps := int(2 * math.Log2(f.task.Limit/max(ShortestSlice, f.task.Start, f.finest()))); steps > 0; steps-- {
+		f.times = append(f.times, f.task.Limit*math.Exp2(-float64(steps)/2))
+	}
+	f.times = append(f.times, f.task.Limit)
 }
 
-func (h *History) estimate(solver Solver, neighbours []neighbour) estimate {
-	e := estimate{arm: h.find(solver.Name, solver.Version)}
-	var general, local, finished evidence
-	if e.arm != nil {
-		general = e.arm.shift
-	}
-	var otherVersions evidence
-	for _, a := range h.arms {
-		if a.name == solver.Name && a != e.arm {
-			otherVersions.add(a.shift, 1)
+// levelOf is a past job's difficulty. If no generalist finished it, all that is known is that it lies beyond their runs.
+func (f *Forecast) levelOf(r row) float64 {
+	var seen evidence
+	level := math.Inf(-1)
+	for i := range r.outcomes {
+		o := &r.outcomes[i]
+		switch s := f.generalist(o); {
+		case o.finished && s >= 0:
+			seen.add(o.time-f.local.slowness[s], 1)
+		case o.finished, r.solved && s >= 0 && !o.failed:
+			level = max(level, o.time+trick)
+		case s >= 0 && !o.failed:
+			level = max(level, o.time+beyond-hope*f.Stuck*f.Stuck)
 		}
 	}
-	// They are a hint that weighs no more than the prior does.
-	general.add(otherVersions, generalPrior/max(otherVersions.weight, generalPrior))
-	usual := general.mean(0, generalPrior)
-	for _, n := range neighbours {
-		if o := n.job.outcomeOf(e.arm); o != nil {
-			if local.add(o.shift, float64(n.weight)); o.stepSeconds > 0 {
-				e.stepOctaves.add(evidence{float64(octaves(o.stepSeconds)), 1}, float64(n.weight))
-				e.change.add(evidence{o.change, 1}, float64(n.weight))
-			}
-			if finished.weight += float64(n.weight); o.finished {
-				finished.sum, e.finishes = finished.sum+float64(n.weight), append(e.finishes, o.time)
-			}
-		}
+	switch {
+	case seen.weight > 0:
+		return seen.mean(0, 0)
+	case math.IsInf(level, -1):
+		return r.limit
 	}
-	known := max(general.weight, 0)
-	e.offset = float32(local.mean(usual, localPrior) - solver.Repute*reputeWeight/(known+reputeWeight))
-	e.novelty, e.promise = localPrior/(localPrior+local.weight), finished.mean(1, localPrior)
-	// Doubt widens the forecast, which is what makes the learner explore.
-	e.scale = float32(localSpread * math.Sqrt(1+e.novelty))
-	if solver.Incomplete {
-		e.novelty = localPrior / (localPrior + finished.weight)
-	}
-	return e
+	return level
 }
 
-func (h *History) forecast(task Task) *Forecast {
-	neighbours := h.nearest(h.space.rank(task.Features))
-	nearest := min(len(neighbours), neighbourCount/4)
-	if len(task.Features) == 0 {
-		nearest = len(neighbours)
+// trickTime is when a specialist finishes if it has the trick. However hard the job, most tricks work within
+// a second. What a step has left of a job may take long.
+func (f *Forecast) trickTime(s int, level float64) float64 {
+	if f.task.Solvers[s].Changed {
+		return min(level, octaves(f.task.Limit)) - trick
 	}
-	near := casesOf(neighbours[:nearest])
-	f := &Forecast{staleAt: h.learned + 1 + min(len(h.jobs)/8, 32)}
-	for _, solver := range task.Solvers {
-		f.solvers = append(f.solvers, h.estimate(solver, neighbours))
-	}
-	f.weights = make([]float32, len(difficulties), len(difficulties)+len(near)+1)
-	for d := range difficulties {
-		f.weights[d] = unknownWeight / float32(len(difficulties))
-	}
-	for _, n := range near {
-		f.weights = append(f.weights, n.weight*(1-unknownWeight))
-	}
-	for i, n := range neighbours {
-		if i < nearest {
-			n.weight *= unknownWeight
-		}
-		for d, chance := range n.job.difficulty {
-			f.weights[d] += n.weight * chance
-		}
-	}
-
-	unsolved := slices.DeleteFunc(slices.Clone(neighbours), func(n neighbour) bool { return n.job.solved() })
-	// Hope counts most where all neighbours are unsolved, since there is then nothing to lose.
-	stuck := weightOf(unsolved)
-	f.weights = append(f.weights, hope*stuck*stuck/(weightOf(neighbours)+unknownWeight))
-	for halvings := max(0, int(math.Log2(task.Limit/finestSlice(beliefOf(neighbours))))); halvings >= 0; halvings-- {
-		f.times = append(f.times, math.Ldexp(task.Limit, -halvings))
-	}
-	f.survival = make([]float32, len(f.solvers)*len(f.times)*len(f.weights))
-	first := octaves(f.times[0])
-	for s, e := range f.solvers {
-		if task.Solvers[s].Incomplete {
-			h.fillIncomplete(f, s, neighbours, near)
-			continue
-		}
-		around := func(c int, centre, scale float32) {
-			for t := range f.times {
-				f.row(s, t)[c] = h.residuals.survival.at((first + float32(t) - centre) / scale)
-			}
-		}
-		for d, difficulty := range difficulties {
-			around(d, difficulty+e.offset, e.scale)
-		}
-		f.fillHope(s, unsolved)
-		for i, n := range near {
-			c, expected := len(difficulties)+i, n.job.typical+e.offset
-			seen := float32(seenSpread)
-			if n.shift != 0 { // half of the difference is in the shift
-				seen /= 2
-			}
-			switch o := n.job.outcomeOf(e.arm); {
-			case o == nil || o.declined:
-				around(c, n.shift+expected, e.scale)
-			case o.finished:
-				around(c, n.shift+o.time, seen)
-			default:
-				// A run that was cut early has shown little.
-				scale := e.scale
-				if o.time > expected-2*spread {
-					scale = seen
-				}
-				around(c, n.shift+expected+e.scale*h.residuals.median((o.time-expected)/e.scale), scale)
-			}
-		}
-	}
-	return f
+	return min(level-trick, octaves(max(0.5, 8*f.task.Start)))
 }
 
-// casesOf makes an easier and a harder case of a job that several solvers finished. A new job differs
-// from it mostly for all of them alike; were that noise each solver's own, twins would seem worth a share each.
-func casesOf(neighbours []neighbour) (cases []neighbour) {
-	for _, n := range neighbours {
-		if n.job.finishers() < 2 {
-			cases = append(cases, n)
-		} else {
-			cases = append(cases, neighbour{job: n.job, weight: n.weight / 2, shift: -1}, neighbour{job: n.job, weight: n.weight / 2, shift: 1})
+// promiseOf is the chance that a specialist has the trick: its wins on like jobs, over its chances to win.
+func (f *Forecast) promiseOf(s int, levels []float64) float64 {
+	solver := f.task.Solvers[s]
+	if !solver.Specialist {
+		return 1
+	}
+	var wins evidence
+	for i, r := range f.near {
+		switch o := r.outcomeOf(f.arms[s]); {
+		case o == nil, solver.Changed && o.change == 0:
+		case o.finished && (r.anchor == nil || o.time < r.anchor.time):
+			wins.add(1, r.weight)
+		case o.finished || o.failed:
+			wins.add(0, r.weight)
+		default:
+			wins.add(0, r.weight*logistic((o.time-f.trickTime(s, levels[i]))/trickSpread))
 		}
 	}
-	return cases
+	return wins.mean(solver.Promise, promisePrior)
 }
 
-func weightOf(neighbours []neighbour) (sum float32) {
-	for _, n := range neighbours {
-		sum += n.weight
-	}
-	return sum
-}
-
-// fillHope fills the last case: that the unsolved neighbours can be solved after
-// all, by a run longer than any solver has had on them. Without it, a solver that
-// is poor elsewhere would never be tried on a family that all others fail on.
-func (f *Forecast) fillHope(s int, unsolved []neighbour) {
-	// tried is the weight of the runs that ended in each octave, and then beyond it.
-	tried, first := make([]float32, len(f.times)), octaves(f.times[0])
-	for _, n := range unsolved {
-		if o := n.job.outcomeOf(f.solvers[s].arm); o != nil && !o.declined && o.time+0.5 >= first {
-			tried[min(int(o.time+0.5-first), len(tried)-1)] += n.weight
-		}
-	}
-	for t := len(tried) - 2; t >= 0; t-- {
-		tried[t] += tried[t+1]
-	}
-	survival := float32(1)
-	for t, weight := range tried {
-		// Most of the hope is in long runs, so that solvers take turns at those
-		// from job to job, rather than all getting a little.
-		survival *= 1 - float32(priorHazard*math.Sqrt(f.times[t]/f.times[len(tried)-1]))/(1+weight/priorHazard)
-		f.row(s, t)[len(f.weights)-1] = survival
-	}
-}
-
-// finestSlice is well below the time of all but the easiest of the likely jobs.
+// finest is well below the time of all but the easiest of the likely jobs.
 // Shorter slices would only cost decisions and processes.
-func finestSlice(difficulty belief) float64 {
+func (f *Forecast) finest() float64 {
+	var byLevel [difficulties]float64
+	total := 0.0
+	for _, c := range f.cases {
+		byLevel[difficultyOf(min(c.level, octaves(f.task.Limit)))] += c.weight
+		total += c.weight
+	}
 	d := 0
-	for sum := difficulty[0]; sum < surprises && d < len(difficulty)/2; sum += difficulty[d] {
+	for sum := byLevel[0]; sum < total/10; sum += byLevel[d] {
 		d++
 	}
-	return max(ShortestSlice, math.Exp2(float64(difficulties[d])-2*spread))
+	return math.Exp2(easiest + difficultyStep*float64(d) - 5)
 }
 
-func (f *Forecast) row(solver, time int) []float32 {
-	return f.survival[(solver*len(f.times)+time)*len(f.weights):][:len(f.weights)]
+// belief is a member's time in one case: with some chance it finishes, at around some time.
+type belief struct {
+	chance, time, noise float64
+	seen                bool
+}
+
+func (f *Forecast) beliefOf(s int, c scene) belief {
+	solver, spread := f.task.Solvers[s], f.local.pooled
+	if c.anchor != nil && c.anchored != s {
+		spread = f.local.spread(s, c.anchored)
+	} else if c.anchor == nil && c.pastJob != nil && c.solved { // a trick says little of what others need
+		spread = max(spread, trickSpread)
+	}
+	b := belief{chance: 1, time: c.level + f.local.slowness[s], noise: unseenNoise * spread}
+	if solver.Specialist {
+		b, spread = belief{chance: f.promise[s], time: f.trickTime(s, c.level), noise: trickSpread}, trickSpread
+	}
+	if c.pastJob == nil {
+		return b
+	}
+	switch o := c.outcomeOf(f.arms[s]); {
+	case o == nil, solver.Changed && o.change == 0:
+	case o.finished:
+		b = belief{1, o.time, seenNoise * spread, true}
+	case o.failed:
+		b.chance /= 4
+	default:
+		z := (o.time - b.time) / spread
+		if solver.Specialist {
+			left := b.chance * logistic(-z)
+			b.chance = left / (left + 1 - b.chance + 1e-9)
+		}
+		// A run that was cut early has shown little.
+		if b.time, b.seen = medianPast(o.time, b.time, spread), z > -1; b.seen {
+			b.noise = seenNoise * spread
+		}
+	}
+	return b
+}
+
+// curve returns the chance that a member outlasts a horizon, by case. It is worked out
+// on demand, since most decisions concern few of the members.
+func (f *Forecast) curve(s, horizon int) []float32 {
+	if f.survival[s] == nil {
+		f.survival[s] = f.survivalOf(s)
+	}
+	return f.survival[s][horizon*len(f.cases):][:len(f.cases)]
+}
+
+func (f *Forecast) survivalOf(s int) []float32 {
+	rows, first := make([]float32, len(f.times)*len(f.cases)), octaves(f.times[0])
+	// Now and then a run lies far outside its noise, the more so the more mixed the jobs are.
+	wide := max(1, 1.5*spreadShare*f.diversity)
+	wildStep := math.Exp(-0.5 / wide)
+	for c, scene := range f.cases {
+		b, surprises := f.beliefOf(s, scene), min(mostSurprises, f.diversity*f.diversity/50)
+		if b.seen {
+			surprises /= 2
+		}
+		// The odds against a finish fall by the same factor at each horizon.
+		noise, early := max(b.noise, leastNoise), b.time+scene.shift-first
+		usual, usualStep, wild := math.Exp(min(early/noise, 600)), math.Exp(-0.5/noise), math.Exp(early/wide)
+		for t := range f.times {
+			rows[t*len(f.cases)+c] = float32(1 - (1-1e-6)*b.chance*((1-surprises)/(1+usual)+surprises/(1+wild)))
+			usual, wild = usual*usualStep+1e-30, wild*wildStep
+		}
+	}
+	return rows
 }
 
 // outlasts gives, by case, the chance that a run lasts longer than so many seconds.
 func (f *Forecast) outlasts(solver int, seconds float64, into []float32) []float32 {
 	if seconds <= f.times[0] {
-		for c, chance := range f.row(solver, 0) {
+		for c, chance := range f.curve(solver, 0) {
 			into[c] = 1 - (1-chance)*float32(seconds/f.times[0])
 		}
 		return into
 	}
-	fraction, exponent := math.Frexp(min(seconds, f.times[len(f.times)-1]) / f.times[0])
-	// A parabola stands in for the logarithm within the octave.
-	whole, part := exponent-1, (2*fraction-1)*(5-2*fraction)/3
-	before, after := f.row(solver, whole), f.row(solver, min(whole+1, len(f.times)-1))
-	share, after, into := float32(part), after[:len(before)], into[:len(before)]
+	place := min(2*math.Log2(seconds/f.times[0]), float64(len(f.times)-1))
+	before, after := f.curve(solver, int(place)), f.curve(solver, min(int(place)+1, len(f.times)-1))
+	share, after, into := float32(place-math.Floor(place)), after[:len(before)], into[:len(before)]
 	for c, chance := range before {
 		into[c] = chance + share*(after[c]-chance)
 	}

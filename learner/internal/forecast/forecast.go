@@ -1,34 +1,48 @@
-// Package forecast estimates each solver's chance of finishing a job, from the
+// Package forecast estimates each member's chance of finishing a job, from the
 // job's features and the runs on earlier jobs. It is our own, not the paper's,
 // and it decides nothing. A [History] learns jobs and gives a [Forecast] for a
 // new one; an [Outlook] is that forecast after some runs have failed.
 //
+// Times in the model are in octaves, that is log2 of seconds.
+//
 // May import: nothing of ours.
 package forecast
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// Solver is what is known of a solver before it runs. The fields are learner.Solver's.
+// Solver is what is known of a member before it runs.
 type Solver struct {
 	Name, Version string
-	Incomplete    bool
 	Repute        float64
+	// Family is shared by the modes of one program.
+	Family string
+	// Specialist is for a member that either has the trick for a job or is of no use on it:
+	// a local search, or a step and its solver. Promise is the chance of the first, before any history.
+	Specialist bool
+	Promise    float64
+	// Changed is true once its step has rewritten the job in hand.
+	Changed bool
 }
 
 // Task is a job to come.
 type Task struct {
 	Solvers  []Solver
 	Features []float64
-	Limit    float64
+	// Start is the least time in which a run can finish.
+	Start, Limit float64
+	// Favourite is the member that the others are measured against. If it is -1,
+	// nothing is known of the members beforehand, and they may differ widely.
+	Favourite int
 }
 
-// Run is one attempt of a solver. The fields are learner.Run's.
+// Run is one attempt of a member. The fields are learner.Run's.
 type Run struct {
-	Solver, Version              string
-	Seconds                      float64
-	Finished, Failed, Incomplete bool
-	// Declined means that its step changed nothing, which says nothing of the member where it does.
-	Declined            bool
+	Solver, Version     string
+	Seconds             float64
+	Finished, Failed    bool
 	StepSeconds, Change float64
 }
 
@@ -38,42 +52,128 @@ type Job struct {
 	Features []float64
 	Limit    float64
 	Runs     []Run
+	Account  Account
 }
 
-// NewHistory returns a history that remembers so many jobs.
-func NewHistory(size int) *History { return &History{size: size, byID: map[string]*pastJob{}} }
-
-// Learn adds a job, in place of any earlier one with the same ID.
-func (h *History) Learn(job Job) {
-	if len(job.Runs) > 0 {
-		h.ready().add(job)
-	}
+// Account is what one job or several have cost, in seconds.
+type Account struct {
+	// Alone is what the incumbent would have taken, as far as can be told.
+	Alone float64 `json:"alone"`
+	// Answer is the time until the answer, and Paired that of the paired runs after it.
+	Answer float64 `json:"answer"`
+	Paired float64 `json:"paired,omitempty"`
 }
 
-// Len is how many jobs are remembered.
-func (h *History) Len() int { return len(h.jobs) }
+// Plus returns the sum of two accounts.
+func (a Account) Plus(b Account) Account {
+	return Account{a.Alone + b.Alone, a.Answer + b.Answer, a.Paired + b.Paired}
+}
+
+// Forecast is what is expected of one job. It names members by their position in the Task.
+type Forecast struct {
+	// Account is that of all remembered jobs.
+	Account Account
+	// Stuck is the share of like jobs that got no answer.
+	Stuck float64
+
+	task Task
+	// staleAt is how many jobs the history will have learned when this is out of date.
+	staleAt   int
+	arms      []*arm // nil for a member that has never run
+	positions []int  // of the arms in the task by their numbers, or -1
+	// compared are the past jobs with several members, oldest first, and near the neighbours, nearest first.
+	compared, near []row
+	// usual and deviation describe the times of all past jobs.
+	usual, deviation float64
+	// diversity is how mixed the jobs are taken to be, and with them the members.
+	diversity      float64
+	general, local *standings
+	tried          []int // see Tried
+	promise        []float64
+
+	// times are the horizons, half an octave apart up to the limit.
+	times   []float64
+	cases   []scene
+	weights []float32 // by case
+	// survival is the chance that a run outlasts a time, by member, time and case. See curve.
+	survival [][]float32
+}
 
 // Forecast returns what to expect of a task.
-func (h *History) Forecast(task Task) *Forecast { return h.ready().forecast(task) }
+func (h *History) Forecast(task Task) *Forecast {
+	f := &Forecast{task: task, staleAt: h.learned + 1 + min(len(h.jobs)/8, 32), survival: make([][]float32, len(task.Solvers))}
+	f.positions = slices.Repeat([]int{-1}, h.armsMade)
+	for s, solver := range task.Solvers {
+		if f.arms = append(f.arms, h.find(solver.Name, solver.Version)); f.arms[s] != nil {
+			f.positions[f.arms[s].number] = s
+		}
+	}
+	f.survey(h.jobs)
+	var stuck evidence
+	for _, n := range h.nearest(h.space.rank(task.Features)) {
+		f.near = append(f.near, f.rowOf(n.job, float64(n.weight)))
+		if stuck.weight += float64(n.weight); !n.job.solved {
+			stuck.sum += float64(n.weight)
+		}
+	}
+	f.Stuck = stuck.mean(0, unknownWeight)
+	f.general = f.fit(f.compared, f.reputed())
+	if f.local = f.general; len(task.Features) > 0 {
+		f.local = f.fit(f.near, f.general)
+	}
+	f.imagine()
+	return f
+}
 
-// Outdates tells whether so much has been learned since a forecast that a new one is worth making.
-func (h *History) Outdates(f *Forecast) bool { return h.learned >= f.staleAt }
+// survey sums up the past jobs, and picks those that hold pairs.
+func (f *Forecast) survey(jobs []*pastJob) {
+	var times, squares evidence
+	for _, job := range jobs {
+		time := job.limit + beyond
+		if o := f.anchorOf(job); o != nil {
+			time = o.time
+		}
+		times.add(time, 1)
+		squares.add(time*time, 1)
+		f.Account = f.Account.Plus(job.account)
+	}
+	// Until there are jobs, they are taken to need an eighth of the limit, give or take two octaves.
+	guess := octaves(f.task.Limit) - 3
+	f.usual = times.mean(guess, 1)
+	f.deviation = math.Sqrt(squares.mean(guess*guess+4, 1) - f.usual*f.usual)
+	if f.diversity = max(f.deviation, 1); f.task.Favourite < 0 {
+		f.diversity = max(f.deviation, strangeness)
+	}
+	for _, job := range jobs {
+		if len(job.outcomes) > 1 {
+			r := f.rowOf(job, 1)
+			if r.anchor != nil {
+				r.weight = math.Exp2(easyDiscount * min(0, r.anchor.time-f.usual-1))
+			}
+			f.compared = append(f.compared, r)
+		}
+	}
+}
 
 // Horizons are the ages of a run at which chances are worth comparing. They
 // rise, and the last is the limit.
 func (f *Forecast) Horizons() []float64 { return f.times }
 
-// Novelty is 1 for a solver that is unknown on jobs like this one, and falls toward 0.
-func (f *Forecast) Novelty(solver int) float64 { return f.solvers[solver].novelty }
+func octaves(seconds float64) float64 { return math.Log2(max(seconds, 1e-4)) }
 
-// Slowness is how many times slower than the rest a solver is on jobs like this one, as a power of two.
-func (f *Forecast) Slowness(solver int) float64 { return float64(f.solvers[solver].offset) }
+func logistic(z float64) float64 { return 1 / (1 + math.Exp(-z)) }
 
-// Promise is the share of like jobs that a solver finished, of those on which it ran. It starts at 1.
-func (f *Forecast) Promise(solver int) float64 { return f.solvers[solver].promise }
+// medianPast is the time by which half of the runs finish that have outlasted a cut.
+func medianPast(cut, expected, spread float64) float64 {
+	return max(cut, expected+spread*math.Log(1+2*math.Exp(min((cut-expected)/spread, 30))))
+}
 
-// Step is the time that a solver's step typically takes on jobs like this one, and the share of variables that it touches.
-func (f *Forecast) Step(solver int) (seconds, change float64) {
-	e := f.solvers[solver]
-	return math.Exp2(e.stepOctaves.mean(math.Log2(HeadStart), localPrior)), e.change.mean(0, localPrior)
+// evidence is a weighted sum of estimates.
+type evidence struct{ sum, weight float64 }
+
+func (e *evidence) add(value, weight float64) { e.sum, e.weight = e.sum+value*weight, e.weight+weight }
+
+// mean shrinks toward a prior that has so much weight.
+func (e evidence) mean(prior, weight float64) float64 {
+	return (e.sum + prior*weight) / (e.weight + weight)
 }

@@ -3,6 +3,7 @@ package forecast
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 )
 
@@ -20,7 +21,7 @@ func trained(size, jobs int) *History {
 func TestChancesFollowTheHistory(t *testing.T) {
 	f := trained(100, 50).Forecast(twoSolvers)
 	o := f.Given([]float64{0, 0})
-	if early, late, stuck := o.Unfinished(0, 0.1), o.Unfinished(0, 4), o.Unfinished(1, 4); early < 0.8 || late > 0.2 || stuck < 0.8 {
+	if early, late, stuck := 1-o.Chance(0, 0.1), 1-o.Chance(0, 4), 1-o.Chance(1, 4); early < 0.8 || late > 0.2 || stuck < 0.8 {
 		t.Errorf("quick is unfinished with %g at 0.1 s and %g at 4 s, and stuck with %g", early, late, stuck)
 	}
 	if f.Slowness(0) >= f.Slowness(1) {
@@ -30,31 +31,59 @@ func TestChancesFollowTheHistory(t *testing.T) {
 
 func TestAnOutlookIsConsistent(t *testing.T) {
 	for _, jobs := range []int{0, 50} {
-		f, reach := trained(100, jobs).Forecast(twoSolvers), []float64{0.7, 0}
-		o := f.Given(reach)
-		for s := range reach {
-			before := o.Unfinished(s, reach[s])
-			if before < 0.9999 {
-				t.Errorf("%d jobs: solver %d, known to have failed, is unfinished with only %g", jobs, s, before)
+		reach := []float64{0.7, 0}
+		o := trained(100, jobs).Forecast(twoSolvers).Given(reach)
+		for s, age := range reach {
+			if chance := o.Chance(s, age); chance > 1e-4 {
+				t.Errorf("%d jobs: solver %d, known to have failed, has a chance of %g", jobs, s, chance)
 			}
-			for _, more := range f.Horizons() {
-				now, risk := o.Unfinished(s, reach[s]+more), float64(o.Risk(nil)(s, more))
-				if now > before+1e-6 || math.Abs(now-risk) > 1e-5 {
-					t.Errorf("%d jobs, solver %d, %g s more: %g after %g, at a risk of %g", jobs, s, more, now, before, risk)
+			last := Stop{Age: age}
+			o.Stops(s, age, age, age+9, func(stop Stop) {
+				if stop.Chance < last.Chance-1e-6 || stop.Seconds <= last.Seconds || stop.Seconds > stop.Age-age {
+					t.Errorf("%d jobs, solver %d: %+v after %+v", jobs, s, stop, last)
 				}
-				before = now
+				last = stop
+			})
+			// A run to the end costs the same, seen as a stop or as a fallback.
+			if cost, want := o.Fallback(s, age, 9, 20).Cost, last.Seconds+20*(1-last.Chance); math.Abs(cost-want) > 0.01 {
+				t.Errorf("%d jobs, solver %d: the fallback costs %g, not %g", jobs, s, cost, want)
 			}
-		}
-		if alone, both := o.Risk(nil)(1, 3), o.Risk([]float64{3, 0})(1, 3); both >= alone {
-			t.Errorf("%d jobs: a second solver takes the risk from %g to %g", jobs, alone, both)
 		}
 	}
 }
 
-func TestANewVersionIsNovel(t *testing.T) {
-	f := trained(100, 50).Forecast(Task{Solvers: []Solver{{Name: "quick"}, {Name: "quick", Version: "2"}}, Limit: 10})
-	if f.Novelty(0) > 0.1 || f.Novelty(1) < 0.999 {
-		t.Errorf("the old version has novelty %g, and the new %g", f.Novelty(0), f.Novelty(1))
+func TestASliceBeforeTheFallbackPaysOnlyForTheQuickerMember(t *testing.T) {
+	o := trained(100, 50).Forecast(twoSolvers).Given([]float64{0, 0})
+	for first, pays := range []bool{true, false} {
+		fallback := o.Fallback(1-first, 0, 10, 20)
+		o.Stops(first, 0, 3, 3, func(stop Stop) {
+			if cost := stop.Before(fallback); (cost < fallback.Cost) != pays {
+				t.Errorf("solver %d first: %g, against %g without it", first, cost, fallback.Cost)
+			}
+		})
+	}
+}
+
+func TestPairsFindTheGapAndItsSpreadThroughCutRuns(t *testing.T) {
+	random, h := rand.New(rand.NewPCG(1, 1)), NewHistory(400)
+	for range 400 {
+		base := math.Exp2(4*random.Float64() - 2)
+		runs := []Run{{Solver: "base", Seconds: base, Finished: true}}
+		for name, seconds := range map[string]float64{"twin": base, "erratic": base * math.Exp2(random.NormFloat64()-1)} {
+			runs = append(runs, Run{Solver: name, Seconds: min(seconds, 1.15*base), Finished: seconds < 1.15*base})
+		}
+		h.Learn(Job{Limit: 100, Runs: runs})
+	}
+	f := h.Forecast(Task{Limit: 100, Solvers: []Solver{{Name: "base", Family: "a"}, {Name: "twin", Family: "b"}, {Name: "erratic", Family: "c"}}})
+	if twin, erratic := f.Slowness(1)-f.Slowness(0), f.Slowness(2)-f.Slowness(0); math.Abs(twin) > 0.1 || math.Abs(erratic+1) > 0.25 || f.Spread(0, 1) > f.Spread(0, 2)/3 {
+		t.Errorf("gaps %g and %g, spreads %g and %g", twin, erratic, f.Spread(0, 1), f.Spread(0, 2))
+	}
+}
+
+func TestANewVersionIsUnknown(t *testing.T) {
+	f := trained(100, 50).Forecast(Task{Solvers: []Solver{{Name: "quick"}, {Name: "stuck"}, {Name: "stuck", Version: "2"}}, Limit: 10})
+	if known := f.Known(1); known[1] != 50 || known[2] != 0 || f.Tried(2) != 0 {
+		t.Errorf("the pairs are %v", known)
 	}
 }
 
@@ -94,26 +123,12 @@ func TestAJobIsLearnedOnce(t *testing.T) {
 	}
 }
 
-func TestOtherVersionsAreAWeakHint(t *testing.T) {
-	h := NewHistory(100)
-	for range 30 {
-		h.Learn(Job{Limit: 100, Runs: []Run{{Solver: "quick", Version: "1", Seconds: 20, Finished: true}, {Solver: "slow", Version: "1", Seconds: 100}}})
-	}
-	lead := func(version string) float64 {
-		f := h.Forecast(Task{Limit: 100, Solvers: []Solver{{Name: "quick", Version: version}, {Name: "slow", Version: version}}})
-		return f.Slowness(1) - f.Slowness(0)
-	}
-	if known, hinted := lead("1"), lead("2"); hinted <= 0.1 || hinted > 0.75*known {
-		t.Errorf("the lead is %g octaves for the known versions, and %g for new ones", known, hinted)
-	}
-}
-
 func TestAStepsQuickWinsSayNothingAgainstThePlainSolver(t *testing.T) {
 	h := NewHistory(100)
 	for range 30 {
 		h.Learn(Job{Limit: 300, Runs: []Run{{Solver: "lead", Seconds: 0.1}, {Solver: "step+lead", Seconds: 0.02, Finished: true, StepSeconds: 0.01, Change: 1}}})
 	}
-	f := h.Forecast(Task{Limit: 300, Solvers: []Solver{{Name: "lead", Repute: 1.5}, {Name: "untried"}}})
+	f := h.Forecast(Task{Limit: 300, Solvers: []Solver{{Name: "lead", Repute: 1.5}, {Name: "untried"}, {Name: "step+lead", Specialist: true}}})
 	if f.Slowness(0) >= f.Slowness(1) {
 		t.Errorf("the lead is thought slower (%g) than a solver that never ran (%g)", f.Slowness(0), f.Slowness(1))
 	}

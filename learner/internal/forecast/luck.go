@@ -48,7 +48,7 @@ func luckOf(runs []Run) *luck {
 }
 
 func (f *Forecast) record(solver int) *luck {
-	if a := f.solvers[solver].arm; a != nil {
+	if a := f.arms[solver]; a != nil {
 		return &a.luck
 	}
 	return &luck{}
@@ -61,8 +61,8 @@ func (f *Forecast) Luck(solver int) (wins, losses float64) {
 
 // Finishes is how many of the neighbours a solver finished within so many seconds.
 func (f *Forecast) Finishes(solver int, seconds float64) (count int) {
-	for _, time := range f.solvers[solver].finishes {
-		if time <= octaves(seconds) {
+	for _, r := range f.near {
+		if o := r.outcomeOf(f.arms[solver]); o != nil && o.finished && o.time <= octaves(seconds) {
 			count++
 		}
 	}

@@ -1,7 +1,5 @@
 package forecast
 
-import "slices"
-
 // Outlook is a forecast, given that the runs so far have not finished.
 type Outlook struct {
 	forecast *Forecast
@@ -10,7 +8,6 @@ type Outlook struct {
 	past     [][]float32 // by solver and case, the chance of having failed so far; nil before its first run
 	// alive holds weights over past for the solver that was last asked about.
 	alive, scratch []float32
-	asked          int
 }
 
 // Given returns the outlook once each solver has run for so many seconds without
@@ -20,7 +17,7 @@ func (f *Forecast) Given(reach []float64) *Outlook {
 	cases := len(f.weights)
 	rows := make([]float32, (3+len(reach))*cases)
 	row := func(i int) []float32 { return rows[i*cases:][:cases] }
-	o := &Outlook{forecast: f, reach: reach, weights: row(0), alive: row(1), scratch: row(2), past: make([][]float32, len(reach)), asked: -1}
+	o := &Outlook{forecast: f, reach: reach, weights: row(0), alive: row(1), scratch: row(2), past: make([][]float32, len(reach))}
 	copy(o.weights, f.weights)
 	normalise(o.weights)
 	for s, seconds := range reach {
@@ -33,39 +30,51 @@ func (f *Forecast) Given(reach []float64) *Outlook {
 	return o
 }
 
-// Unfinished is the chance that a solver has still not finished when its run is
-// so many seconds old.
-func (o *Outlook) Unfinished(solver int, age float64) float64 {
-	if o.asked != solver {
-		o.asked = solver
-		copy(o.alive, o.weights)
-		divide(o.alive, o.past[solver])
-	}
-	f, age := o.forecast, max(age, o.reach[solver])
-	if t := slices.Index(f.times, age); t >= 0 {
-		return min(1, float64(dot(o.alive, f.row(solver, t))))
-	}
-	return min(1, float64(dot(o.alive, f.outlasts(solver, age, o.scratch))))
+// Stop is a point up to which a run could go on.
+type Stop struct {
+	Age float64
+	// Chance is that of a finish by then, and Seconds the time that is expected to pass until either.
+	Chance, Seconds float64
+
+	outlook  *Outlook
+	taken    float64
+	outlasts []float32
 }
 
-// Risk is the chance that no solver finishes if, beside the shares that others
-// have, one gets so many more seconds.
-type Risk func(solver int, more float64) float32
+// Before is the job's expected time if the run goes to this stop, and the fallback then has the rest.
+func (s Stop) Before(fallback *Fallback) float64 {
+	costs := fallback.after(s.taken)
+	multiply(costs, s.outlasts)
+	return s.Seconds + float64(dot(s.outlook.alive, costs))
+}
 
-// Risk is for weighing additions to the same shares, which are seconds by solver.
-// Solvers tend to fail together, so it is not a product of their own chances.
-func (o *Outlook) Risk(shares []float64) Risk {
-	fails := func(solver int, more float64) []float32 {
-		divide(o.forecast.outlasts(solver, o.reach[solver]+more, o.scratch), o.past[solver])
-		return o.scratch
-	}
-	rest := slices.Clone(o.weights)
-	for s, share := range shares {
-		if share > 0 {
-			multiply(rest, fails(s, share))
+// Stops visits, for a run of some age, the horizons between two later ages and then the second of those.
+// A stop holds only during its visit.
+func (o *Outlook) Stops(solver int, age, from, to float64, visit func(Stop)) {
+	copy(o.alive, o.weights)
+	divide(o.alive, o.past[solver])
+	// After a restart, a run must first catch up with the longest one before it.
+	stop := Stop{Age: o.reach[solver], Seconds: o.reach[solver] - age}
+	o.ends(solver, max(stop.Age, from), to, func(end float64, outlasts []float32) {
+		chance := max(0, 1-float64(dot(o.alive, outlasts)))
+		stop = Stop{end, chance, stop.Seconds + (end-stop.Age)*(1-(stop.Chance+chance)/2), o, end - age, outlasts}
+		visit(stop)
+	})
+}
+
+func (o *Outlook) ends(solver int, from, to float64, visit func(age float64, outlasts []float32)) {
+	for t, age := range o.forecast.times {
+		if from < age && age < to {
+			visit(age, o.forecast.curve(solver, t))
 		}
 	}
-	return func(solver int, more float64) float32 { return dot(rest, fails(solver, more)) }
+	visit(to, o.forecast.outlasts(solver, max(to, o.reach[solver]), o.scratch))
+}
+
+// Chance is that of a finish by some age of a run.
+func (o *Outlook) Chance(solver int, age float64) (chance float64) {
+	o.Stops(solver, 0, age, age, func(stop Stop) { chance = stop.Chance })
+	return chance
 }
 
 func divide(values, by []float32) {

@@ -17,7 +17,6 @@ type space struct {
 type neighbour struct {
 	job              *pastJob
 	distance, weight float32
-	shift            float32 // how many octaves harder than this neighbour a case takes the new job to be
 }
 
 // rank maps each feature to the share of the history that lies below it. A

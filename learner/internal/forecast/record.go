@@ -1,0 +1,128 @@
+package forecast
+
+// What the history says of one member, or of two.
+
+import "math"
+
+// Slowness is how many times slower than the rest a member is in general, as a power of two.
+func (f *Forecast) Slowness(solver int) float64 { return f.general.slowness[solver] }
+
+// Hard is the time of a job that is harder than most, and at most a quarter of the limit.
+func (f *Forecast) Hard() float64 { return min(math.Exp2(f.usual+f.deviation), f.task.Limit/4) }
+
+// Known is how many pairs each member has had on jobs of so many seconds. Easier ones count for less.
+func (f *Forecast) Known(seconds float64) []float64 {
+	known, scale := make([]float64, len(f.arms)), octaves(seconds)
+	for _, r := range f.compared {
+		if r.anchor == nil {
+			continue
+		}
+		weight, paired := math.Exp2(min(0, r.anchor.time-scale)/f.deviation), 0.0
+		for i := range r.outcomes {
+			if o := &r.outcomes[i]; o != r.anchor && (o.finished || o.time > r.anchor.time-0.5) && f.generalist(o) >= 0 {
+				known[f.generalist(o)] += weight
+				paired = weight
+			}
+		}
+		known[r.anchored] += paired
+	}
+	return known
+}
+
+// Spread is how far the gap between two members' times varies from job to job, in octaves.
+func (f *Forecast) Spread(a, b int) float64 { return f.general.spread(a, b) }
+
+// Promise is the chance that a specialist has the trick for this job. For other members it is 1.
+func (f *Forecast) Promise(solver int) float64 { return f.promise[solver] }
+
+// Tried is on how many of the neighbours a member has run.
+func (f *Forecast) Tried(solver int) int {
+	if f.tried == nil {
+		f.tried = make([]int, len(f.arms))
+		for _, r := range f.near {
+			for _, o := range r.outcomes {
+				if s := f.positions[o.arm.number]; s >= 0 {
+					f.tried[s]++
+				}
+			}
+		}
+	}
+	return f.tried[solver]
+}
+
+// Useless is true if a member could not have finished any of so many like jobs that got an answer.
+func (f *Forecast) Useless(solver, jobs int) bool {
+	for _, r := range f.near {
+		if o := r.outcomeOf(f.arms[solver]); r.solved && (o == nil || !o.failed) {
+			return false
+		} else if r.solved && jobs == 1 {
+			return true
+		} else if r.solved {
+			jobs--
+		}
+	}
+	return false
+}
+
+// Finished is how many remembered jobs a member has finished.
+func (f *Forecast) Finished(solver int) int {
+	if f.arms[solver] == nil {
+		return 0
+	}
+	return f.arms[solver].finishes
+}
+
+// Duel is how a member has fared against a rival, on the jobs that show which of them is quicker.
+type Duel struct {
+	// LongestWin is the most seconds that it has taken on a job that it won, or 0.
+	LongestWin float64
+	// HardLead is its wins less its losses on the hard jobs.
+	HardLead int
+}
+
+// Duels returns each member's against one rival. A job is hard if its winner took so many seconds.
+func (f *Forecast) Duels(rival int, hard float64) []Duel {
+	duels, least := make([]Duel, len(f.arms)), octaves(hard)
+	for _, r := range f.compared {
+		other := r.outcomeOf(f.arms[rival])
+		for i := 0; other != nil && i < len(r.outcomes); i++ {
+			own := &r.outcomes[i]
+			won, lost := own.finished && other.time > own.time, other.finished && own.time > other.time && other.time >= least
+			if !won && !lost {
+				continue
+			}
+			switch s := f.positions[own.arm.number]; {
+			case s < 0:
+			case lost:
+				duels[s].HardLead--
+			default:
+				if duels[s].LongestWin = max(duels[s].LongestWin, math.Exp2(own.time)); own.time >= least {
+					duels[s].HardLead++
+				}
+			}
+		}
+	}
+	return duels
+}
+
+// Needs estimates the time that a member would have needed on a job, which it was cut
+// on after so many seconds and a winner finished.
+func (f *Forecast) Needs(solver int, cut float64, winner int, seconds float64) float64 {
+	expected, spread := octaves(seconds)+trick, trickSpread
+	if !f.task.Solvers[winner].Specialist {
+		expected, spread = octaves(seconds)+f.local.slowness[solver]-f.local.slowness[winner], f.local.spread(solver, winner)
+	}
+	return math.Exp2(medianPast(octaves(cut), expected, spread))
+}
+
+// Step is the time that a member's step typically takes on jobs like this one, and the share of variables that it touches.
+func (f *Forecast) Step(solver int) (seconds, change float64) {
+	var took, changed evidence
+	for _, r := range f.near {
+		if o := r.outcomeOf(f.arms[solver]); o != nil && o.stepSeconds > 0 {
+			took.add(octaves(o.stepSeconds), r.weight)
+			changed.add(o.change, r.weight)
+		}
+	}
+	return math.Exp2(took.mean(octaves(0.03), unknownWeight)), changed.mean(0, unknownWeight)
+}
