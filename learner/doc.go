@@ -13,8 +13,8 @@
 //	og.go        section 5    OG as a policy for SAT solvers
 //
 // The rest is ours. policy.go says what a policy is, and policies.go lists them.
-// The default, in greedy*.go, applies section 3's rule to the chances that
-// package forecast estimates.
+// The default, in greedy*.go, keeps an incumbent, and applies section 3's rule
+// to the chances that package forecast estimates.
 //
 // May import: learner/internal/forecast
 package learner

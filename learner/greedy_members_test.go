@@ -101,9 +101,9 @@ func TestOneLuckyRestartDoesNotConvince(t *testing.T) {
 }
 
 func TestAStepThatNeverHelpsGetsLessTime(t *testing.T) {
-	w := newWorld(t, "greedy", Options{}, Solver{Name: "plain"}, Solver{Name: "s+plain", Step: "s"})
+	w := newWorld(t, "greedy", Options{}, Solver{Name: "plain"}, Solver{Name: "s+plain", Step: "s", Promise: 0.5})
 	share := func() (seconds float64) {
-		task := Task{Solvers: []Solver{{Name: "plain"}, {Name: "s+plain", Step: "s"}}, Limit: 10}
+		task := Task{Solvers: w.solvers, Limit: 10}
 		endless := struct{ Plan }{w.policy.Plan(task)} // so that the preview does not end the step
 		for _, action := range Preview(endless, task, 500).Truncate(1) {
 			if action.Solver == "s+plain" {
@@ -123,8 +123,12 @@ func TestAStepThatNeverHelpsGetsLessTime(t *testing.T) {
 
 func TestAPreviewEndsAStepWhereItTypicallyEnds(t *testing.T) {
 	policy, _ := New("greedy", Options{})
-	for range 20 {
-		policy.Learn(Observation{Limit: 300, Runs: []Run{{Solver: "s+a", Seconds: 0.2, StepSeconds: 0.2, Failed: true}, {Solver: "a", Seconds: 9, Finished: true}}})
+	for job := range 20 {
+		runs := []Run{{Solver: "s+a", Seconds: 0.2, StepSeconds: 0.2, Failed: true}, {Solver: "a", Seconds: 9, Finished: true}}
+		if job%4 == 0 {
+			runs = []Run{{Solver: "s+a", Seconds: 0.3, StepSeconds: 0.2, Change: 1, Finished: true}, {Solver: "a", Seconds: 9}}
+		}
+		policy.Learn(Observation{Limit: 300, Runs: runs})
 	}
 	task := Task{Solvers: []Solver{{Name: "a"}, {Name: "s+a", Step: "s"}}, Limit: 300}
 	schedule, step := Preview(policy.Plan(task), task, 500), 0.0

@@ -5,15 +5,18 @@ package learner
 
 import (
 	"math"
+)
 
-	"satfolio/learner/internal/forecast"
+const (
+	restartShare = 0.25 // the most of a job's time that is staked on restarts
+	trialRuns    = 12   // the restarts that a job may make until they have proved themselves
 )
 
 // restart returns the best fresh run of a solver whose runs so far have failed, when
 // the job's restarts have already thrown away so many seconds.
 func (p *greedyPlan) restart(s int, progress Progress, reach, wasted float64) (seconds, rate float64) {
 	wins, losses := p.forecast.Luck(s)
-	if losses >= forecast.Convincing*(wins+1) { // until that evidence has left the history
+	if losses >= convincing*(wins+1) { // until that evidence has left the history
 		return 0, 0
 	}
 	left := progress.Left
@@ -33,8 +36,8 @@ func (p *greedyPlan) restart(s int, progress Progress, reach, wasted float64) (s
 	}
 	// Until restarts have proved themselves they are a short trial. It takes a solver that
 	// stalls, and a run so long that a quick finish would be clear evidence.
-	if wins < forecast.Convincing+losses && (!p.stalls(s, seconds) ||
-		seconds > reach/2-shortestSlice || len(runs) > forecast.TrialRuns || wasted+discarded > forecast.SideShare*left) {
+	if wins < convincing+losses && (!p.stalls(s, seconds) ||
+		seconds > reach/2-shortestSlice || len(runs) > trialRuns || wasted+discarded > restartShare*left) {
 		return 0, 0
 	}
 	odds := (wins + 1) / (losses + 1)
@@ -44,9 +47,11 @@ func (p *greedyPlan) restart(s int, progress Progress, reach, wasted float64) (s
 		odds *= math.Sqrt(max(0, 1-chances[length]))
 	}
 	lucky := odds / (1 + odds)
-	if discarded > forecast.SideShare*math.Sqrt(lucky)*left {
+	if discarded > restartShare*math.Sqrt(lucky)*left {
 		return 0, 0
 	}
+	// A run that is cut just where finishes crowd would never show that a longer one is better.
+	seconds = min(1.5*seconds, left)
 	return seconds, lucky * chance / (seconds + (1-lucky)*discarded)
 }
 
@@ -55,5 +60,5 @@ func (p *greedyPlan) restart(s int, progress Progress, reach, wasted float64) (s
 func (p *greedyPlan) stalls(s int, seconds float64) bool {
 	soon := p.forecast.Finishes(s, 2*seconds)
 	later := p.forecast.Finishes(s, 16*seconds) - p.forecast.Finishes(s, 2*seconds)
-	return float64(soon-later) >= forecast.Convincing
+	return soon-later >= convincing
 }

@@ -1,47 +1,30 @@
 package learner
 
-// A member's step is cheap beside its solver, and what it finds decides what the
-// member is worth. So steps are not left to the forecast: each gets a small part
-// of the job's time until it has reported.
+// What a member's step finds on the job in hand decides what the member is worth.
 
-import "satfolio/learner/internal/forecast"
+import "cmp"
 
-// findings returns what each solver's step has changed, and whether it has reported.
-func (p *greedyPlan) findings(progress Progress) (change []float64, reported []bool) {
-	change, reported = make([]float64, len(p.task.Solvers)), make([]bool, len(p.task.Solvers))
+const (
+	unknownPromise = 0.2 // for a specialist that comes without one
+	changeWorth    = 15  // what a step that touches every variable adds to the odds of its member
+)
+
+// promiseOf is a specialist's chance before any history, once its step has touched such a share of the variables.
+func promiseOf(s Solver, change float64) float64 {
+	promise := cmp.Or(s.Promise, unknownPromise)
+	raised := promise * (1 + changeWorth*change)
+	return raised / (raised + 1 - promise)
+}
+
+// heedSteps drops the forecast if a step has changed the formula since.
+func (p *greedyPlan) heedSteps(progress Progress) {
 	for _, run := range progress.Runs {
-		if s := p.position(run.Solver); s >= 0 && run.StepSeconds > 0 {
-			change[s], reported[s] = run.Change, true
+		if run.Change > 0 {
+			if s := p.position(run.Solver); s >= 0 && p.change[s] != run.Change {
+				p.change[s], p.forecast = run.Change, nil
+			}
 		}
 	}
-	return change, reported
-}
-
-// allowance is the time that a step has left to report in. It shrinks where its member seldom wins.
-func (p *greedyPlan) allowance(progress Progress, s int) float64 {
-	return forecast.SideShare*p.forecast.Promise(s)*p.task.Limit - progress.spent(p.task.Solvers[s].Name)
-}
-
-// pending marks the steps that are still waited for.
-func (p *greedyPlan) pending(progress Progress, reported []bool) []bool {
-	pending := make([]bool, len(reported))
-	for s, solver := range p.task.Solvers {
-		pending[s] = solver.Step != "" && !reported[s] && p.allowance(progress, s) > shortestSlice
-	}
-	return pending
-}
-
-// dueStep returns a slice for the pending step that is furthest behind its share.
-func (p *greedyPlan) dueStep(progress Progress, pending []bool) (action Action, due bool) {
-	most := shortestSlice
-	for s, solver := range p.task.Solvers {
-		had := progress.spent(solver.Name)
-		owed := 2*forecast.SideShare*p.forecast.Promise(s)*(progress.spent("")-forecast.HeadStart) - had
-		if pending[s] && !progress.Barred[s] && owed > most {
-			action, due, most = Action{Solver: solver.Name, Seconds: min(max(forecast.HeadStart, 2*had), p.allowance(progress, s))}, true, owed
-		}
-	}
-	return action, due
 }
 
 // previewStep ends a previewed run's step where it typically ends, and returns how much of a slice
