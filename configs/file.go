@@ -181,7 +181,7 @@ func (s section) programs(kind string) (all []Solver, err error) {
 		keys := []setting{{key: "name", value: name{&own.Name}}, {key: "command", value: command{&own.Command, stepPlaceholders}}}
 		if kind == "solver" {
 			keys[1].value = command{&own.Command, solverPlaceholders}
-			keys = append(keys, setting{key: "incomplete", value: toggle{&own.Incomplete}})
+			keys = append(keys, setting{key: "incomplete", value: toggle{&own.Incomplete}}, setting{key: "options", value: options{&own.Options}})
 		}
 		switch err := table.apply(keys); {
 		case err != nil:

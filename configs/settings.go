@@ -82,6 +82,7 @@ type Solver struct {
 	Name       string
 	Command    []string
 	Incomplete bool
+	Options    []string
 }
 
 // Folder is a [[folder]] table, with what it leaves out filled in from the

@@ -183,11 +183,28 @@ func (v name) field() any { return v.to }
 
 func (v name) set(text string) error {
 	foreign := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_.+-", r)
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_.+-=", r)
 	}
 	if *v.to = text; text == "" || len(text) > 64 || strings.ContainsFunc(text, foreign) {
-		return errors.New("expected a name of letters, digits and _ . + -")
+		return errors.New("expected a name of letters, digits and _ . + - =")
 	}
+	return nil
+}
+
+// options are a solver's flags, each of which becomes part of a name.
+type options struct{ to *[]string }
+
+func (options) kind() string { return "OPTIONS" }
+func (v options) field() any { return v.to }
+
+func (v options) set(text string) error { return v.setAll([]string{text}) }
+
+func (v options) setAll(items []string) error {
+	const most, longest = 64, 40
+	if len(items) > most || slices.ContainsFunc(items, func(item string) bool { return strings.TrimSpace(item) == "" || len(item) > longest }) {
+		return fmt.Errorf("expected at most %d options, each of 1 to %d characters", most, longest)
+	}
+	*v.to = items
 	return nil
 }
 

@@ -1,6 +1,10 @@
 package solvers
 
-import "satfolio/internal/formula/cnf"
+import (
+	"slices"
+
+	"satfolio/internal/formula/cnf"
+)
 
 // recipe says how to run a solver. The formula is always on standard input.
 type recipe struct {
@@ -9,6 +13,8 @@ type recipe struct {
 	args    []string
 	// modeOf names the preset that this one runs with other flags.
 	modeOf string
+	// options are tried one at a time, as variants.
+	options []string
 	// seedArgs go before args in a restart. For most solvers a seed alone does
 	// nothing for thousands of conflicts, so they hold more than the seed.
 	seedArgs  []string
@@ -32,17 +38,17 @@ type recipe struct {
 // Solvers that simplify as they go have led the competitions on long runs, and
 // those written in Go need about twice the time of the rest. Kissat has won most
 // of those competitions, and a solver's default mode is its best on the whole.
-const champion, inprocessing, otherMode, inGo = 2, 1.5, 1, -1
+const champion, inprocessing, light, otherMode, inGo = 2, 1.5, 1.25, 1, -1
 
 // presets are in order of promise, which breaks ties at a cold start.
 var presets = []recipe{
 	{
-		name: "cadical", program: "cadical", repute: inprocessing, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
+		name: "cadical", program: "cadical", options: cadicalOptions, repute: inprocessing, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--shuffle=1", "--shufflerandom=1", "--rephaseint=10"},
 		install:  "apt-get install cadical",
 	},
 	{
-		name: "kissat", program: "kissat", repute: champion, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
+		name: "kissat", program: "kissat", options: kissatOptions, repute: champion, args: []string{"-q", "{cnf}"}, proofArgs: []string{"{proof}"},
 		seedArgs: []string{"--seed={seed}", "--randecinit=0"},
 		install:  "build github.com/arminbiere/kissat and put kissat on PATH",
 	},
@@ -53,7 +59,7 @@ var presets = []recipe{
 	},
 	{name: "walk", seedArgs: []string{"{seed}"}, incomplete: true, revision: "1"},
 	{
-		name: "minisat", program: "minisat", args: []string{"-verb=0", "{cnf}", "/dev/fd/3"}, answerOnFD3: true,
+		name: "minisat", program: "minisat", options: minisatOptions, repute: light, args: []string{"-verb=0", "{cnf}", "/dev/fd/3"}, answerOnFD3: true,
 		seedArgs: []string{"-rnd-seed={seed}", "-rnd-init"},
 		install:  "apt-get install minisat",
 	},
@@ -85,13 +91,22 @@ var presets = []recipe{
 	},
 }
 
-// Repute is what Solver.Repute would be for a member, installed or not. It is 0 without a preset.
-func Repute(member string) float64 {
+// Preset returns what the presets tell of a member, installed or not: its Solver.Repute,
+// and the solver that it is a mode or a variant of.
+func Preset(member string) (repute float64, modeOf string) {
 	_, solver := splitMember(member, nil)
 	for _, preset := range presets {
 		if preset.name == solver {
-			return preset.repute
+			return preset.repute, preset.modeOf
+		} else if slices.ContainsFunc(preset.options, func(option string) bool { return variantName(preset.name, option) == solver }) {
+			return preset.repute - (inprocessing - otherMode), preset.name
 		}
 	}
-	return 0
+	return 0, ""
+}
+
+// Repute is what Solver.Repute would be for a member, installed or not. It is 0 without a preset.
+func Repute(member string) float64 {
+	repute, _ := Preset(member)
+	return repute
 }

@@ -36,6 +36,8 @@ type Custom struct {
 	Command []string
 	// Incomplete marks a solver that cannot show unsatisfiability.
 	Incomplete bool
+	// Options are tried one at a time at the end of the command, as variants of the solver.
+	Options []string
 }
 
 // Solver is a program that satfolio knows how to run.
@@ -90,12 +92,17 @@ func Find(names []string, own []Custom) ([]*Solver, error) {
 }
 
 func findAmong(known []recipe, names []string, kind string) ([]*Solver, error) {
-	for _, name := range names {
-		if !slices.ContainsFunc(known, func(r recipe) bool { return r.name == name }) {
-			return nil, fmt.Errorf("no %s is called %q; `satfolio solvers` lists them", kind, name)
+	var found, variants []*Solver
+	for i, name := range names {
+		if slices.Contains(names[:i], name) || slices.ContainsFunc(known, func(r recipe) bool { return r.name == name }) {
+			continue
 		}
+		variant, err := findVariant(known, name)
+		if variant == nil {
+			return nil, cmp.Or(err, fmt.Errorf("no %s is called %q; `satfolio solvers` lists them", kind, name))
+		}
+		variants = append(variants, variant)
 	}
-	var found []*Solver
 	for _, r := range known {
 		named := slices.Contains(names, r.name)
 		if !named && (len(names) > 0 || r.onRequest) {
@@ -108,14 +115,14 @@ func findAmong(known []recipe, names []string, kind string) ([]*Solver, error) {
 			return nil, fmt.Errorf("%s %s was not found: %s", kind, r.name, a.Advice)
 		}
 	}
-	return found, nil
+	return append(found, variants...), nil
 }
 
 func withOwn(presets []recipe, own []Custom) []recipe {
 	all := slices.Clone(presets)
 	for _, c := range own {
 		all = slices.DeleteFunc(all, func(r recipe) bool { return r.name == c.Name })
-		all = append(all, recipe{name: c.Name, program: c.Command[0], args: c.Command[1:], incomplete: c.Incomplete, custom: true})
+		all = append(all, recipe{name: c.Name, program: c.Command[0], args: c.Command[1:], incomplete: c.Incomplete, options: c.Options, custom: true})
 	}
 	return all
 }
