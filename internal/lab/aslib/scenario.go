@@ -35,7 +35,7 @@ type Scenario struct {
 // Member has the fields of learner.Solver that recorded times do not show.
 type Member struct {
 	Incomplete bool
-	Repute     float64
+	Candidate  bool
 	Step       string
 }
 

@@ -49,7 +49,7 @@ func AccountOf(s *aslib.Scenario, traces [][]Line, reference []Line, penalty flo
 		}
 		switch excess := (cost(line) - cost(other)) / total; {
 		case line.Solved && other.Solved:
-			losers := (line.Seconds - given[slices.Index(s.Solvers, line.Slices[len(line.Slices)-1].Solver)]) / total
+			losers := (line.Seconds - given[slices.Index(s.Solvers, line.Slices[len(line.Slices)-1-line.PairedSlices].Solver)]) / total
 			a.Losers, a.Winner = a.Losers+losers, a.Winner+excess-losers
 		case line.Solved:
 			a.Gained += excess

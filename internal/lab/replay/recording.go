@@ -55,10 +55,12 @@ func Load(path string) (*aslib.Scenario, error) {
 }
 
 func memberOf(run learner.Run) aslib.Member {
-	member := aslib.Member{Incomplete: run.Incomplete, Repute: solvers.Repute(run.Solver)}
+	member := aslib.Member{Incomplete: run.Incomplete}
 	if step, _, isPair := strings.Cut(run.Solver, "+"); isPair {
 		member.Step = step
 	}
+	_, modeOf := solvers.Preset(run.Solver)
+	member.Candidate = modeOf != "" && !slices.ContainsFunc(solvers.Survey(nil), func(a solvers.Availability) bool { return a.Name == run.Solver })
 	return member
 }
 

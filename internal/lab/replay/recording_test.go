@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"satfolio/internal/prior"
 	"satfolio/internal/testkit"
 )
 
@@ -20,22 +21,22 @@ func TestARecordingIsReplayedWithItsSteps(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if m := s.Members["gauss+cadical"]; m.Step != "gauss" || m.Repute <= 0 {
+	if m := s.Members["gauss+cadical"]; m.Step != "gauss" || m.Candidate {
 		t.Errorf("%+v", m)
 	}
-	trace, err := Pass(t.Context(), s, Options{Policy: "greedy"})
+	trace, err := Pass(t.Context(), s, Options{Policy: "greedy", Prior: func(string) prior.Prior { return prior.Prior{"gauss": {Usual: 0.5, Weights: []float64{0}}} }})
 	if err != nil {
 		t.Fatal(err)
 	}
 	total := 0.0
 	for _, line := range trace {
 		total += line.Seconds
-		if !line.Solved || line.Instance == "declined" && math.Abs(line.Seconds-2.01) > 1e-6 || line.Instance == "helped" && line.Seconds > 0.5 {
+		if !line.Solved || line.Instance == "declined" && math.Abs(line.Seconds-2.01) > 1e-6 || line.Instance == "helped" && line.Slices[len(line.Slices)-1].Solver != "gauss+cadical" {
 			t.Errorf("%+v", line)
 		}
 	}
 	alone, _ := Pass(t.Context(), s, Options{Policy: "single:cadical"})
-	if a := AccountOf(s, [][]Line{trace}, alone, 2); math.Abs(a.Ratio()-total/12) > 1e-6 || math.Abs(a.Losers-0.01/12) > 1e-6 || a.Gained > -0.75 {
+	if a := AccountOf(s, [][]Line{trace}, alone, 2); math.Abs(a.Ratio()-total/12) > 1e-6 || math.Abs(a.Losers-0.01/12) > 1e-6 || math.Abs(a.Gained-(total-2.01-10)/12) > 1e-6 {
 		t.Errorf("%+v", a)
 	}
 }

@@ -1,7 +1,7 @@
 // Package replay runs the daemon's own policies and portfolio against recorded
 // runtimes: one core, one pass in a shuffled order, no knowledge at the start.
 //
-// May import: internal/lab/aslib, learner, portfolio, solvers
+// May import: internal/lab/aslib, internal/prior, learner, portfolio, solvers
 package replay
 
 import (
@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"satfolio/internal/lab/aslib"
+	"satfolio/internal/prior"
 	"satfolio/learner"
 	"satfolio/portfolio"
 	"satfolio/solvers"
@@ -29,6 +30,8 @@ type Options struct {
 	Seed uint64
 	// IdleRatio is the budget for priced feedback, as a multiple of the jobs' time.
 	IdleRatio float64
+	// Prior, if set, gives the prior for an instance in place of the shipped one.
+	Prior func(instance string) prior.Prior
 	// before, if set, may ask for plans before each instance is run.
 	before func(learner.Task, func(learner.Task) learner.Plan)
 }
@@ -38,7 +41,9 @@ type Line struct {
 	Instance       string           `json:"instance"`
 	FeatureSeconds float64          `json:"feature_seconds"`
 	Slices         learner.Schedule `json:"slices"`
-	Solved         bool             `json:"solved"`
+	// PairedSlices counts the last of the slices, which came after the answer. Seconds includes them.
+	PairedSlices int  `json:"paired_slices,omitempty"`
+	Solved       bool `json:"solved"`
 	// Seconds is the cutoff if the instance was not solved.
 	Seconds float64 `json:"seconds"`
 	// Probes are the runs that were made afterwards, for feedback.
@@ -78,12 +83,16 @@ func Pass(ctx context.Context, scenario *aslib.Scenario, options Options) ([]Lin
 	if err != nil {
 		return nil, err
 	}
+	if options.Prior == nil {
+		options.Prior = func(string) prior.Prior { return prior.Shipped }
+	}
 	random := rand.New(rand.NewPCG(options.Seed, 0))
 	// Ties go to the first solver, and the alphabet should not decide which that is.
 	roster, columns := make([]learner.Solver, len(scenario.Solvers)), random.Perm(len(scenario.Solvers))
 	for i, column := range columns {
 		known := scenario.Members[scenario.Solvers[column]]
-		roster[i] = learner.Solver{Name: scenario.Solvers[column], Incomplete: known.Incomplete, Repute: known.Repute, Step: known.Step}
+		roster[i] = learner.Solver{Name: scenario.Solvers[column], Incomplete: known.Incomplete, Step: known.Step, Candidate: known.Candidate}
+		roster[i].Repute, roster[i].ModeOf = solvers.Preset(roster[i].Name)
 	}
 	var trace []Line
 	var credit time.Duration
@@ -94,6 +103,7 @@ func Pass(ctx context.Context, scenario *aslib.Scenario, options Options) ([]Lin
 		if options.Policy == "greedy" { // the only one that reads features
 			line.FeatureSeconds = min(instance.FeatureCost, scenario.Cutoff)
 			task.Features, task.Limit = instance.Features, task.Limit-line.FeatureSeconds
+			task = options.Prior(instance.Name).Apply(task)
 		}
 		if options.before != nil {
 			options.before(task, func(task learner.Task) learner.Plan { return plan(task, instance) })
@@ -106,18 +116,25 @@ func Pass(ctx context.Context, scenario *aslib.Scenario, options Options) ([]Lin
 			}
 			return run, nil
 		})
-		if line.Solved = job.Solve(ctx).Status == solvers.Satisfiable; line.Solved {
-			line.Seconds = min(line.FeatureSeconds+job.Spent().Seconds(), scenario.Cutoff)
-		}
+		line.Solved = job.Solve(ctx).Status == solvers.Satisfiable
 		line.Slices = append(line.Slices, job.Slices()...)
-
-		cost := job.Spent()
 		if options.Feedback == learner.Priced {
-			credit = min(credit+time.Duration(options.IdleRatio*float64(cost)), 1<<60)
+			credit = min(credit+time.Duration(options.IdleRatio*float64(job.Spent())), 1<<60)
 		}
-		job.Probe(max(credit, 0))
+		job.Probe(0)
+		for step, more := job.Next(); more && step.Paired; step, more = job.Next() {
+			turn := job.Begin(step, step.Time)
+			turn.Run(ctx)
+			job.End(turn)
+		}
+		paired, cost := job.Slices(), job.Spent()
+		if line.Slices, line.PairedSlices = append(line.Slices, paired...), len(paired); line.Solved {
+			line.Seconds = min(line.FeatureSeconds+cost.Seconds(), scenario.Cutoff)
+		}
+
+		job.Probe(credit)
 		job.Solve(ctx)
-		line.Probes, credit = job.Slices(), max(0, credit-(job.Spent()-cost))
+		line.Probes, credit = job.Slices()[len(paired):], max(0, credit-(job.Spent()-cost))
 		learn(job.Observation(instance.Name))
 		trace = append(trace, line)
 		if ctx.Err() != nil {
