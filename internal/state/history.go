@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"satfolio/learner"
 )
@@ -35,6 +36,20 @@ func (s *Store) Records(after, most int64, visit func(seq int64, text []byte, co
 	var text []byte
 	var cost float64
 	return s.each(query, []any{after, most}, []any{&seq, &text, &cost}, func() error { return visit(seq, text, cost) })
+}
+
+// withEarlierRuns keeps, when a formula is solved again, what is known of the members that did not run this time.
+func (s *Store) withEarlierRuns(o learner.Observation) learner.Observation {
+	var text []byte
+	var earlier learner.Observation
+	// One that cannot be read is simply replaced.
+	if found, _ := s.one(`SELECT observation FROM history WHERE id = ?`, []any{o.ID}, &text); !found || json.Unmarshal(text, &earlier) != nil {
+		return o
+	}
+	o.Runs = slices.Concat(o.Runs, slices.DeleteFunc(earlier.Runs, func(old learner.Run) bool {
+		return slices.ContainsFunc(o.Runs, func(run learner.Run) bool { return run.Solver == old.Solver })
+	}))
+	return o
 }
 
 // Restore brings a new policy up to date, and returns the last seq that it has seen.

@@ -46,7 +46,7 @@ func (s *Store) Commit(entries []Entry) error {
 				now, r.File, string(r.Status), r.Solver, r.Cached, r.CPUSeconds, r.WallSeconds, string(results.Marshal(*r))))
 		}
 		if e.Observation != nil {
-			text, err := json.Marshal(e.Observation)
+			text, err := json.Marshal(s.withEarlierRuns(*e.Observation))
 			if err != nil {
 				return err
 			}
