@@ -89,7 +89,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	files.close() // their readers need not wait for the learning
 	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
 		new(progress.Counter).Finished(log, result)
-		for settings.Feedback != string(learner.Partial) && ctx.Err() == nil && s.scheduler.Busy() {
+		for report.Studying && ctx.Err() == nil && s.scheduler.Busy() {
 			time.Sleep(busyPoll)
 		}
 		if len(studied) > 0 {

@@ -76,8 +76,8 @@ func basisFor(command *cobra.Command, settings *configs.Settings, basis overview
 		if err != nil {
 			return basis, err
 		}
-		basis.Task.Solvers = scheduler.TaskFor(setup.SolversFor(settings.Terms), settings.Terms, nil, 0).Solvers
-		basis.Task.Proving = setup.Checks().Proving()
+		task, _ := setup.Describe(setup.SolversFor(settings.Terms), settings.Terms, nil, 0)
+		basis.Task.Solvers, basis.Task.Proving = task.Solvers, task.Proving
 	}
 	if asked("timeout") {
 		basis.Task.Limit = settings.Timeout.Seconds()

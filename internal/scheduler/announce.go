@@ -23,6 +23,7 @@ const (
 
 type announcer struct {
 	logged    learner.Schedule
+	promoted  []learner.Promotion
 	notBefore time.Time
 	pending   bool
 }
@@ -30,8 +31,7 @@ type announcer struct {
 // generalTask is a job with no features, on the default terms.
 func (s *Scheduler) generalTask() learner.Task {
 	terms := s.setup.Settings.Terms
-	task := TaskFor(Trusted(s.distrusted, s.setup.SolversFor(terms)), terms, nil, uint64(s.setup.Settings.Seed))
-	task.Proving = s.setup.Checks().Proving()
+	task, _ := s.setup.Describe(Trusted(s.distrusted, s.setup.SolversFor(terms)), terms, nil, uint64(s.setup.Settings.Seed))
 	if s.elsewhere != nil {
 		task.Solvers = s.elsewhere
 	}
@@ -56,9 +56,15 @@ func LogStart(log *eventlog.Log, file, worker string, variables, clauses int, ow
 	withSlices(event, "schedule", own).Msgf("started %s on the schedule %s …", file, strings.TrimSuffix(text, " …"))
 }
 
+// generalSchedule also logs how the portfolio behind it has changed.
 func (s *Scheduler) generalSchedule() learner.Schedule {
 	task := s.generalTask()
-	return learner.Preview(s.setup.Policy.Plan(task), task, PreviewDecisions)
+	plan := s.setup.Policy.Plan(task)
+	if s.announcer.logged == nil { // those of the start are no news
+		s.announcer.promoted = learner.Promotions(plan)
+	}
+	s.announcePromotions(learner.Promotions(plan))
+	return learner.Preview(plan, task, PreviewDecisions)
 }
 
 // announceSoon logs the general schedule if it has really changed.

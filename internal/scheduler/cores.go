@@ -100,10 +100,16 @@ func (s *Scheduler) bids(mayRace bool) (bidders []*runs, bids []decide.Bid) {
 	now, free := time.Now(), s.setup.Memory-s.usedMemory()
 	for r := range s.allRuns {
 		races := r.running > 0
-		if r.isOptional() || r.ctx.Err() != nil || races && (!mayRace || now.Sub(r.began) < headStart) {
+		if r.isOptional() || r.ctx.Err() != nil || races && (!mayRace || now.Sub(r.began) < headStart || r.Rehearsal != nil) {
 			continue
 		}
-		if step, ok := r.nextStep(); ok && (!races || in[*studying](r.job) || decide.WorthRacing(step.Rate, r.leadRate, r.raced, r.terms.Timeout)) {
+		step, ok := r.nextStep()
+		if in[*studying](r.job) {
+			ok = ok && step.Required && !(races && step.Paired) // a pair is paid for before the next is chosen
+		} else if races {
+			ok = ok && decide.WorthRacing(step.Rate, r.leadRate, r.raced, r.terms.Timeout)
+		}
+		if ok {
 			bidders = append(bidders, r)
 			bids = append(bids, decide.Bid{
 				Rate: step.Rate, Weight: r.terms.Priority, Waited: now.Sub(r.lastServed).Seconds(),

@@ -39,7 +39,7 @@ func (s *Scheduler) report(j *job, r *runs) {
 		s.finish(j, r, func() { j.Done(report) })
 		return
 	}
-	j.stage = reporting{}
+	j.stage, report.Studying = reporting{}, true
 	go func() {
 		j.Done(report)
 		s.post(func() { study.begin(s) })
@@ -79,7 +79,9 @@ func (s *Scheduler) finish(j *job, r *runs, tell func()) {
 			s.closeFormula(j.formula)
 		})
 		tell()
-		freeing.Wait()
+		if freeing.Wait(); j.Rehearsal != nil {
+			j.Rehearsal.Ended()
+		}
 		s.post(func() {
 			j.stage = done{}
 			s.wakeTwins(j)

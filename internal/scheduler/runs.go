@@ -18,24 +18,31 @@ import (
 type runs struct {
 	*job
 	bidder
-	known    *state.Answer // what the store has, though it would not do as the result
-	roster   []*solvers.Solver
-	task     learner.Task
-	plan     *confirmingPlan
-	crew     *prepare.Crew
-	search   *portfolio.Job
-	proofs   []string                // files, by solver; empty for one that writes none
-	checks   learner.Schedule        // the slices of proof checkers that have ended
-	dropped  []int                   // members whose step left them nothing of their own to do
-	failures map[int]solvers.Outcome // the last of each solver
+	known *state.Answer // what the store has, though it would not do as the result
+	// roster has the members, and then the candidates that the plan may use.
+	members, roster []*solvers.Solver
+	task            learner.Task
+	plan            *confirmingPlan
+	crew            *prepare.Crew
+	search          *portfolio.Job
+	proofs          []string                // files, by solver; empty for one that writes none
+	checks          learner.Schedule        // the slices of proof checkers that have ended
+	dropped         []int                   // members whose step left them nothing of their own to do
+	failures        map[int]solvers.Outcome // the last of each solver
 }
 
+// readingSpeed is about how many bytes a second a solver gets through before its search begins.
+const readingSpeed = 30e6
+
 func (s *Scheduler) newRuns(j *job, known *state.Answer) *runs {
-	r := &runs{job: j, known: known, roster: Trusted(s.distrusted, j.setup.SolversFor(j.terms)), failures: map[int]solvers.Outcome{}}
+	r := &runs{job: j, known: known, members: Trusted(s.distrusted, j.setup.SolversFor(j.terms)), failures: map[int]solvers.Outcome{}}
 	digest := fnv.New64a()
 	digest.Write([]byte(j.formula.Digest))
-	r.task = TaskFor(r.roster, j.terms, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
-	r.task.Proving = j.setup.Checks().Proving()
+	r.task, r.roster = j.setup.Describe(r.members, j.terms, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
+	if j.Rehearsal != nil && j.Rehearsal.Plain {
+		r.task.Solvers, r.roster = r.task.Solvers[:len(r.members)], r.members
+	}
+	r.task.Start = float64(j.formula.Size()) / readingSpeed
 	r.plan = &confirmingPlan{Plan: s.setup.Policy.Plan(r.task), task: r.task}
 	r.proofs = make([]string, len(r.roster))
 	rivals := r.roster

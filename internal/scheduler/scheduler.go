@@ -6,7 +6,7 @@
 // others, which hand their outcome back through post.
 //
 // May import: configs, learner, portfolio, solvers, internal/formula/...,
-// internal/folder/spelling, internal/prepare, internal/results, internal/scheduler/...,
+// internal/folder/spelling, internal/prepare, internal/prior, internal/results, internal/scheduler/...,
 // internal/state, internal/view/eventlog.
 package scheduler
 

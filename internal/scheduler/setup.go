@@ -9,6 +9,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/prior"
 	"satfolio/internal/scheduler/machine"
 	"satfolio/learner"
 	"satfolio/solvers"
@@ -24,6 +25,7 @@ type Setup struct {
 	All []*solvers.Solver
 
 	defaults []string
+	variants []*solvers.Solver
 	checker  *solvers.Solver
 }
 
@@ -91,6 +93,7 @@ func NewSetup(settings *configs.Settings) (*Setup, error) {
 		}
 		s.All = append(s.All, more...)
 	}
+	s.findVariants()
 	return s, s.prepareProofs()
 }
 
@@ -131,10 +134,12 @@ func TaskFor(roster []*solvers.Solver, terms configs.Terms, features []float64, 
 		solver := learner.Solver{Name: s.Name, Version: s.Version, Seeded: s.Seeded, Incomplete: s.Incomplete, Repute: s.Repute}
 		if s.Step != nil {
 			solver.Step = s.Step.Name
+		} else if s.Base != nil {
+			solver.ModeOf = s.Base.Name
 		}
 		task.Solvers = append(task.Solvers, solver)
 	}
-	return task
+	return prior.Shipped.Apply(task)
 }
 
 // ReadOptions are the parser's limits.

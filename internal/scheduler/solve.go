@@ -114,7 +114,7 @@ func (r solving) end(s *Scheduler) {
 	if r.lacksResult() {
 		r.result.Status, r.result.Error = r.whyUnanswered()
 	}
-	for solver := range r.roster {
+	for solver := range r.members {
 		if failure, failed := r.failures[solver]; failed && r.result.Status.Answered() && failure.Status != solvers.GaveUp {
 			r.warn("%s: %v", r.roster[solver].Name, failure.Err)
 		}
@@ -128,7 +128,7 @@ func (r solving) whyUnanswered() (results.Status, string) {
 	}
 	var causes []string
 	ending := decide.Ending{Deadline: r.ctx.Err() != nil, OutOfTime: r.terms.Timeout-r.search.Spent() < time.Millisecond}
-	for i, solver := range r.roster {
+	for i, solver := range r.members {
 		failure, failed := r.failures[i]
 		if failed {
 			causes = append(causes, fmt.Sprintf("%s: %v", solver.Name, failure.Err))

@@ -12,13 +12,17 @@ import (
 	"satfolio/solvers"
 )
 
-// studying is the stage of a job that has its result, but whose plan names more
-// runs to learn from. Those that the feedback model requires bid for cores like
+// studying is the stage of a job that has its result, but whose plan names more runs to
+// learn from. Those that are required, by the feedback model or as pairs, bid for cores like
 // any job. The others are optional: they take only idle cores, within a budget.
 type studying struct {
 	*runs
 	cost     time.Duration // of the job proper
-	required bool
+	required bool          // of the runs in hand
+	// paired is the time of the paired runs, which come first, and pairs the number of their slices.
+	paired time.Duration
+	pairs  int
+	idle   bool
 }
 
 // mostStudies bounds the jobs that wait for an idle core, each with its formula and runs.
@@ -31,7 +35,6 @@ func (s *Scheduler) planStudy(r *runs) *studying {
 	if !st.hasMore(s) || s.stopping {
 		return nil
 	}
-	st.required = st.step.Required
 	return st
 }
 
@@ -42,13 +45,19 @@ func (st *studying) hasMore(s *Scheduler) bool {
 			budget -= min(t.step.Time, decide.Quantum)
 		}
 	}
-	if s.setup.Settings.IdleLearning == 0 || st.task.Proving { // its proofs would hold the disk
+	if st.Rehearsal != nil {
+		budget = st.Rehearsal.Study + st.cost - st.search.Spent() - time.Duration(st.running)*decide.Quantum
+	} else if s.setup.Settings.IdleLearning == 0 || st.task.Proving || s.queue.length > mostStudies {
+		// Its proofs would hold the disk, or later jobs would take its place before a core is idle.
 		budget = 0
 	}
 	st.search.Probe(max(0, budget))
 	st.step = nil
-	_, more := st.stepOf(st.search)
-	return more
+	step, more := st.stepOf(st.search)
+	if more && st.running == 0 {
+		st.required = step.Required
+	}
+	return more && step.Required == st.required
 }
 
 func (j *job) isOptional() bool {
@@ -109,7 +118,9 @@ func (s *Scheduler) idleWork() *studying {
 
 // judge changes no result, but can catch a solver in a wrong answer.
 func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
-	if !st.required {
+	if t.step.Paired {
+		st.paired, st.pairs = st.paired+outcome.CPU, len(st.search.Slices())
+	} else if st.idle = !t.step.Required; st.idle {
 		s.idleBudget -= outcome.CPU
 	}
 	switch solver := t.step.Solver; {
@@ -124,9 +135,14 @@ func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 
 func (st *studying) end(s *Scheduler) {
 	observation, spent := st.observation(), (st.search.Spent() - st.cost).Seconds()
-	if spent > 0 {
-		event := s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", spent).Bool("idle", !st.required)
-		withSlices(event, "slices", st.search.Slices()).Msgf("learned more from %s: %s", st.Name, Brief(st.search.Slices()))
+	all := st.search.Slices()
+	if pairs := all[:st.pairs]; len(pairs) > 0 {
+		event := s.log.Info("job_paired").Str("file", st.Name).Float64("cpu_seconds", st.paired.Seconds())
+		withSlices(event, "slices", pairs).Msgf("compared on %s: %s", st.Name, Brief(pairs))
+	}
+	if rest := all[st.pairs:]; len(rest) > 0 {
+		event := s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", rest.Length()).Bool("idle", st.idle)
+		withSlices(event, "slices", rest).Msgf("learned more from %s: %s", st.Name, Brief(rest))
 	}
 	s.finish(st.job, st.runs, func() {
 		if spent > 0 && st.Studied != nil {

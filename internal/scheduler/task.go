@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
@@ -37,6 +38,18 @@ type Task struct {
 	Done func(Report)
 	// Studied, if set, gets the fuller observation after runs that were made to learn from.
 	Studied func(learner.Observation)
+	// Rehearsal is set for a formula that is solved only to learn from.
+	Rehearsal *Rehearsal
+}
+
+// Rehearsal is a job that gets one core until its answer, so that its cost can be compared.
+type Rehearsal struct {
+	// Study is the CPU time for idle runs after the answer, in place of the usual budget.
+	Study time.Duration
+	// Plain leaves out the members' variants.
+	Plain bool
+	// Ended is called last, after Done and Studied.
+	Ended func()
 }
 
 // ReadSafely keeps a fault in a decompressor from taking other jobs with it.
@@ -55,6 +68,8 @@ type Report struct {
 	// Err is why the task was cancelled, or the error of Read if that was no
 	// verdict on the formula. The Result is then only what is known so far.
 	Err error
+	// Studying is true if runs to learn from follow.
+	Studying bool
 	// Setup is what the job ran under.
 	Setup *Setup
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"satfolio/internal/prior"
 	"satfolio/internal/scheduler"
 	"satfolio/learner"
 )
@@ -62,13 +63,19 @@ func (s Source) Learned(features []float64) (Learned, error) {
 	basis := s.Live().Basis
 	task := basis.Task
 	task.Features = features
+	task = prior.Shipped.Apply(task)
+	if basis.Policy != "greedy" { // no other policy knows of candidates
+		task.Solvers = withoutCandidates(task.Solvers, nil)
+	}
+	var promoted []learner.Promotion
 	var schedule learner.Schedule
 	var chances []float64
 	s.WithPolicy(func(policy learner.Policy) {
 		plan := policy.Plan(task)
 		schedule = learner.Preview(plan, task, viewDecisions)
-		chances = learner.Chances(plan, schedule)
+		chances, promoted = learner.Chances(plan, schedule), learner.Promotions(plan)
 	})
+	task.Solvers = withoutCandidates(task.Solvers, promoted)
 	l := Learned{Policy: basis.Policy, Limit: task.Limit, Text: scheduler.Brief(schedule), Schedule: []Slice{}, Alone: []Alone{}}
 	for _, solver := range task.Solvers {
 		l.Alone = append(l.Alone, Alone{Solver: solver.Name})
@@ -99,6 +106,12 @@ func (s Source) Learned(features []float64) (Learned, error) {
 	l.explain(schedule, chances, past)
 	l.Summary, l.Notes = standing.summary(), notes(schedule, task)
 	return l, err
+}
+
+func withoutCandidates(all []learner.Solver, promoted []learner.Promotion) []learner.Solver {
+	return slices.DeleteFunc(slices.Clone(all), func(s learner.Solver) bool {
+		return s.Candidate && !slices.ContainsFunc(promoted, func(p learner.Promotion) bool { return p.Solver == s.Name })
+	})
 }
 
 func notes(schedule learner.Schedule, task learner.Task) []string {

@@ -1,7 +1,7 @@
 // Package overview turns a store into what an operator wants to know. The
 // subcommands, the page and the report all show these same values.
 //
-// May import: learner, internal/cluster/protocol, internal/results,
+// May import: learner, internal/cluster/protocol, internal/prior, internal/results,
 // internal/scheduler, internal/state, internal/view/eventlog
 package overview
 
@@ -100,7 +100,7 @@ func (s Source) Status() (Status, error) {
 		status.Totals[name], status.Jobs, status.Cached, status.CPUSeconds, ran = t.Jobs, status.Jobs+t.Jobs, status.Cached+t.Cached, status.CPUSeconds+t.CPU, ran+t.Ran
 	}
 	for _, solver := range status.Basis.Task.Solvers {
-		if _, listed := totals.BySolver[solver.Name]; !listed {
+		if _, listed := totals.BySolver[solver.Name]; !listed && !solver.Candidate {
 			totals.BySolver[solver.Name] = state.SolverTotal{}
 		}
 	}
