@@ -2,7 +2,7 @@
 // one formula. Both learn into the same store. Work solves for a Run elsewhere.
 //
 // May import: configs, learner, solvers, internal/cluster/..., internal/folder/...,
-// internal/formula/cnf, internal/results, internal/sandbox, internal/scheduler,
+// internal/formula/cnf, internal/rehearsal, internal/results, internal/sandbox, internal/scheduler,
 // internal/state, internal/view/...
 package daemon
 

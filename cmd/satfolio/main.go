@@ -46,7 +46,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return cmp.Or(mistyped(command, command.Flags().Args()), fmt.Errorf("%w; see `%s --help`", err, command.CommandPath()))
 	})
-	root.AddCommand(runCommand(), workerCommand(), reloadCommand(), solveCommand(&code), checkCommand(&code), solversCommand(), statusCommand(),
+	root.AddCommand(runCommand(), workerCommand(), reloadCommand(), solveCommand(&code), learnCommand(), checkCommand(&code), solversCommand(), statusCommand(),
 		scheduleCommand(), reportCommand(), exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
