@@ -14,15 +14,12 @@ import (
 
 // studying is the stage of a job that has its result, but whose plan names more runs to
 // learn from. Those that are required, by the feedback model or as pairs, bid for cores like
-// any job. The others are optional: they take only idle cores, within a budget.
+// any job. The others are optional: they take only idle cores, within a budget. A study makes
+// only one kind, so that what a pair shows does not wait for an idle core.
 type studying struct {
 	*runs
-	cost     time.Duration // of the job proper
-	required bool          // of the runs in hand
-	// paired is the time of the paired runs, which come first, and pairs the number of their slices.
-	paired time.Duration
-	pairs  int
-	idle   bool
+	cost             time.Duration // of the job proper
+	required, paired bool
 }
 
 // mostStudies bounds the jobs that wait for an idle core, each with its formula and runs.
@@ -34,6 +31,9 @@ func (s *Scheduler) planStudy(r *runs) *studying {
 	s.idleBudget += time.Duration(r.setup.Settings.IdleLearning * float64(st.cost))
 	if !st.hasMore(s) || s.stopping {
 		return nil
+	}
+	if r.Rehearsal == nil {
+		st.required, st.paired = st.step.Required, st.step.Paired
 	}
 	return st
 }
@@ -54,10 +54,7 @@ func (st *studying) hasMore(s *Scheduler) bool {
 	st.search.Probe(max(0, budget))
 	st.step = nil
 	step, more := st.stepOf(st.search)
-	if more && st.running == 0 {
-		st.required = step.Required
-	}
-	return more && step.Required == st.required
+	return more && (step.Required || !st.required)
 }
 
 func (j *job) isOptional() bool {
@@ -118,9 +115,7 @@ func (s *Scheduler) idleWork() *studying {
 
 // judge changes no result, but can catch a solver in a wrong answer.
 func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
-	if t.step.Paired {
-		st.paired, st.pairs = st.paired+outcome.CPU, len(st.search.Slices())
-	} else if st.idle = !t.step.Required; st.idle {
+	if !st.required {
 		s.idleBudget -= outcome.CPU
 	}
 	switch solver := t.step.Solver; {
@@ -135,14 +130,12 @@ func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 
 func (st *studying) end(s *Scheduler) {
 	observation, spent := st.observation(), (st.search.Spent() - st.cost).Seconds()
-	all := st.search.Slices()
-	if pairs := all[:st.pairs]; len(pairs) > 0 {
-		event := s.log.Info("job_paired").Str("file", st.Name).Float64("cpu_seconds", st.paired.Seconds())
-		withSlices(event, "slices", pairs).Msgf("compared on %s: %s", st.Name, Brief(pairs))
-	}
-	if rest := all[st.pairs:]; len(rest) > 0 {
-		event := s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", rest.Length()).Bool("idle", st.idle)
-		withSlices(event, "slices", rest).Msgf("learned more from %s: %s", st.Name, Brief(rest))
+	if runs := st.search.Slices(); spent > 0 && st.paired {
+		event := s.log.Info("job_paired").Str("file", st.Name).Float64("cpu_seconds", spent)
+		withSlices(event, "slices", runs).Msgf("compared on %s: %s", st.Name, Brief(runs))
+	} else if spent > 0 {
+		event := s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", spent).Bool("idle", !st.required)
+		withSlices(event, "slices", runs).Msgf("learned more from %s: %s", st.Name, Brief(runs))
 	}
 	s.finish(st.job, st.runs, func() {
 		if spent > 0 && st.Studied != nil {
