@@ -95,8 +95,12 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 	}
 	var best Choice
 	var fallback *forecast.Fallback
-	if !v.Barred[lead] {
-		best = p.slice(v, lead, v.Left, pace*v.spent, nil, 0)
+	racing, beat := p.mayRace(v, lead), 0.0
+	if !racing {
+		own := p.slice(v, lead, v.Left, pace*v.spent, nil, 0)
+		if beat = own.Rate; !v.Barred[lead] {
+			best = own
+		}
 	}
 	rooms := p.rooms(v, lead)
 	if turn, due := p.newcomersTurn(v, rooms); due && best.Seconds > 0 {
@@ -106,11 +110,11 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 		if s == lead || v.Barred[s] || room < p.shortest() {
 			continue
 		}
-		if fallback == nil && !p.mayRace(v, lead) {
+		if fallback == nil && !racing {
 			fallback = v.Fallback(lead, v.ages[lead], v.Left, p.penalty())
 		}
-		if choice := p.slice(v, s, room, pace*v.spent/3, fallback, best.Rate); choice.Seconds > 0 && (best.Seconds == 0 || choice.Rate > best.Rate) {
-			best = choice
+		if choice := p.slice(v, s, room, pace*v.spent/3, fallback, beat); choice.Seconds > 0 && (best.Seconds == 0 || choice.Rate > best.Rate) {
+			best, beat = choice, choice.Rate
 		}
 	}
 	for s, solver := range p.task.Solvers {
