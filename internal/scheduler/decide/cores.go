@@ -22,7 +22,7 @@ const (
 	fairShare = 0.2
 	// scoutShare is the part that goes to the oldest job, at first. It has halved
 	// when scoutJobs jobs have ended that way, not counting trivial ones.
-	scoutShare, scoutJobs = 0.5, 10.0
+	scoutShare, scoutJobs = 0.7, 20.0
 )
 
 // Rule is how a job came by a core.

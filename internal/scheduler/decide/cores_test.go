@@ -62,7 +62,7 @@ func TestNoJobStarvesAndTheOldestLeadsOnlyAtFirst(t *testing.T) {
 	if oldest, keen, other := shares(Ledger{}); oldest < scoutShare-0.01 || keen < 1-scoutShare-fairShare-0.01 || other < fairShare/3 {
 		t.Errorf("at first: %g, %g, %g", oldest, keen, other)
 	}
-	if oldest, keen, other := shares(Ledger{scouted: 1000}); keen < 1-fairShare-0.01 || min(oldest, other) < fairShare/3 {
+	if oldest, keen, other := shares(Ledger{scouted: 10_000}); keen < 1-fairShare-0.01 || min(oldest, other) < fairShare/3 {
 		t.Errorf("later: %g, %g, %g", oldest, keen, other)
 	}
 }
