@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"sync"
 
 	"satfolio/learner/internal/forecast"
 )
@@ -94,13 +95,15 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 		return Choice{}, false
 	}
 	var best Choice
-	var fallback *forecast.Fallback
-	racing, beat := p.mayRace(v, lead), 0.0
-	if !racing {
+	var fallback func() *forecast.Fallback
+	beat := 0.0
+	if !p.mayRace(v, lead) {
 		own := p.slice(v, lead, v.Left, pace*v.spent, nil, 0)
 		if beat = own.Rate; !v.Barred[lead] {
 			best = own
 		}
+		// It is dear, and seldom needed.
+		fallback = sync.OnceValue(func() *forecast.Fallback { return v.Fallback(lead, v.ages[lead], v.Left, p.penalty()) })
 	}
 	rooms := p.rooms(v, lead)
 	if turn, due := p.newcomersTurn(v, rooms); due && best.Seconds > 0 {
@@ -109,9 +112,6 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 	for s, room := range rooms {
 		if s == lead || v.Barred[s] || room < p.shortest() {
 			continue
-		}
-		if fallback == nil && !racing {
-			fallback = v.Fallback(lead, v.ages[lead], v.Left, p.penalty())
 		}
 		if choice := p.slice(v, s, room, pace*v.spent/3, fallback, beat); choice.Seconds > 0 && (best.Seconds == 0 || choice.Rate > best.Rate) {
 			best, beat = choice, choice.Rate

@@ -84,12 +84,12 @@ func (p *greedyPlan) mayRace(v view, lead int) bool {
 
 // slice returns a member's next slice, toward the horizon within its room that promises the most completions
 // per second. It has no length unless that beats a rate and, with a fallback, is expected to save time before it.
-func (p *greedyPlan) slice(v view, s int, room, least float64, fallback *forecast.Fallback, beat float64) (best Choice) {
+func (p *greedyPlan) slice(v view, s int, room, least float64, fallback func() *forecast.Fallback, beat float64) (best Choice) {
 	age, reach, room := v.ages[s], v.reach[s], min(room, v.Left)
 	least = max(least, p.shortest(), headStart-v.spent)
 	v.Stops(s, age, reach+least/2, age+room, func(stop forecast.Stop) {
 		rate := stop.Chance / max(stop.Seconds, tolerance)
-		if rate >= beat && (best.Seconds == 0 || rate > best.Rate) && (fallback == nil || stop.Before(fallback) < (1-worthwhile)*fallback.Cost) {
+		if rate >= beat && (best.Seconds == 0 || rate > best.Rate) && (fallback == nil || stop.Before(fallback()) < (1-worthwhile)*fallback().Cost) {
 			// Going only twice as far as before leaves room to think again.
 			part := reach - age + max(min(reach, v.Left/3), least)
 			if s != p.standing.incumbent { // but a mere taste of every member would be many slices for nothing

@@ -17,6 +17,8 @@ const (
 	// PreviewDecisions reaches the limit with any usual number of solvers. A job's
 	// own schedule is logged only as far as it costs next to nothing.
 	PreviewDecisions, jobDecisions = 500, 6
+	// flood is the length of the queue from which even that is too much.
+	flood = 200
 	// announceShare caps the part of a core that goes to previews.
 	announceShare = 200
 )

@@ -26,7 +26,11 @@ func (s *Scheduler) solve(j *job, known *state.Answer) {
 	if err := r.nameProofs(); err != nil {
 		j.stop(err)
 	}
-	own := learner.Preview(r.plan.Plan, r.task, jobDecisions)
+	decisions := jobDecisions
+	if s.queue.length > flood {
+		decisions = 1
+	}
+	own := learner.Preview(r.plan.Plan, r.task, decisions)
 	LogStart(s.log, j.Name, "", j.formula.Variables, j.formula.Clauses, own)
 	if j.Started != nil {
 		j.Started(j.formula, own)

@@ -28,7 +28,7 @@ func (o *Outlook) Fallback(solver int, age, left, penalty float64) *Fallback {
 	for c := range cases {
 		b.fails[0][c] = 1
 	}
-	o.ends(solver, reach, max(reach, age+left), func(end float64, outlasts []float32) {
+	o.ends(solver, reach, max(reach, age+left), make([]float32, cases), func(end float64, outlasts []float32) {
 		last, seconds, fails := len(b.more)-1, next(), next()
 		copy(fails, outlasts)
 		divide(fails, o.past[solver])

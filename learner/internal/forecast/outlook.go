@@ -55,20 +55,20 @@ func (o *Outlook) Stops(solver int, age, from, to float64, visit func(Stop)) {
 	divide(o.alive, o.past[solver])
 	// After a restart, a run must first catch up with the longest one before it.
 	stop := Stop{Age: o.reach[solver], Seconds: o.reach[solver] - age}
-	o.ends(solver, max(stop.Age, from), to, func(end float64, outlasts []float32) {
+	o.ends(solver, max(stop.Age, from), to, o.scratch, func(end float64, outlasts []float32) {
 		chance := max(0, 1-float64(dot(o.alive, outlasts)))
 		stop = Stop{end, chance, stop.Seconds + (end-stop.Age)*(1-(stop.Chance+chance)/2), o, end - age, outlasts}
 		visit(stop)
 	})
 }
 
-func (o *Outlook) ends(solver int, from, to float64, visit func(age float64, outlasts []float32)) {
+func (o *Outlook) ends(solver int, from, to float64, scratch []float32, visit func(age float64, outlasts []float32)) {
 	for t, age := range o.forecast.times {
 		if from < age && age < to {
 			visit(age, o.forecast.curve(solver, t))
 		}
 	}
-	visit(to, o.forecast.outlasts(solver, max(to, o.reach[solver]), o.scratch))
+	visit(to, o.forecast.outlasts(solver, max(to, o.reach[solver]), scratch))
 }
 
 // Chance is that of a finish by some age of a run.
