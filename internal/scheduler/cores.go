@@ -105,7 +105,7 @@ func (s *Scheduler) bids(mayRace bool) (bidders []*runs, bids []decide.Bid) {
 		}
 		step, ok := r.nextStep()
 		if in[*studying](r.job) {
-			ok = ok && step.Required && !(races && step.Paired) // a pair is paid for before the next is chosen
+			ok = ok && step.Required && (!races || !step.Paired) // a pair is paid for before the next is chosen
 		} else if races {
 			ok = ok && decide.WorthRacing(step.Rate, r.leadRate, r.raced, r.terms.Timeout)
 		}
