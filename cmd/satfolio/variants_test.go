@@ -130,3 +130,17 @@ func TestPairedRunsFindAQuickerSolverWithoutIdleTime(t *testing.T) {
 		t.Errorf("%g s of pairs beside %g s of jobs, and the schedule is %v", paired, jobs, p.lastSchedule())
 	}
 }
+
+func TestAVariantReachesWorkers(t *testing.T) {
+	n := cluster(t)
+	n.configure(n.tunable())
+	n.dropUnsat(0, 9)
+	n.output("learn", "in", "--cores=1")
+	testkit.Must(t, os.RemoveAll(n.path("in")))
+	n.dropUnsat(9, 13)
+	n.worker("a")
+	n.once("--max-active=1")
+	if r := n.expect("012.cnf", results.Unsat); r.Solver != "mine--turbo=1" || r.Worker != "a" {
+		t.Errorf("%+v", r)
+	}
+}
