@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 
 	"satfolio/internal/lab/aslib"
 	"satfolio/internal/lab/replay"
@@ -21,6 +22,25 @@ func printAccounts(scenarios []*aslib.Scenario) {
 		ours := harness.Get(replay.Passes(context.Background(), s, replay.Options{Policy: "greedy"}, seeds))
 		a := replay.AccountOf(s, ours, theirs, penalty)
 		fmt.Printf("| %s | %.2f | %+.2f | %+.2f | %+.2f | %+.2f | %+.2f |\n", s.Name, a.Ratio(), a.Losers, a.Winner, a.Split, a.Wrong, a.Gained)
+	}
+}
+
+// printDraws replays 300 jobs that are drawn from each recording, without their features.
+func printDraws(scenarios []*aslib.Scenario) {
+	fmt.Println("\n| 300 draws | PAR2 over cadical's |")
+	for _, s := range scenarios {
+		if s.Members == nil {
+			continue
+		}
+		drawn, random := *s, rand.New(rand.NewPCG(1, 1))
+		drawn.Instances = make([]aslib.Instance, 300)
+		for i := range drawn.Instances {
+			drawn.Instances[i] = s.Instances[random.IntN(len(s.Instances))]
+			drawn.Instances[i].Name, drawn.Instances[i].Features = fmt.Sprint(i), nil
+		}
+		theirs := harness.Get(replay.Pass(context.Background(), &drawn, replay.Options{Policy: "single:cadical"}))
+		ours := harness.Get(replay.Passes(context.Background(), &drawn, replay.Options{Policy: "greedy"}, seeds))
+		fmt.Printf("| %s | %.2f |\n", s.Name, replay.AccountOf(&drawn, ours, theirs, 2).Ratio())
 	}
 }
 

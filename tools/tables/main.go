@@ -29,6 +29,7 @@ func main() {
 		}
 	}
 	printAccounts(all)
+	printDraws(all)
 	printCalibration(all)
 	if len(published) > 0 {
 		printPolicies(published)
