@@ -112,9 +112,6 @@ timeout = "1.5s"
 		s.drop(name, hopeless(i))
 	}
 	s.serve()
-	if r := s.await("short/a.cnf", results.Timeout); shareOf(r.Slices, "walk") < 0.999 || r.CPUSeconds > 1 {
-		t.Errorf("%+v", r)
-	}
 	if r := s.await("due/a.cnf", results.Timeout); !strings.Contains(r.Error, "deadline of 300ms") {
 		t.Errorf("%+v", r)
 	}
@@ -122,6 +119,9 @@ timeout = "1.5s"
 	testkit.Must(t, os.Remove(s.path("in/plain.cnf")))
 	if plain := s.await("plain.cnf", results.Cancelled); plain.CPUSeconds > 0.6*urgent.CPUSeconds || plain.CPUSeconds == 0 {
 		t.Errorf("the plain job had %g s beside the urgent one's %g s", plain.CPUSeconds, urgent.CPUSeconds)
+	}
+	if r := s.await("short/a.cnf", results.Timeout); shareOf(r.Slices, "walk") < 0.999 || r.CPUSeconds > 1 {
+		t.Errorf("%+v", r)
 	}
 }
 
