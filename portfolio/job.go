@@ -90,6 +90,8 @@ type Step struct {
 	Required bool
 	// Paired is as in learner.Choice.
 	Paired bool
+	// Free is for the caller to set, on a step that nobody waits for.
+	Free bool
 }
 
 // Next returns the best step among the solvers that are not running.

@@ -74,9 +74,9 @@ func (j *Job) End(t *Turn) solvers.Outcome {
 	l.run, l.busy, l.memory = t.run, false, outcome.Memory
 	j.reserved -= t.slice
 	switch j.spent += outcome.CPU; {
-	case t.step.Paired:
+	case t.step.Paired && !t.step.Free:
 		j.paired += outcome.CPU
-	case j.probing || !t.leading:
+	case t.step.Free || j.probing || !t.leading:
 		j.free += outcome.CPU
 	}
 	slice := learner.Action{Solver: solver.Name, Seconds: outcome.CPU.Seconds(), Restart: t.fresh}

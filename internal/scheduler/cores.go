@@ -123,6 +123,7 @@ func (s *Scheduler) bids(mayRace bool) (bidders []*runs, bids []decide.Bid) {
 func (s *Scheduler) begin(r *runs, by decide.Rule) {
 	ctx, yield := context.WithCancel(r.ctx)
 	t := &turn{runs: r, work: r.stage.(working).work(), solver: checkerName, step: *r.step, spare: r.running > 0 || r.isOptional(), by: by, yield: yield}
+	t.step.Free = r.Rehearsal != nil && in[*studying](r.job)
 	if t.work == r.search {
 		t.solver = r.roster[t.step.Solver].Name
 	}
