@@ -1,4 +1,4 @@
-// Command tables prints the tables of docs/learner.md, and draws its learning curve.
+// Command tables prints the tables of docs/learner.md and more, and draws a learning curve.
 //
 //	go run ./tools/tables SCENARIO_DIR... RECORDING.jsonl...
 //
@@ -73,5 +73,5 @@ func printPolicies(scenarios []*aslib.Scenario) {
 			chart.Lines = append(chart.Lines, line)
 		}
 	}
-	harness.Must(os.WriteFile("docs/learning-curve.svg", chart.SVG(), 0o644))
+	harness.Must(os.WriteFile("learning-curve.svg", chart.SVG(), 0o644))
 }
