@@ -21,6 +21,8 @@ type RunOptions struct {
 	MaxOutput int64
 	// MaxProof is in bytes. Whatever it is, a proof may not outgrow the room left on its disk.
 	MaxProof int64
+	// HugePages asks the program's allocator for them, unless the formula is tiny.
+	HugePages bool
 }
 
 // Launcher starts runs and sees to it that none outlives this process. It is
@@ -96,6 +98,8 @@ func (l *Launcher) start(p *Process) error {
 	if s.Path == "" {
 		command.Role = s.Name
 		command.Env = append([]string{"GOMAXPROCS=1"}, l.environment...) // the first of a name counts
+	} else if p.options.HugePages && p.formula.Size() >= worthHugePages {
+		command.Env = withHugePages(l.environment)
 	}
 	p.tree, err = l.supervisor.Start(command)
 	return err

@@ -8,6 +8,7 @@ import (
 
 	"satfolio/internal/lab/bench"
 	"satfolio/internal/testkit"
+	"satfolio/internal/testkit/generate"
 )
 
 func TestBench(t *testing.T) {
@@ -33,5 +34,20 @@ func TestBench(t *testing.T) {
 	}
 	if _, stateErr := os.Stat(s.path("state")); xml.Unmarshal(plot, &svg) != nil || len(svg.Lines) != 5 || stateErr == nil {
 		t.Errorf("the user's state was touched, or the plot is wrong: %s", plot)
+	}
+}
+
+func TestBenchRunsASolverAloneAsAShellWould(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.env = append(s.env, "GLIBC_TUNABLES=")
+	s.configure(`solvers = ["mine"]` + s.solver("mine", `echo "${GLIBC_TUNABLES:-plain}" | cut -d: -f1 >>"$TEST_SITE/seen"; echo s UNSATISFIABLE`))
+	s.drop("a.cnf", generate.Pigeonhole(12))
+	s.drop("b.cnf", generate.Pigeonhole(13))
+	decode[bench.Outcome](s, "bench", "in", "--only=mine,cold", "--orders=1")
+	seen, err := os.ReadFile(s.path("seen"))
+	testkit.Must(t, err)
+	if string(seen) != "plain\nplain\nglibc.malloc.hugetlb=1\nglibc.malloc.hugetlb=1\n" {
+		t.Errorf("the runs had these tunables:\n%s", seen)
 	}
 }
