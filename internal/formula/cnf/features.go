@@ -31,10 +31,7 @@ type statistics struct {
 }
 
 func (s *statistics) literal(variable int32, negative bool) {
-	sign := 0
-	if negative {
-		sign = 1
-	}
+	sign := oneIf(negative)
 	if s.open == 0 {
 		s.first = variable
 	}
@@ -42,14 +39,43 @@ func (s *statistics) literal(variable int32, negative bool) {
 	s.openNegative += sign
 	s.latest = variable
 	s.used = max(s.used, variable)
-	if variable < sampledVariables {
-		if int(variable) >= len(s.occurrences) {
-			s.occurrences = append(s.occurrences, make([][2]uint32, int(variable)+1-len(s.occurrences))...)
-		}
+	if int(variable) < len(s.occurrences) {
 		s.occurrences[variable][sign]++
 	} else {
-		s.unsampled.add(variable)
+		s.countFirst(variable, sign)
 	}
+}
+
+// clause is literal for each of a clause's, and then endClause.
+func (s *statistics) clause(literals []int32) {
+	occurrences, used, negatives := s.occurrences, s.used, 0
+	for _, literal := range literals {
+		variable, sign := max(literal, -literal), uint32(literal)>>31
+		if int(variable) < len(occurrences) {
+			occurrences[variable][sign]++
+		} else {
+			s.countFirst(variable, int(sign))
+			occurrences = s.occurrences
+		}
+		used, negatives = max(used, variable), negatives+int(sign)
+	}
+	first, latest := literals[0], literals[len(literals)-1]
+	s.used, s.open, s.openNegative = used, len(literals), negatives
+	s.first, s.latest = max(first, -first), max(latest, -latest)
+	s.endClause()
+}
+
+// countFirst counts a variable that has no place in occurrences yet.
+func (s *statistics) countFirst(variable int32, sign int) {
+	if variable >= sampledVariables {
+		s.unsampled.add(variable)
+		return
+	}
+	// Doubling leaves less garbage than append does. Unused places count for nothing.
+	grown := make([][2]uint32, 1<<bits.Len32(uint32(variable)))
+	copy(grown, s.occurrences)
+	s.occurrences = grown
+	s.occurrences[variable][sign]++
 }
 
 // eachVariable visits, in order, those that some clause has.
@@ -70,15 +96,9 @@ func (s *statistics) endClause() {
 	s.negative += s.openNegative
 	s.squares += float64(length) * float64(length)
 	s.longest = max(s.longest, length)
-	if positive <= 1 {
-		s.horn++
-	}
-	if positive == 0 {
-		s.allNegative++
-	}
-	if positive == length {
-		s.allPositive++
-	}
+	s.horn += oneIf(positive <= 1)
+	s.allNegative += oneIf(positive == 0)
+	s.allPositive += oneIf(positive == length)
 	s.spanBits += bits.Len32(uint32(max(s.latest-s.first, s.first-s.latest)))
 	s.open, s.openNegative = 0, 0
 }

@@ -16,8 +16,8 @@ const chunkSize = 64 << 10
 var chunks = sync.Pool{New: func() any { return new([2 * chunkSize]byte) }}
 
 // parser takes text in chunks that end between tokens, so that neither a line
-// nor a clause has a length limit. Literals take the fast path in scan; all
-// that is rare goes through word.
+// nor a clause has a length limit. Most clauses are taken by tidyClauses and
+// other literals by scan; all that is rare goes through word.
 type parser struct {
 	Options
 	line    int
@@ -160,6 +160,10 @@ func (p *parser) scan(text []byte) error {
 				}
 			}
 			i++
+			continue
+		}
+		if taken := p.tidyClauses(text[i:]); taken > 0 {
+			i += taken
 			continue
 		}
 		start := i

@@ -29,6 +29,21 @@ func (r *repeatFinder) literal(variable int32, position int) {
 	}
 }
 
+// clause is literal for each of a clause's, and then endClause.
+func (r *repeatFinder) clause(literals []int32, position int) {
+	var seen, twice uint64 // variables that differ in their last bits are no repeats
+	for _, literal := range literals {
+		bit := uint64(1) << (max(literal, -literal) & 63)
+		seen, twice = seen|bit, twice|seen&bit
+	}
+	if twice != 0 {
+		for _, literal := range literals {
+			r.literal(max(literal, -literal), position)
+		}
+		r.endClause()
+	}
+}
+
 func (r *repeatFinder) endClause() {
 	for i := firstFew; i < len(r.open); i++ {
 		r.later.remove(r.open[i])
