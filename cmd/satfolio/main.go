@@ -14,6 +14,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -22,7 +23,14 @@ import (
 	"satfolio/internal/view/eventlog"
 )
 
-func main() { os.Exit(execute(os.Args[1:])) }
+func main() {
+	// The ballast is never touched, so it takes no memory. The collector counts it as live, and
+	// lets as much more garbage gather. With our small heap it would run every few jobs.
+	ballast := make([]byte, 12<<20)
+	code := execute(os.Args[1:])
+	runtime.KeepAlive(ballast)
+	os.Exit(code)
+}
 
 func execute(args []string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, os.Interrupt)
