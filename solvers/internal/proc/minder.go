@@ -18,6 +18,8 @@ const (
 	minderRole = "minder"
 	// minderAfter spares a short call the cost of another process.
 	minderAfter = 500 * time.Millisecond
+	// minderStays spares the next job of a stream the cost of starting it again.
+	minderStays = time.Second
 	mindEvery   = 250 * time.Millisecond
 )
 
@@ -47,7 +49,7 @@ func (r *roll) add(t *Tree, tag string) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	if r.tags[t] = tag; len(r.tags) == 1 {
-		r.due = time.AfterFunc(minderAfter, r.startMinder)
+		r.plan(minderAfter, r.startMinder)
 	}
 	r.tell(t.pid, tag)
 }
@@ -56,10 +58,32 @@ func (r *roll) remove(t *Tree) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.tell(-t.pid, r.tags[t])
-	if delete(r.tags, t); len(r.tags) > 0 {
-		return
+	if delete(r.tags, t); len(r.tags) == 0 {
+		r.plan(minderStays, r.dismissMinder)
 	}
-	if r.due.Stop(); r.minder != nil {
+}
+
+// plan replaces whatever was due.
+func (r *roll) plan(after time.Duration, change func()) {
+	if r.due != nil {
+		r.due.Stop()
+	}
+	r.due = time.AfterFunc(after, change)
+}
+
+// dismissMinder ends one that has no tree to mind.
+func (r *roll) dismissMinder() {
+	motion.RLock()
+	defer motion.RUnlock()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if len(r.tags) == 0 {
+		r.endMinder()
+	}
+}
+
+func (r *roll) endMinder() {
+	if r.minder != nil {
 		r.pipe.Close()
 		_ = syscall.Kill(r.minder.pid, syscall.SIGKILL)
 		r.minder.reap()
@@ -81,9 +105,10 @@ func (r *roll) startMinder() {
 	defer motion.RUnlock()
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if len(r.tags) == 0 || r.minder != nil {
+	if len(r.tags) == 0 || r.minder != nil && !r.minder.HasExited() {
 		return
 	}
+	r.endMinder()
 	reports, pipe, err := os.Pipe()
 	if err != nil {
 		return

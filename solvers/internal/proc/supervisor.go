@@ -44,8 +44,9 @@ func NewSupervisor() *Supervisor {
 	return &Supervisor{tag: tag, tracker: newTracker(tag), cgroups: delegatedCgroup()}
 }
 
-// Close ends the cleanup helper.
+// Close ends the helper processes.
 func (s *Supervisor) Close() {
+	live.dismissMinder()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.guard != nil {
