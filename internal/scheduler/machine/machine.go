@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -47,6 +48,10 @@ func cgroupLimits(root string) (cores, memory float64) {
 		for group := filepath.Join("/", fields[2]); ; group = filepath.Dir(group) {
 			// "max", -1 and a missing file all mean no limit.
 			read := func(file string, field int) float64 {
+				// In version 1, each hierarchy has only the files of its own controllers.
+				if controller, _, _ := strings.Cut(file, "."); fields[1] != "" && !slices.Contains(strings.Split(fields[1], ","), controller) {
+					return math.Inf(1)
+				}
 				text, _ := os.ReadFile(filepath.Join(root, "sys/fs/cgroup", fields[1], group, file))
 				if words := strings.Fields(string(text)); field < len(words) {
 					if value, err := strconv.ParseFloat(words[field], 64); err == nil && value > 0 {
