@@ -23,8 +23,8 @@ const (
 	retryEvery = 500 * time.Millisecond
 	// mostHeld is how many results wait in memory for a disk before solving stops too.
 	mostHeld = 1000
-	// In a flood, batches are so far apart, so that more results share each flush.
-	floodPace = 25 * time.Millisecond
+	// In a flood, a batch waits so long, or for so many results, so that more share each flush.
+	floodPace, floodBatch = 150 * time.Millisecond, 48
 )
 
 // Options connect a Publisher to the daemon.
@@ -101,8 +101,8 @@ func (p *Publisher) run() {
 				p.deliver(p.held, true)
 				return
 			}
-			if p.Flooded() {
-				time.Sleep(floodPace - time.Since(last))
+			for p.Flooded() && time.Since(last) < floodPace && len(incoming) < floodBatch {
+				time.Sleep(floodPace / 10)
 			}
 			batch, last = append(batch, first), time.Now()
 			for range len(incoming) {
