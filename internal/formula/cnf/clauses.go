@@ -21,8 +21,21 @@ func ReadClauses(clean io.Reader) (*Clauses, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Clauses{Variables: in.Variables, literals: make([]int32, 0, 3*in.Clauses), ends: make([]int, 0, in.Clauses)}
-	return c, in.Each(func(clause []int32) { c.Add(clause...) })
+	return in.load()
+}
+
+// Load returns the clauses of the clean copy.
+func (f *Formula) Load() (*Clauses, error) {
+	in, err := f.reader()
+	if err != nil {
+		return nil, err
+	}
+	return in.load()
+}
+
+func (c *CleanReader) load() (*Clauses, error) {
+	all := &Clauses{Variables: c.Variables, literals: make([]int32, 0, 3*c.Clauses), ends: make([]int, 0, c.Clauses)}
+	return all, c.Each(func(clause []int32) { all.Add(clause...) })
 }
 
 // Len is the number of clauses.

@@ -64,8 +64,10 @@ type CleanReader struct {
 }
 
 // NewCleanReader reads the header of a clean copy.
-func NewCleanReader(r io.Reader) (*CleanReader, error) {
-	c := &CleanReader{in: bufio.NewReaderSize(r, 16<<10)}
+func NewCleanReader(r io.Reader) (*CleanReader, error) { return newCleanReader(r, 16<<10) }
+
+func newCleanReader(r io.Reader, buffer int) (*CleanReader, error) {
+	c := &CleanReader{in: bufio.NewReaderSize(r, buffer)}
 	header := make([]byte, headerWidth)
 	if _, err := io.ReadFull(c.in, header); err != nil {
 		return nil, fmt.Errorf("not a clean copy: %w", err)

@@ -8,7 +8,7 @@ import (
 )
 
 func (f *Formula) reader() (*CleanReader, error) {
-	return NewCleanReader(io.NewSectionReader(f.clean, 0, f.size))
+	return newCleanReader(io.NewSectionReader(f.clean, 0, f.size), int(min(f.size, chunkSize)))
 }
 
 // ModelFrom takes a model of a rewritten formula back to this one's variables.

@@ -34,12 +34,7 @@ func measured(f *cnf.Formula) (*cnf.Clauses, error) {
 	if f.Size() > largestWhole {
 		return f.Sample(sampled)
 	}
-	clean, err := f.Open()
-	if err != nil {
-		return nil, err
-	}
-	defer clean.Close()
-	return cnf.ReadClauses(clean)
+	return f.Load()
 }
 
 func count(marks []bool) (marked int) {

@@ -113,7 +113,7 @@ type branch struct {
 
 // findChoices pairs branches that have one output and opposite conditions.
 func (g *gateFinder) findChoices() {
-	var branches []branch
+	branches := make([]branch, 0, g.clauses.Len())
 	for i := range g.clauses.Len() {
 		clause := g.clauses.At(i)
 		if len(clause) != 3 {
