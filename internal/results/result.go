@@ -67,6 +67,8 @@ type Result struct {
 	Slices       learner.Schedule `json:"slices"`
 	Warnings     []string         `json:"warnings"`
 	Error        string           `json:"error"`
+	// Job is the id of a job that was submitted over HTTP, whose File is only a label.
+	Job string `json:"job,omitempty"`
 
 	// Model, proof and core are in the clean copy's numbers, which Numbering leads back from.
 	Model     cnf.Model     `json:"-"`

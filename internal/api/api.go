@@ -1,0 +1,60 @@
+// Package api is what the daemon and its HTTP clients agree on: routes, replies,
+// the ids of jobs, the socket and the token. openapi.yaml describes the routes.
+//
+// May import: internal/results
+package api
+
+import (
+	"time"
+
+	"satfolio/internal/results"
+)
+
+// The routes. Those of one job are JobPath and, below it, its parts and actions.
+const (
+	JobsPath    = "/api/jobs"
+	QueuePath   = "/api/queue"
+	OpenAPIPath = "/api/openapi.yaml"
+)
+
+// JobPath is where a job's state is.
+func JobPath(id string) string { return JobsPath + "/" + id }
+
+// What may follow JobPath: three files to GET, and two actions to POST.
+const (
+	Solution, Proof, Core = "solution", "proof", "core"
+	Cancel, Retry         = "cancel", "retry"
+)
+
+// KeyHeader names a submission, so that it can be sent again safely.
+const KeyHeader = "Idempotency-Key"
+
+// NoLimit as a job's timeout stands for none.
+const NoLimit = 365 * 24 * time.Hour
+
+// The statuses of a job that has no result yet.
+const (
+	Queued  results.Status = "queued"
+	Running results.Status = "running"
+)
+
+// Brief is the reply for a job that has no result yet, and a row of the queue.
+type Brief struct {
+	ID     string         `json:"id"`
+	File   string         `json:"file"`
+	Status results.Status `json:"status"`
+}
+
+// Job is the reply for a job that has a result. A Brief can be decoded into it too.
+type Job struct {
+	ID string `json:"id"`
+	results.Result
+}
+
+// Open is true while the job has no result.
+func (j Job) Open() bool { return j.Status == Queued || j.Status == Running }
+
+// Refusal is the body of every reply whose status is 400 or more.
+type Refusal struct {
+	Error string `json:"error"`
+}
