@@ -1,13 +1,11 @@
 package daemon
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"time"
 
 	"satfolio/configs"
@@ -35,6 +33,8 @@ type Request struct {
 	TextProof bool
 	// NoModel leaves out the v lines.
 	NoModel bool
+	// JSON gives Answer the job's result, with the model, in place of s and v lines.
+	JSON bool
 }
 
 // Solve answers one formula as a competition solver would, and returns such a
@@ -46,7 +46,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	files, err := openTargets(ctx, settings, request)
 	defer files.close()
 	if ctx.Err() != nil && err != nil {
-		return 0, request.unknown(whyStopped(ctx))
+		return request.print(stopped(ctx, results.Result{File: request.Name}), false)
 	} else if err != nil {
 		return 0, err
 	}
@@ -85,7 +85,10 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	})
 	defer context.AfterFunc(ctx, func() { cancel(scheduler.ErrInterrupted) })()
 	report := <-reports
-	code, err := deliver(ctx, report, request, files)
+	if report.Err != nil && !errors.Is(report.Err, scheduler.ErrStopped) {
+		return 0, fmt.Errorf("%s: %w", request.Name, report.Err)
+	}
+	code, err := request.deliver(ctx, report.Result, setup.Checks(), files)
 	files.close() // their readers need not wait for the learning
 	if result := report.Result; report.Err == nil && result.Status != results.Rejected {
 		new(progress.Counter).Finished(log, result)
@@ -101,58 +104,6 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 		}
 	}
 	return code, err
-}
-
-func deliver(ctx context.Context, report scheduler.Report, request Request, files targets) (int, error) {
-	result := report.Result
-	switch {
-	case report.Err != nil && !errors.Is(report.Err, scheduler.ErrStopped):
-		return 0, fmt.Errorf("%s: %w", request.Name, report.Err)
-	case result.Status == results.Rejected:
-		return 0, errors.New(result.Error)
-	case result.Status == results.Error:
-		return 0, fmt.Errorf("%s: %s", request.Name, result.Error)
-	case !result.Status.Answered():
-		return 0, request.unknown(cmp.Or(result.Error, whyStopped(ctx)))
-	}
-	if errors.Is(context.Cause(ctx), context.DeadlineExceeded) && result.ProofFile != "" {
-		result.RemoveFiles() // a limit leaves no time to copy it
-		return 0, request.unknown(whyStopped(ctx))
-	} else if ctx.Err() != nil { // an answer that was known by then gets a moment for its files
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(context.WithoutCancel(ctx), time.Second, context.Cause(ctx))
-		defer cancel()
-	}
-	if err := files.deliver(ctx, result); err != nil && ctx.Err() != nil {
-		return 0, request.unknown(whyStopped(ctx))
-	} else if err != nil {
-		return 0, err
-	}
-	switch {
-	case result.Status != results.Sat && report.Setup.Checks().VerifiesProof() && result.Verification != results.ByProof:
-		// The exit code cannot show this, and the log may be off.
-		_, err := fmt.Fprintf(request.Answer, "c unproved: %s\n", eventlog.Printable(strings.Join(result.Warnings, "; ")))
-		return 20, errors.Join(err, result.WriteSolution(request.Answer))
-	case result.Status != results.Sat:
-		return 20, result.WriteSolution(request.Answer)
-	case request.NoModel:
-		_, err := io.WriteString(request.Answer, "s SATISFIABLE\n")
-		return 10, err
-	}
-	return 10, result.WriteSolution(request.Answer)
-}
-
-func (r Request) unknown(why string) error {
-	_, err := fmt.Fprintf(r.Answer, "c %s\ns UNKNOWN\n", eventlog.Printable(why))
-	return err
-}
-
-// whyStopped passes on a cause that says that time is up.
-func whyStopped(ctx context.Context) string {
-	if cause := context.Cause(ctx); errors.Is(cause, context.DeadlineExceeded) {
-		return cause.Error()
-	}
-	return "interrupted"
 }
 
 // interruptible lets a signal end a read from a pipe or a terminal.

@@ -59,6 +59,8 @@ func openTarget(ctx context.Context, request Request, what, path string) (*targe
 	case err != nil:
 	case isInput(request, info):
 		return nil, fmt.Errorf("%s is the input, and the %s would overwrite it; name another file for the %[2]s", t.path, what)
+	case isAnswer && request.JSON && info.Mode()&fs.ModeCharDevice == 0:
+		return nil, fmt.Errorf("the %s and the JSON would both go to standard output; name a file for the %[1]s", what)
 	case isAnswer:
 		t.stream, err = duplicate(int(answers.Fd()), t.path)
 		t.asText, t.packer = true, cnf.Packer{} // so that the s line still begins a line

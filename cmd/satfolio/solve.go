@@ -49,6 +49,7 @@ type solveCall struct {
 	seconds                          float64
 	verbosity                        int
 	quiet, noModel, textProof, force bool
+	asJSON                           bool
 }
 
 func addSolveSettings(flags *pflag.FlagSet) {
@@ -64,6 +65,7 @@ func (c *solveCall) addFlags(flags *pflag.FlagSet) {
 	flags.Float64VarP(&c.seconds, "time", "t", 0, "give up after `N` seconds of wall-clock time")
 	flags.BoolVar(&c.textProof, "no-binary", false, "write the proof as text")
 	flags.BoolVarP(&c.force, "force", "f", false, "let PROOF overwrite a file that is named like a formula")
+	flags.BoolVar(&c.asJSON, "json", false, "print the result as JSON, in place of s and v lines")
 }
 
 func (c *solveCall) run(command *cobra.Command, args []string) error {
@@ -81,7 +83,7 @@ func (c *solveCall) run(command *cobra.Command, args []string) error {
 	defer release()
 	request := daemon.Request{
 		Name: "stdin", Input: command.InOrStdin(), Answer: command.OutOrStdout(), Log: command.ErrOrStderr(),
-		TextProof: c.textProof, NoModel: c.noModel,
+		TextProof: c.textProof, NoModel: c.noModel, JSON: c.asJSON,
 	}
 	if c.quiet {
 		request.Log = io.Discard

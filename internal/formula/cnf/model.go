@@ -65,7 +65,7 @@ func WriteAnswer(w io.Writer, satisfiable bool, model Model, numbering Numbering
 	out := bufio.NewWriter(w) // keeps its first error for Flush
 	_, _ = out.WriteString("s SATISFIABLE\n")
 	line := []byte("v")
-	numbering.literals(model, func(literal int) {
+	numbering.Literals(model, func(literal int) {
 		if line = strconv.AppendInt(append(line, ' '), int64(literal), 10); len(line) >= lineWidth {
 			_, _ = out.Write(append(line, '\n'))
 			line = line[:1]

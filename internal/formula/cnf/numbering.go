@@ -49,8 +49,8 @@ func (n Numbering) Original(literal int) int {
 	return n.original(literal)
 }
 
-// literals visits a model in the user's numbering. Unused variables are false.
-func (n Numbering) literals(model Model, visit func(literal int)) {
+// Literals visits a model in the user's numbering. Unused variables are false.
+func (n Numbering) Literals(model Model, visit func(literal int)) {
 	count, listsAll := n.Variables, true
 	if n.IsSparse() {
 		count, listsAll = len(n.used), n.Variables-len(n.used) <= mostUnusedListed
