@@ -56,6 +56,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 	})
 	root.AddCommand(runCommand(), workerCommand(), reloadCommand(), solveCommand(&code), learnCommand(), checkCommand(&code), solversCommand(), statusCommand(),
 		scheduleCommand(), reportCommand(), exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
+	completeValues(root)
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {
 		eventlog.PrintError(os.Stderr, disk.Explain(err))

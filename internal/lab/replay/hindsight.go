@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"maps"
 	"slices"
 
 	"satfolio/internal/lab/aslib"
@@ -17,6 +18,9 @@ var references = map[string]func(*aslib.Scenario) scheduler{
 	"greedy-restart": func(s *aslib.Scenario) scheduler { return offlineGreedy(s, false) },
 	"greedy-resume":  func(s *aslib.Scenario) scheduler { return offlineGreedy(s, true) },
 }
+
+// ReferenceNames lists the policies that are yardsticks.
+func ReferenceNames() []string { return slices.Sorted(maps.Keys(references)) }
 
 func fastest(instance aslib.Instance) int {
 	return slices.Index(instance.Times, slices.Min(instance.Times))
