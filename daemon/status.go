@@ -32,7 +32,7 @@ func (d *daemon) live() overview.Live {
 		}
 	}
 	return overview.Live{
-		PID: os.Getpid(), Watch: d.inbox.Root, Cores: cores, Workers: workers,
+		PID: os.Getpid(), Watch: d.inbox.Root, Out: string(d.out), Cores: cores, Workers: workers,
 		Queued: max(0, int(d.progress.Open.Load())-len(active)), Running: active, Troubles: slices.Sorted(slices.Values(d.log.Troubles())),
 		Basis: overview.Basis{Policy: setup.Settings.Policy, Options: scheduler.PolicyOptions(setup.Settings), Task: general},
 	}

@@ -59,6 +59,9 @@ func printStatus(out io.Writer, s overview.Status) error {
 	}
 	fmt.Fprintf(table, "queue\t%d waiting, %d in progress\n", s.Queued, len(s.Running))
 	fmt.Fprintf(table, "done\t%s; %d from the store\n", strings.Join(counts, ", "), s.Cached)
+	if s.Superseded > 0 {
+		fmt.Fprintf(table, "earlier\t%d superseded by later results, and counted only in cost, wins and runs\n", s.Superseded)
+	}
 	if unsat := s.Totals[results.Unsat]; unsat > 0 {
 		fmt.Fprintf(table, "proved\t%d of %d unsat\n", s.Proved, unsat)
 	}

@@ -77,7 +77,38 @@ CREATE TABLE files (
 CREATE TABLE strikes (
 	job INTEGER PRIMARY KEY, -- a hash of the file's name and stamp
 	strikes INTEGER NOT NULL
-);`,
+);`, `
+ALTER TABLE jobs ADD input TEXT NOT NULL DEFAULT ''; -- see inputOf
+ALTER TABLE jobs ADD formula TEXT NOT NULL DEFAULT ''; -- an id in history
+ALTER TABLE jobs ADD superseded INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE superseded_totals ( -- the part of status_totals that later results have replaced
+	status TEXT PRIMARY KEY,
+	jobs INTEGER NOT NULL,
+	cached INTEGER NOT NULL,
+	proved INTEGER NOT NULL
+) WITHOUT ROWID;
+CREATE TRIGGER count_superseded AFTER UPDATE OF superseded ON jobs BEGIN
+	INSERT INTO superseded_totals VALUES (old.status, 1, old.cached, instr(old.result, '"verification":"proof"') > 0)
+	ON CONFLICT DO UPDATE SET jobs = jobs + 1, cached = cached + excluded.cached, proved = proved + excluded.proved;
+END;
+-- Format 1 did not record either link, so each is made only where nothing else fits:
+-- to a watched file by name and content, and to the history by the CPU time.
+UPDATE jobs SET input = f.out || '//' || f.file
+	FROM (SELECT out, file, sha256 FROM files GROUP BY file, sha256 HAVING count(*) = 1) f
+	WHERE f.file = jobs.file AND instr(result, '"sha256":"' || f.sha256 || '"');
+UPDATE jobs SET formula = h.id
+	FROM (SELECT id, cost FROM history GROUP BY cost HAVING count(*) = 1) h
+	WHERE h.cost = cpu AND cpu IN (SELECT cpu FROM jobs GROUP BY cpu HAVING count(*) = 1);
+CREATE INDEX jobs_by_input ON jobs (input, superseded) WHERE input != '';
+UPDATE jobs SET superseded = 1 WHERE input != '' AND id NOT IN (SELECT max(id) FROM jobs WHERE input != '' GROUP BY input);`,
+}
+
+// jobsTable lets a store of format 1 be viewed, which cannot migrate it.
+func (s *Store) jobsTable() string {
+	if s.isFormat1 {
+		return `(SELECT *, '' AS input, '' AS formula, 0 AS superseded FROM jobs)`
+	}
+	return "jobs"
 }
 
 // checkHeader turns foreign and newer files away before SQLite can write to them.

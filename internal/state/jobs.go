@@ -1,12 +1,8 @@
 package state
 
 import (
-	"cmp"
 	"database/sql"
 	"encoding/json"
-	"math"
-	"slices"
-	"strings"
 	"time"
 
 	"satfolio/internal/results"
@@ -20,6 +16,8 @@ type Entry struct {
 	Version     string // of the members behind the answer, as Words takes it
 	Observation *learner.Observation
 	File        *File
+	// Out is the output folder, if the result is that of a watched file.
+	Out string
 }
 
 // File records that an input was dealt with.
@@ -42,8 +40,14 @@ func (s *Store) Commit(entries []Entry) error {
 		if r := e.Result; r != nil {
 			cost = r.CPUSeconds
 			totals.add(r)
-			changes = append(changes, do(`INSERT INTO jobs (finished, file, status, solver, cached, cpu, wall, result) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
-				now, r.File, string(r.Status), r.Solver, r.Cached, r.CPUSeconds, r.WallSeconds, string(results.Marshal(*r))))
+			input, formula := inputOf(r.Job, e.Out, r.File), e.Digest
+			if e.Observation != nil {
+				formula = e.Observation.ID
+			}
+			changes = append(changes,
+				do(`UPDATE jobs SET superseded = 1 WHERE input = ? AND input != '' AND superseded = 0`, input),
+				do(`INSERT INTO jobs (finished, file, status, solver, cached, cpu, wall, result, input, formula) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+					now, r.File, string(r.Status), r.Solver, r.Cached, r.CPUSeconds, r.WallSeconds, string(results.Marshal(*r)), input, formula))
 		}
 		if e.Observation != nil {
 			text, err := json.Marshal(s.withEarlierRuns(*e.Observation))
@@ -117,42 +121,4 @@ func (s *Store) ForgetFiles(out string, names []string) error {
 		changes[i] = do(`DELETE FROM files WHERE out = ? AND file = ?`, out, name)
 	}
 	return s.apply(changes...)
-}
-
-// Job is a finished job.
-type Job struct {
-	ID       int64   `json:"id"`
-	Finished float64 `json:"finished"` // seconds since 1970
-	results.Result
-}
-
-// Jobs visits, latest first, at most so many jobs from before an id (0 for the
-// very latest) whose file, status or solver holds the text.
-func (s *Store) Jobs(text string, before int64, most int, visit func(Job) error) error {
-	const query = `SELECT id, finished, result FROM jobs WHERE id < ?1 AND (?2 = '' OR file LIKE ?3 ESCAPE '\' OR status = ?2 OR solver = ?2) ORDER BY id DESC LIMIT ?4`
-	pattern := "%" + strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`).Replace(text) + "%"
-	var job Job
-	var result []byte
-	return s.each(query, []any{cmp.Or(before, math.MaxInt64), text, pattern, most}, []any{&job.ID, &job.Finished, &result}, func() error {
-		job.Result = results.Result{}
-		if err := json.Unmarshal(result, &job.Result); err != nil {
-			return damaged(s.path, err)
-		}
-		return visit(job)
-	})
-}
-
-// Cost is the CPU time of a job that ran a solver.
-type Cost struct {
-	Finished, Seconds float64
-	Answered          bool
-}
-
-// Costs returns those of the latest jobs, oldest first.
-func (s *Store) Costs(most int) (costs []Cost, err error) {
-	var c Cost
-	const query = `SELECT finished, cpu, status IN ('sat', 'unsat') FROM jobs WHERE cpu > 0 ORDER BY id DESC LIMIT ?`
-	err = s.each(query, []any{most}, []any{&c.Finished, &c.Seconds, &c.Answered}, func() error { costs = append(costs, c); return nil })
-	slices.Reverse(costs)
-	return costs, err
 }

@@ -1,7 +1,7 @@
 // Package state keeps what must survive a restart, in one SQLite file that
 // several processes may use at once.
 //
-// May import: learner, internal/results
+// May import: learner, internal/api, internal/results
 package state
 
 import (
@@ -32,6 +32,7 @@ type Store struct {
 	// Reading has its own connections, so that it never waits for a disk flush.
 	writer, reader *sql.DB
 	statements     sync.Map // *sql.Stmt by statementKey
+	isFormat1      bool     // only in a View
 
 	// A store that is borrowed is not touched again after its first failure.
 	borrowed bool
@@ -114,6 +115,7 @@ func View(folder string) (*Store, error) {
 		s.writer = s.reader
 		var format int
 		if err = s.reader.QueryRow(`PRAGMA user_version`).Scan(&format); err == nil {
+			s.isFormat1 = format == 1
 			return s, checkFormat(s.path, format)
 		}
 		s.Close()

@@ -70,7 +70,7 @@ func checkHolds[T any](t *testing.T, got []T, want string) {
 func checkReleasedJobs(t *testing.T, s *Store) {
 	var jobs []Job
 	var list []string
-	testkit.Must(t, s.Jobs("", 0, 99, func(j Job) error {
+	testkit.Must(t, s.Jobs(Filter{}, 99, func(j Job) error {
 		jobs, list = append(jobs, j), append(list, fmt.Sprintf("%d %.2f %s %s", j.ID, j.Finished, j.File, j.Status))
 		return nil
 	}))

@@ -53,7 +53,7 @@ func TestPruneKeepsTheLatestAndTheTotals(t *testing.T) {
 	}
 	testkit.Must(t, s.Prune(2))
 	var left []string
-	testkit.Must(t, s.Jobs("", 0, 9, func(j Job) error { left = append(left, j.File); return nil }))
+	testkit.Must(t, s.Jobs(Filter{}, 9, func(j Job) error { left = append(left, j.File); return nil }))
 	_, err := s.Observations(0, 9, func(o learner.Observation) { left = append(left, o.ID) })
 	testkit.Must(t, err)
 	equal(t, "jobs, then observations", left, []string{"c", "b", "b", "c"})

@@ -4,7 +4,7 @@ import (
 	"satfolio/internal/results"
 )
 
-// Totals are over all jobs since the store was made.
+// Totals are over all results since the store was made, superseded or not.
 type Totals struct {
 	ByStatus map[results.Status]StatusTotal
 	BySolver map[string]SolverTotal
@@ -17,6 +17,8 @@ const Proved results.Status = "unsat proved"
 type StatusTotal struct {
 	Jobs, Cached, Ran int
 	CPU               float64
+	// Superseded is how many of the Jobs have a later result, and SupersededCached how many of the Cached.
+	Superseded, SupersededCached int
 }
 
 // SolverTotal is one solver's part in all jobs.
@@ -71,7 +73,12 @@ func (s *Store) Totals() (Totals, error) {
 	var name string
 	var status StatusTotal
 	var solver SolverTotal
-	err := s.each(`SELECT * FROM status_totals`, nil, []any{&name, &status.Jobs, &status.Cached, &status.Ran, &status.CPU}, func() error {
+	query := `SELECT t.*, ifnull(s.jobs, 0), ifnull(s.cached, 0) FROM status_totals t LEFT JOIN
+		(SELECT status, jobs, cached FROM superseded_totals UNION ALL SELECT '` + string(Proved) + `', sum(proved), 0 FROM superseded_totals) s USING (status)`
+	if s.isFormat1 {
+		query = `SELECT *, 0, 0 FROM status_totals`
+	}
+	err := s.each(query, nil, []any{&name, &status.Jobs, &status.Cached, &status.Ran, &status.CPU, &status.Superseded, &status.SupersededCached}, func() error {
 		t.ByStatus[results.Status(name)] = status
 		return nil
 	})

@@ -42,13 +42,14 @@ func (t table) flush() error {
 	return t.Error()
 }
 
-// Jobs writes a CSV row for each job, latest first.
+// Jobs writes a CSV row for each result, latest first. Its formula is that of Runs.
 func Jobs(w io.Writer, db *state.Store) error {
 	t := table{csv.NewWriter(w)}
-	t.row("finished", "file", "sha256", "status", "solver", "verified", "cached", "cpu_seconds", "wall_seconds", "variables", "clauses", "slices", "error")
-	err := db.Jobs("", 0, math.MaxInt32, func(j state.Job) error {
+	t.row("finished", "file", "sha256", "status", "solver", "verified", "cached", "cpu_seconds", "wall_seconds", "variables", "clauses", "slices", "error",
+		"verification", "confirmed_by", "formula", "superseded")
+	err := db.Jobs(state.Filter{}, math.MaxInt32, func(j state.Job) error {
 		t.row(time.UnixMilli(int64(j.Finished*1000)).UTC().Format(time.RFC3339), j.File, j.SHA256, j.Status, j.Solver, j.Verified, j.Cached,
-			j.CPUSeconds, j.WallSeconds, j.Variables, j.Clauses, j.Slices.String(), j.Error)
+			j.CPUSeconds, j.WallSeconds, j.Variables, j.Clauses, j.Slices.String(), j.Error, j.Verification, j.ConfirmedBy, j.Formula, j.Superseded)
 		return t.Error()
 	})
 	return errors.Join(err, t.flush())

@@ -26,13 +26,16 @@ const LiveFile = "status.json"
 type Live struct {
 	PID     int                `json:"pid"` // 0 when none is running
 	Watch   string             `json:"watch"`
+	Out     string             `json:"out"`
 	Cores   int                `json:"cores"`
 	Queued  int                `json:"queued"`
 	Running []scheduler.Active `json:"running"`
 	// Workers is nil on one machine.
 	Workers  []protocol.WorkerState `json:"workers,omitzero"`
 	Troubles []string               `json:"troubles"`
-	Basis    Basis                  `json:"basis,omitzero"`
+	// TakesJobs is set if a request with the token may submit and fetch jobs on the page's address.
+	TakesJobs bool  `json:"takes_jobs"`
+	Basis     Basis `json:"basis,omitzero"`
 }
 
 // Basis is what a general schedule is made from.
@@ -49,7 +52,7 @@ func ReadLive(folder string) Live {
 	text, _ := os.ReadFile(filepath.Join(folder, LiveFile))
 	_ = json.Unmarshal(text, &live) // only `solve` may ever have run here
 	if live.PID = state.DaemonIn(folder); live.PID == 0 {
-		live.Queued, live.Running, live.Workers, live.Troubles = live.Queued+len(live.Running), nil, nil, nil
+		live.Queued, live.Running, live.Workers, live.Troubles, live.TakesJobs = live.Queued+len(live.Running), nil, nil, nil, false
 	}
 	return live
 }
@@ -61,7 +64,16 @@ type Source struct {
 	WithPolicy func(func(learner.Policy))
 }
 
-// Status is the queue and the totals.
+// Jobs returns at most so many results, latest first, with the ids that the daemon knows them by.
+func (s Source) Jobs(filter state.Filter, most int) ([]state.Job, error) {
+	jobs := []state.Job{}
+	filter.Out = s.Live().Out
+	err := s.Store.Jobs(filter, most, func(job state.Job) error { jobs = append(jobs, job); return nil })
+	return jobs, err
+}
+
+// Status is the queue and the totals. A job counts once, by its latest result.
+// CPU time, runs and wins also cover the results that are superseded.
 type Status struct {
 	Live
 	DaemonRunning bool                   `json:"daemon_running"`
@@ -74,6 +86,10 @@ type Status struct {
 	// MeanSeconds is over the jobs that ran a solver.
 	MeanSeconds float64  `json:"mean_cpu_seconds"`
 	Solvers     []Solver `json:"solvers"`
+	// Superseded is how many results have been replaced by later ones.
+	Superseded int `json:"superseded"`
+	// Ever counts every result, for counters that must not fall.
+	Ever state.Totals `json:"-"`
 }
 
 // Solver is one solver's part in all jobs.
@@ -93,11 +109,16 @@ func (s Source) Status() (Status, error) {
 	if err != nil {
 		return status, err
 	}
-	status.Proved = totals.ByStatus[state.Proved].Jobs
+	proved := totals.ByStatus[state.Proved]
+	status.Ever, status.Proved = totals, proved.Jobs-proved.Superseded
 	ran := 0
 	for _, name := range results.Statuses {
 		t := totals.ByStatus[name]
-		status.Totals[name], status.Jobs, status.Cached, status.CPUSeconds, ran = t.Jobs, status.Jobs+t.Jobs, status.Cached+t.Cached, status.CPUSeconds+t.CPU, ran+t.Ran
+		status.Totals[name] = t.Jobs - t.Superseded
+		status.Jobs += t.Jobs - t.Superseded
+		status.Cached += t.Cached - t.SupersededCached
+		status.Superseded += t.Superseded
+		status.CPUSeconds, ran = status.CPUSeconds+t.CPU, ran+t.Ran
 	}
 	for _, solver := range status.Basis.Task.Solvers {
 		if _, listed := totals.BySolver[solver.Name]; !listed && !solver.Candidate {

@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"satfolio/internal/state"
 	"satfolio/internal/view/overview"
 )
 
@@ -36,11 +37,16 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	emit(gauge, "cores", "Solvers that may run at once.", float64(status.Cores), nil)
 	emit(gauge, "troubles", "Faults of disks, folders or the server that are being retried.", float64(len(status.Troubles)), nil)
 	emit(gauge, "job_mean_cpu_seconds", "Mean solver CPU time of the jobs that ran a solver.", status.MeanSeconds, nil)
-	emit(counter, "jobs_cached_total", "Jobs answered from the store.", float64(status.Cached), nil)
-	emit(counter, "jobs_unsat_proved_total", "Unsat results whose proof a checker accepted.", float64(status.Proved), nil)
-	for name, jobs := range status.Totals {
-		emit(counter, "jobs_total", "Finished jobs.", float64(jobs), prometheus.Labels{"status": string(name)})
+	cached := 0
+	for name, latest := range status.Totals {
+		ever, labels := status.Ever.ByStatus[name], prometheus.Labels{"status": string(name)}
+		emit(gauge, "jobs_latest", "Finished jobs by their latest result, as in satfolio status.", float64(latest), labels)
+		emit(counter, "jobs_total", "Results, also those that later ones have superseded.", float64(ever.Jobs), labels)
+		cached += ever.Cached
 	}
+	emit(counter, "jobs_superseded_total", "Results that later ones have superseded.", float64(status.Superseded), nil)
+	emit(counter, "jobs_cached_total", "Results taken from the store.", float64(cached), nil)
+	emit(counter, "jobs_unsat_proved_total", "Unsat results whose proof a checker accepted.", float64(status.Ever.ByStatus[state.Proved].Jobs), nil)
 	emit(gauge, "workers", "Workers that the watcher hears from.", float64(len(status.Workers)), nil)
 	for i, w := range status.Workers {
 		if i > 0 && w.Name == status.Workers[i-1].Name {

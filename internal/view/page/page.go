@@ -1,7 +1,7 @@
 // Package page serves the read-only page, its API and the metrics, and writes the
 // same page as a report.
 //
-// May import: internal/state, internal/view/overview
+// May import: internal/api, internal/results, internal/state, internal/view/overview
 package page
 
 import (
@@ -9,14 +9,15 @@ import (
 	"embed"
 	"encoding/base64"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 
+	"satfolio/internal/api"
 	"satfolio/internal/state"
 	"satfolio/internal/view/overview"
 )
@@ -24,11 +25,8 @@ import (
 //go:embed assets
 var assets embed.FS
 
-const (
-	// chartedJobs keeps the page quick however long the daemon has run.
-	chartedJobs = 5000
-	pageSize    = 25
-)
+// chartedJobs keeps the page quick however long the daemon has run.
+const chartedJobs = 5000
 
 type drawing struct {
 	Status  overview.Status  `json:"status"`
@@ -52,12 +50,6 @@ func overviewOf(source overview.Source) (o drawing, err error) {
 		}
 	}
 	return o, err
-}
-
-func jobsOf(source overview.Source, text string, before int64, most int) ([]state.Job, error) {
-	jobs := []state.Job{}
-	err := source.Store.Jobs(text, before, most, func(job state.Job) error { jobs = append(jobs, job); return nil })
-	return jobs, err
 }
 
 // writePage writes one file with everything in it. With data it is a report;
@@ -86,7 +78,7 @@ func Report(w io.Writer, source overview.Source) error {
 	if err != nil {
 		return err
 	}
-	jobs, err := jobsOf(source, "", 0, chartedJobs)
+	jobs, err := source.Jobs(state.Filter{}, chartedJobs)
 	if err != nil {
 		return err
 	}
@@ -97,24 +89,24 @@ func Report(w io.Writer, source overview.Source) error {
 // a hostile site can point its own name at 127.0.0.1.
 func Handler(source overview.Source, loopback bool) http.Handler {
 	mux := http.NewServeMux()
-	api := func(path string, answer func(*http.Request) (any, error)) {
+	route := func(path string, answer func(*http.Request) (any, error)) {
 		mux.HandleFunc("GET /api/"+path, func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Content-Type", "application/json")
 			value, err := answer(r)
-			if err != nil {
+			if errors.Is(err, errBadParameter) {
+				w.WriteHeader(http.StatusBadRequest)
+				value = api.Refusal{Error: err.Error()}
+			} else if err != nil {
 				http.Error(w, err.Error(), http.StatusInternalServerError)
 				return
 			}
-			w.Header().Set("Content-Type", "application/json")
 			_ = json.NewEncoder(w).Encode(value) // the client has gone
 		})
 	}
-	api("status", func(*http.Request) (any, error) { return source.Status() })
-	api("schedule", func(*http.Request) (any, error) { return source.Learned(nil) })
-	api("overview", func(*http.Request) (any, error) { return overviewOf(source) })
-	api("jobs", func(r *http.Request) (any, error) {
-		before, _ := strconv.ParseInt(r.FormValue("before"), 10, 64)
-		return jobsOf(source, r.FormValue("q"), before, pageSize+1) // one more shows that there is another page
-	})
+	route("status", func(*http.Request) (any, error) { return source.Status() })
+	route("schedule", func(*http.Request) (any, error) { return source.Learned(nil) })
+	route("overview", func(*http.Request) (any, error) { return overviewOf(source) })
+	route("jobs", func(r *http.Request) (any, error) { return listJobs(source, r.URL.Query()) })
 	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
 		_ = writePage(w, nil)
