@@ -137,6 +137,8 @@ func (s *Settings) checkTogether() error {
 		return errors.New("work is set, but nats is not; without a server satfolio solves everything itself anyway")
 	case s.NATSKey != "" && s.NATSCert == "":
 		return errors.New("nats-key needs nats-cert")
+	case s.TLSKey != "" && s.TLSCert == "":
+		return errors.New("tls-key needs tls-cert")
 	case len(s.ProofChecker) > 0 && !strings.Contains(strings.Join(s.ProofChecker, " "), "{proof}"):
 		return errors.New(`proof-checker must name the proof, as in ["drat-trim", "{cnf}", "{proof}"]`)
 	}

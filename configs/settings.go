@@ -54,6 +54,10 @@ type Settings struct {
 	LogFormat, LogLevel string
 	Listen              string
 
+	TokenFile, TLSCert, TLSKey   string
+	MaxUpload, MaxQueue          int64
+	ClientTimeout, KeepSubmitted time.Duration
+
 	NATS, Cluster                        string
 	NATSCreds, NATSCA, NATSCert, NATSKey string
 	NATSReplicas, NATSStorage            int64
@@ -192,7 +196,14 @@ func (s *Settings) table() []setting {
 		{"nats-replicas", Watching | fixed, "1", count{&s.NATSReplicas, 1, 5}, "copies of the queues, where NATS has several servers"},
 		{"nats-storage", Watching | fixed, "0", size{&s.NATSStorage, 0}, "most that the cluster keeps on a NATS server; 0 is half of the account's limit, if it has one"},
 
-		{"listen", Watching | fixed, "", address{&s.Listen}, "serve a read-only page and metrics; a bare port means loopback"},
+		{"listen", Watching | fixed, "", address{&s.Listen}, "serve the page and metrics, and with --token-file take jobs; a bare port means loopback"},
+		{"token-file", Watching, "", verbatim{&s.TokenFile, "FILE"}, "file with the token for jobs over the network"},
+		{"tls-cert", Watching | fixed, "", verbatim{&s.TLSCert, "FILE"}, "certificate with which --listen serves HTTPS"},
+		{"tls-key", Watching | fixed, "", verbatim{&s.TLSKey, "FILE"}, "key of --tls-cert"},
+		{"max-upload", Watching, "4GiB", size{&s.MaxUpload, 1}, "largest submitted formula, as it is sent"},
+		{"max-queue", Watching, "10000", count{&s.MaxQueue, 1, math.MaxInt32}, "most submitted jobs without a result"},
+		{"client-timeout", Watching | fixed, "10s", span{&s.ClientTimeout, 100 * time.Millisecond, time.Hour}, "time in which a client must send its headers, and each 16 KiB of a formula"},
+		{"keep-submitted", Watching, "24h", span{&s.KeepSubmitted, time.Second, year}, "how long a submitted job's result is kept"},
 		{"log-format", Solving, "auto", choice{&s.LogFormat, []string{"auto", "json", "console"}}, "auto is console on a terminal"},
 		{"log-level", Solving, "info", choice{&s.LogLevel, []string{"debug", "info", "warn", "error"}}, "least level that is logged"},
 	})

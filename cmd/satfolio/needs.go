@@ -41,6 +41,9 @@ func watcherNeeds(s *configs.Settings) []need {
 	if s.Answered == "move" {
 		needs = append(needs, need{"answered-folder", s.AnsweredFolder, sandbox.Written})
 	}
+	if s.Listen != "" {
+		needs = append(needs, need{"token-file", s.TokenFile, sandbox.Read}, need{"tls-cert", s.TLSCert, sandbox.Read}, need{"tls-key", s.TLSKey, sandbox.Read})
+	}
 	if s.NATS == "" || s.Work {
 		needs = append(needs, programNeeds(s)...)
 	}
