@@ -56,6 +56,11 @@ type Terms struct {
 	Word []string `json:"word,omitempty"`
 	// Crashes marks a file that is not tried again because it kills the daemon, or workers.
 	Crashes bool `json:"crashes,omitempty"`
+	// Withdrawn marks a job that was cancelled on purpose.
+	Withdrawn bool `json:"withdrawn,omitempty"`
+	// Retried marks one that is to be tried again, with RetryLimit as its timeout if that is set.
+	Retried    bool          `json:"retried,omitempty"`
+	RetryLimit time.Duration `json:"retry_limit,omitempty"`
 	// Proof and Core are set if the result has those files.
 	Proof bool `json:"proof,omitempty"`
 	Core  bool `json:"core,omitempty"`
@@ -91,25 +96,53 @@ func (r Record) IsDue(wanted Wanted, current func() Terms, distrusted []state.Di
 		return r.doubt != noDoubt
 	}
 	then, ok := r.Terms()
-	if !ok || r.doubt != noDoubt {
+	if !ok || r.doubt != noDoubt || then.Retried {
 		return true
 	}
 	switch status {
 	case results.Unsat:
 		lacks := wanted.Proved && !then.Proved || wanted.Core && !then.Core
-		for word := range slices.Chunk(then.Word, 2) {
-			if len(word) == 2 && state.Distrusts(distrusted, word[0], word[1]) {
-				return true
-			}
-		}
-		return lacks && (wanted != then.Wanted || current().allowMoreThan(then))
+		return then.restOn(distrusted) || lacks && (wanted != then.Wanted || current().allowMoreThan(then))
 	case results.Timeout, results.Memout:
 		return current().allowMoreThan(then)
 	case results.Rejected:
 		now := current()
 		return now.Relaxed && !then.Relaxed || !slices.Equal(then.Limits, now.Limits)
 	}
-	return !then.Crashes
+	return !then.Crashes && !then.Withdrawn
+}
+
+// IsDueOnItsOwn is IsDue for a job that no change of the settings concerns, as its caller has had the result.
+func (r Record) IsDueOnItsOwn(distrusted []state.Distrust) bool {
+	if status := r.Status(); status == results.Sat || status == results.Unsat && len(distrusted) == 0 {
+		return false
+	}
+	then, _ := r.Terms()
+	return then.Retried || then.restOn(distrusted)
+}
+
+func (t Terms) restOn(distrusted []state.Distrust) bool {
+	for word := range slices.Chunk(t.Word, 2) {
+		if len(word) == 2 && state.Distrusts(distrusted, word[0], word[1]) {
+			return true
+		}
+	}
+	return false
+}
+
+// Retried returns a record that is due until a new result replaces it. A limit of 0 is the job's usual one.
+func (r Record) Retried(limit time.Duration) Record {
+	r.terms = unique.Make(Terms{Retried: true, RetryLimit: limit}.String())
+	return r
+}
+
+// Retry tells whether the record is from Retried, and with what limit. It may be the zero Record.
+func (r Record) Retry() (limit time.Duration, asked bool) {
+	if r == (Record{}) {
+		return 0, false
+	}
+	then, _ := r.Terms()
+	return then.RetryLimit, then.Retried
 }
 
 func (t Terms) allowMoreThan(then Terms) bool {
