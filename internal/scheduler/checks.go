@@ -48,22 +48,37 @@ func MayProve(settings *configs.Settings) bool {
 	return settings.NATS != "" || Checks(settings.ChecksFor("")).Proving() || slices.ContainsFunc(settings.Folders, provesIn)
 }
 
+const proverAdvice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
+
 // prepareProofs fails if some job is to keep a proof that none of its solvers can write.
-func (s *Setup) prepareProofs() (err error) {
-	const advice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
+func (s *Setup) prepareProofs() error {
 	if s.Settings.Proof && len(s.SolversFor(s.Settings.Terms)) == 0 {
-		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + advice)
+		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + proverAdvice)
 	}
 	for _, folder := range s.Settings.Folders {
 		own := s.with(Checks(s.Settings.ChecksFor(folder.Path + "/")))
 		if own.Settings.Proof && len(own.SolversFor(folder.Terms)) == 0 {
-			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, advice)
+			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, proverAdvice)
 		}
 	}
-	if MayProve(s.Settings) && len(s.Settings.ProofChecker) > 0 {
-		s.checker, err = solvers.FindChecker(s.Settings.ProofChecker)
+	if len(s.Settings.ProofChecker) > 0 {
+		s.checker, s.noChecker = solvers.FindChecker(s.Settings.ProofChecker)
 	}
-	return err
+	if MayProve(s.Settings) {
+		return s.noChecker
+	}
+	return nil
+}
+
+// CheckTask fails if a task's own checks ask for a proof that cannot be had here.
+func (s *Setup) CheckTask(task Task) error {
+	switch own := s.For(task); {
+	case own.Settings.Proof && len(own.SolversFor(own.TermsFor(task))) == 0:
+		return errors.New("a proof is asked for, but no solver in use can write a DRAT proof; " + proverAdvice)
+	case own.Checks().Proving():
+		return s.noChecker
+	}
+	return nil
 }
 
 // checkers are those that get a job's proof.

@@ -27,6 +27,8 @@ type Setup struct {
 	defaults []string
 	variants []*solvers.Solver
 	checker  *solvers.Solver
+	// noChecker is why the proof-checker, which the settings alone do not need, cannot be had.
+	noChecker error
 }
 
 // Custom converts [[solver]] or [[step]] tables.

@@ -20,8 +20,10 @@ var ErrInterrupted = fmt.Errorf("%w by its caller", ErrStopped)
 
 // Task is a formula to solve.
 type Task struct {
-	// Name is a path as package spelling writes it.
+	// Name is a path as package spelling writes it or, with Terms and Checks, any text.
 	Name string
+	// ID is what a daemon's clients know the job by.
+	ID string
 	// Terms, if nil, are those that the settings give to Name.
 	Terms *configs.Terms
 	// Checks, if nil, are those that the settings give to Name.

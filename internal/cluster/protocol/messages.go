@@ -5,7 +5,7 @@
 // Every step may be repeated, and one that fails is repeated alone. Content is checked
 // against its hash, and made again if it is lost.
 //
-// May import: configs, learner, internal/formula/cnf, internal/results,
+// May import: configs, learner, internal/api, internal/formula/cnf, internal/results,
 // internal/scheduler, internal/state, internal/view/eventlog
 package protocol
 
@@ -20,6 +20,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"satfolio/configs"
+	"satfolio/internal/api"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
@@ -42,6 +43,7 @@ const (
 // Order goes with a formula to a worker. It names solvers, and has no place for a command.
 type Order struct {
 	File   string
+	Job    string `json:",omitempty"` // the task's ID
 	Terms  configs.Terms
 	Checks scheduler.Checks
 	// Losses counts the workers that were lost before the job was last queued.
@@ -67,6 +69,9 @@ func JobID(o Order, digest string, checker bool) string {
 		o.File, digest, o.Terms.Priority, o.Terms.Timeout, o.Terms.Deadline, o.Terms.Solvers, o.Checks.Unsat, o.Checks.Proof, checker)
 	if o.Checks.Core {
 		text = append(text, " core"...)
+	}
+	if api.IsSubmitted(o.Job) { // several may have the same name
+		text = append(text, " "+o.Job...)
 	}
 	return shortHash(text)
 }

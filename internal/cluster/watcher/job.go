@@ -75,7 +75,7 @@ func (j *job) run() {
 // solve returns an entry without a result if that is in the facts.
 func (j *job) solve() (state.Entry, error) {
 	settings, terms := j.setup.Settings, j.setup.TermsFor(j.task)
-	j.order = protocol.Order{File: j.task.Name, Terms: terms, Checks: j.setup.Checks()}
+	j.order = protocol.Order{File: j.task.Name, Job: j.task.ID, Terms: terms, Checks: j.setup.Checks()}
 	j.lane = protocol.LaneFor(j.order, len(settings.ProofChecker) > 0)
 	recall := func(formula *cnf.Formula) bool {
 		j.known = scheduler.LookUp(j.Store, formula, j.Log)

@@ -94,7 +94,7 @@ func (w *Worker) take(message jetstream.Msg, lane protocol.Lane) bool {
 func (j *job) start() {
 	w := j.worker
 	task := scheduler.Task{
-		Name: j.File, Terms: &j.Terms, Checks: &j.Checks, Read: j.read, Done: j.done,
+		Name: j.File, ID: j.Job, Terms: &j.Terms, Checks: &j.Checks, Read: j.read, Done: j.done,
 		Studied: func(o learner.Observation) {
 			ctx, cancel := context.WithTimeout(w.sending, stopGrace)
 			defer cancel()

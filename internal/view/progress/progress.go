@@ -82,6 +82,9 @@ func (c *Counter) Finished(log *eventlog.Log, r *results.Result) {
 	if r.Verified {
 		event.Str("verification", r.Verification)
 	}
+	if r.Job != "" {
+		event.Str("job", r.Job)
+	}
 	if r.Worker != "" {
 		event.Str("worker", r.Worker)
 		story += " on " + r.Worker
