@@ -54,9 +54,15 @@ type Place struct {
 // SpareSuffix ends the names of an answer that has been withdrawn but not replaced.
 const SpareSuffix = ".old"
 
+// Open opens the one part of a result that is set, or else its JSON.
+func (f Folder) Open(file string, part Parts) (*os.File, error) {
+	list := part.suffixes()
+	return os.OpenFile(f.path(file, list[len(list)-1]), os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
+}
+
 // Read returns a result that was published earlier.
 func (f Folder) Read(file string) (*results.Result, error) {
-	text, err := os.OpenFile(f.path(file, jsonSuffix), os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
+	text, err := f.Open(file, Parts{})
 	if err != nil {
 		return nil, err
 	}

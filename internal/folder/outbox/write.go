@@ -5,6 +5,7 @@
 package outbox
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -45,6 +46,14 @@ func InputOf(name string) (input string, isResult bool) {
 		}
 	}
 	return "", false
+}
+
+// NamesOf returns those of all the files that an input's result may have.
+func NamesOf(input string) (names []string) {
+	for _, suffix := range suffixes {
+		names = append(names, input+suffix)
+	}
+	return names
 }
 
 // path takes an input's name, as it is or as a Result spells it.
@@ -111,19 +120,20 @@ func (f Folder) Publish(batch []*results.Result) []error {
 }
 
 func (f Folder) stage(r *results.Result) (files []staged, err error) {
+	name := cmp.Or(r.Job, r.File) // a submitted job's name is never a path
 	add := func(suffix string, create func(temporary string) error) {
 		if err == nil {
-			file := staged{temporaryFor(f.path(r.File, suffix)), f.path(r.File, suffix)}
+			file := staged{temporaryFor(f.path(name, suffix)), f.path(name, suffix)}
 			files, err = append(files, file), create(file.temporary)
 		}
 	}
-	err = os.MkdirAll(filepath.Dir(f.path(r.File, "")), 0o777)
+	err = os.MkdirAll(filepath.Dir(f.path(name, "")), 0o777)
 	if r.ProofFile != "" {
-		r.Proof = r.File + proofSuffix
+		r.Proof = name + proofSuffix
 		add(proofSuffix, func(temporary string) error { return createProof(temporary, r) })
 	}
 	if r.CoreFile != "" {
-		r.Core = r.File + coreSuffix
+		r.Core = name + coreSuffix
 		add(coreSuffix, func(temporary string) error { return create(temporary, r.WriteCore) })
 	}
 	if r.Status.Answered() {
@@ -205,6 +215,9 @@ func Move(from, to string) error {
 	}
 	return os.Remove(from)
 }
+
+// Sync makes a file or a folder durable.
+func Sync(path string) error { return syncPaths([]string{path}) }
 
 // syncPaths makes files or folders durable. For many, one flush of each file
 // system is far cheaper than one of each file.
