@@ -5,10 +5,18 @@
 package api
 
 import (
+	_ "embed"
+	"encoding/json"
+	"slices"
 	"time"
 
 	"satfolio/internal/results"
 )
+
+// OpenAPI describes the routes.
+//
+//go:embed openapi.yaml
+var OpenAPI string
 
 // The routes. Those of one job are JobPath and, below it, its parts and actions.
 const (
@@ -49,6 +57,12 @@ type Brief struct {
 type Job struct {
 	ID string `json:"id"`
 	results.Result
+}
+
+// MarshalJSON writes the id, and then the fields just as the result file has them.
+func (j Job) MarshalJSON() ([]byte, error) {
+	id, err := json.Marshal(j.ID)
+	return slices.Concat([]byte(`{"id":`), id, []byte(","), results.Marshal(j.Result)[1:]), err
 }
 
 // Open is true while the job has no result.
