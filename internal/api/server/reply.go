@@ -1,0 +1,82 @@
+package server
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"syscall"
+	"time"
+
+	"satfolio/internal/api"
+)
+
+// lingering is how long the body of a refused request is still taken, and dropped. Many
+// clients read no reply until they have sent it all.
+const lingering = 2 * time.Second
+
+type refusal struct {
+	status int
+	text   string
+}
+
+func (r refusal) Error() string { return r.text }
+
+// Refuse returns an error that a client gets with that status.
+func Refuse(status int, format string, args ...any) error {
+	return refusal{status, fmt.Sprintf(format, args...)}
+}
+
+func refusalOf(err error) (r refusal) {
+	switch {
+	case errors.As(err, &r):
+		return r
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
+		return refusal{http.StatusInsufficientStorage, "the daemon's disk has no room: " + err.Error()}
+	}
+	return refusal{http.StatusInternalServerError, err.Error()}
+}
+
+func refuse(w http.ResponseWriter, r *http.Request, err error) {
+	why := refusalOf(err)
+	switch why.status {
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+		w.Header().Set("Retry-After", "1")
+	}
+	if r.ContentLength != 0 {
+		w.Header().Set("Connection", "close") // or else net/http waits for the body before it replies
+	}
+	reply(w, why.status, api.Refusal{Error: why.text})
+	if control := http.NewResponseController(w); r.ContentLength != 0 && control.Flush() == nil && control.SetReadDeadline(time.Now().Add(lingering)) == nil {
+		_, _ = io.Copy(io.Discard, r.Body)
+	}
+}
+
+func reply(w http.ResponseWriter, status int, value any) {
+	text, _ := json.Marshal(value)
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Content-Length", strconv.Itoa(len(text)+1))
+	w.WriteHeader(status)
+	_, _ = pacedWriter{w}.Write(append(text, '\n')) // the client has gone
+}
+
+func replyWithJob(w http.ResponseWriter, job api.Job) {
+	if job.Open() {
+		w.Header().Set("Location", api.JobPath(job.ID))
+		reply(w, http.StatusAccepted, api.Brief{ID: job.ID, File: job.File, Status: job.Status})
+		return
+	}
+	reply(w, http.StatusOK, job)
+}
+
+// pacedWriter gives a reader any time in all, as long as it goes on reading.
+type pacedWriter struct{ http.ResponseWriter }
+
+func (p pacedWriter) Write(bytes []byte) (int, error) {
+	_ = http.NewResponseController(p.ResponseWriter).SetWriteDeadline(time.Now().Add(idleLimit))
+	return p.ResponseWriter.Write(bytes)
+}
