@@ -32,6 +32,7 @@ const suspectStrikes, fatalStrikes = 2, 100
 // attempt is one try at a file. It belongs to the scheduler's goroutines until it is over.
 type attempt struct {
 	*daemon
+	via   *door
 	name  string
 	place outbox.Place
 	stamp inbox.Stamp
@@ -40,6 +41,10 @@ type attempt struct {
 	// previous is the record that still holds if the content is the same, or whose doubted answer may.
 	previous *record.Record
 	sha256   string
+	// submitted is true for a formula from the spool, which is known to be whole.
+	submitted bool
+	own       ownTerms
+	withdrawn cancellation
 }
 
 func (d *daemon) try(in *input) {
@@ -48,7 +53,10 @@ func (d *daemon) try(in *input) {
 	}
 	key := fnv.New64a()
 	_, _ = fmt.Fprint(key, in.name, in.stamp)
-	a := &attempt{daemon: d, name: in.name, place: d.placeOf(in.name), stamp: in.stamp, since: in.since, key: key.Sum64()}
+	a := &attempt{
+		daemon: d, via: d.doorOf(in.name), name: in.name, place: d.placeOf(in.name), stamp: in.stamp, since: in.since, key: key.Sum64(),
+		submitted: d.submissions[in.name] != nil, own: d.ownTermsOf(in.name), withdrawn: in.withdrawn,
+	}
 	if r, recorded := d.records[in.name]; recorded && (r.HasDoubtedAnswer() || !d.isDue(in.name, r) && r.Status() != results.Error) {
 		a.previous = &r
 	}
@@ -58,21 +66,32 @@ func (d *daemon) try(in *input) {
 		submit = d.remote.Submit
 	}
 	in.cancel = submit(scheduler.Task{
-		Name: spelling.Of(in.name), Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
+		Name: d.labelOf(in.name), ID: idOf(in.name), Terms: a.own.terms, Checks: a.own.checks,
+		Suspect: d.lock.Strikes(a.key) >= suspectStrikes, Read: a.read,
 		Done:    func(report scheduler.Report) { a.done(in, report) },
 		Studied: d.studied,
 	})
+	if a.withdrawn != "" {
+		in.cancel(a.withdrawn)
+	}
 }
 
 func (d *daemon) studied(o learner.Observation) {
-	d.publisher.Publish(state.Entry{Observation: &o}, outbox.Place{}, func(bool, error) {})
+	d.watched.publisher.Publish(state.Entry{Observation: &o}, outbox.Place{}, func(bool, error) {})
 }
 
 func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
-	if a.lock.Strikes(a.key) >= fatalStrikes {
+	switch {
+	case a.withdrawn != "":
+		return nil, a.withdrawn
+	case a.own.err != nil:
+		return nil, a.own.err
+	case a.lock.Strikes(a.key) >= fatalStrikes:
 		return nil, errors.New("the daemon died again and again while this file was in progress; touch it to have it tried again")
+	case a.submitted:
+		options.Relaxed = a.own.relaxed
 	}
-	file, err := a.inbox.Open(a.name)
+	file, err := a.via.inbox.Open(a.name)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +120,7 @@ func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, 
 	switch settle := a.current().Settings.Settle; {
 	case !file.Steady():
 		err = inbox.ErrInFlux
-	case doubtful && rested < settle:
+	case doubtful && !a.submitted && rested < settle:
 		err = restError{settle - rested}
 	case same:
 		if r, stands := a.previous.Reread(formula, err); stands {
@@ -116,8 +135,8 @@ func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, 
 
 // hasSameContent spares a file that was only touched, copied or given to another owner.
 func (a *attempt) hasSameContent(ctx context.Context, file *inbox.File) bool {
-	known, err := a.store.FileHash(string(a.out), a.name)
-	if err != nil || known == "" || !a.out.Has(a.name) {
+	known, err := a.store.FileHash(a.via.shelf, a.name)
+	if err != nil || known == "" || !a.via.out.Has(a.name) {
 		return false
 	}
 	defer context.AfterFunc(ctx, func() { file.Close() })()
@@ -132,10 +151,17 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	a.lock.Leave(a.key)
 	result, cause := report.Result, report.Err
 	entry, held := report.Entry, record.Terms{}
+	if result.Job = ""; a.submitted {
+		result.Job = a.name
+	}
 	var rest restError
 	switch {
 	case cause == nil:
-		held = termsOf(report)
+		if held = termsOf(report); held.Timeout > 0 && a.own.terms != nil {
+			held.Timeout = max(held.Timeout, a.own.terms.Timeout) // so that only a limit above both makes it due
+		}
+	case errors.As(cause, new(cancellation)):
+		result.Status, result.Error, held.Withdrawn = results.Cancelled, cause.Error(), true
 	case errors.Is(cause, errUnchanged):
 		entry = state.Entry{}
 		result.SHA256, result.Status = a.sha256, a.previous.Status()
@@ -154,18 +180,18 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 		result.Status, result.Error = results.Error, cause.Error()
 		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, watcher.ErrKillsWorkers)
 	}
-	if entry.Result != nil && !result.Status.Answered() && a.previous != nil && a.previous.HasDoubtedAnswer() && a.out.Has(a.name) {
+	if entry.Result != nil && !result.Status.Answered() && a.previous != nil && a.previous.HasDoubtedAnswer() && a.via.out.Has(a.name) {
 		a.place.Spare = true
 		result.Warnings = append(result.Warnings, "an earlier version's answer may be wrong; its files now end in "+outbox.SpareSuffix)
 	}
 	parts := outbox.PartsOf(result)
 	held.Proof, held.Core = parts.Proof, parts.Core
-	entry.Out = string(a.out)
-	entry.File = &state.File{Out: string(a.out), Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
+	entry.Out = string(a.via.out)
+	entry.File = &state.File{Out: a.via.shelf, Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
 	if entry.Result == nil {
 		entry.File.Terms = a.previous.StoredTerms()
 	}
-	a.publisher.Publish(entry, a.place, func(published bool, obstacle error) {
+	a.via.publisher.Publish(entry, a.place, func(published bool, obstacle error) {
 		// Logged here, before the job's place is free for the next to start.
 		if a.progress.Open.Add(-1); published {
 			if a.lock.Acquit(a.key); entry.Result != nil {
@@ -181,19 +207,23 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	})
 }
 
-// clearAway moves or deletes an answered input, if the settings ask for that.
+// clearAway moves or deletes an answered input, if the settings ask for that. The spool keeps none.
 func (a *attempt) clearAway(result *results.Result) {
 	settings := a.current().Settings
-	if settings.Answered == "keep" || !result.Status.Answered() || a.inbox.StampOf(a.name) != a.stamp {
+	action := settings.Answered
+	if a.submitted {
+		action = "delete"
+	}
+	if action == "keep" || !result.Status.Answered() || a.via.inbox.StampOf(a.name) != a.stamp {
 		return
 	}
 	var err error
-	if path := filepath.Join(a.inbox.Root, a.name); settings.Answered == "move" {
+	if path := filepath.Join(a.via.inbox.Root, a.name); action == "move" {
 		err = outbox.Move(path, outbox.FreeName(filepath.Join(settings.AnsweredFolder, a.name)))
 	} else {
 		err = os.Remove(path)
 	}
 	if err != nil {
-		a.log.Warn("input_kept").Str("file", result.File).Err(err).Msgf("could not %s %s: %v", settings.Answered, result.File, err)
+		a.log.Warn("input_kept").Str("file", result.File).Err(err).Msgf("could not %s %s: %v", action, result.File, err)
 	}
 }

@@ -7,7 +7,6 @@ import (
 
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/outbox"
-	"satfolio/internal/folder/spelling"
 	"satfolio/internal/results"
 )
 
@@ -19,7 +18,8 @@ type blockage struct {
 }
 
 func (d *daemon) placeOf(name string) outbox.Place {
-	place := outbox.Place{Folder: d.out, File: name, Shared: d.outIsShared}
+	via := d.doorOf(name)
+	place := outbox.Place{Folder: via.out, File: name, Shared: via == &d.watched && d.outIsShared}
 	if r, recorded := d.records[name]; recorded && place.Shared {
 		then, _ := r.Terms()
 		place.Written = outbox.Parts{Solution: r.Status().Answered(), Proof: then.Proof, Core: then.Core}
@@ -30,7 +30,7 @@ func (d *daemon) placeOf(name string) outbox.Place {
 func (d *daemon) block(in *input, result *results.Result, obstacle error) {
 	d.log.Error("result_blocked").Str("file", result.File).Str("status", string(result.Status)).Str("reason", obstacle.Error()).
 		Msgf("cannot write the result of %s (%s): %v", result.File, result.Status, obstacle)
-	delete(d.inputs, in.name)
+	d.release(in)
 	d.forget(in.name)
 	switch in.stamp {
 	case inbox.Gone:
@@ -54,7 +54,7 @@ func (d *daemon) retryUnblocked() {
 func (d *daemon) troubles() []string {
 	all := d.log.Troubles()
 	if names := slices.Sorted(maps.Keys(d.blocked)); len(names) > 0 {
-		all = append(all, fmt.Sprintf("cannot write the results of %d of the files, the first being %s (the log says why)", len(names), spelling.Of(names[0])))
+		all = append(all, fmt.Sprintf("cannot write the results of %d of the files, the first being %s (the log says why)", len(names), d.labelOf(names[0])))
 	}
 	return all
 }

@@ -7,7 +7,6 @@ import (
 
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/record"
-	"satfolio/internal/folder/spelling"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
 )
@@ -39,6 +38,18 @@ type input struct {
 	resting bool
 	pause   time.Duration
 	noticed bool
+
+	// withdrawn is set once it is to end as cancelled, unless it changes first.
+	withdrawn cancellation
+	over      chan struct{} // made when someone waits
+}
+
+// ended returns a channel that is closed when the input is released.
+func (in *input) ended() <-chan struct{} {
+	if in.over == nil {
+		in.over = make(chan struct{})
+	}
+	return in.over
 }
 
 func (d *daemon) changed(changes []inbox.Change) {
@@ -50,7 +61,7 @@ func (d *daemon) changed(changes []inbox.Change) {
 			d.update(in, c.Stamp)
 		case c.Stamp == inbox.Gone:
 			d.forget(c.Name)
-		case !recorded || r.Stamp != c.Stamp || !d.out.Has(c.Name) || d.isDue(c.Name, r):
+		case !recorded || r.Stamp != c.Stamp || !d.watched.out.Has(c.Name) || d.isDue(c.Name, r):
 			d.take(c.Name, c.Stamp)
 		}
 	}
@@ -67,14 +78,32 @@ func (d *daemon) take(name string, stamp inbox.Stamp) {
 	in := &input{name: name, stamp: stamp, since: time.Now()}
 	d.inputs[name] = in
 	d.progress.Open.Add(1)
+	d.countSubmission(name, +1)
 	d.try(in)
+}
+
+// release undoes take, but for the progress.
+func (d *daemon) release(in *input) {
+	delete(d.inputs, in.name)
+	if d.countSubmission(in.name, -1); in.over != nil {
+		close(in.over)
+	}
+}
+
+// withdraw ends a job as cancelled. One that waits for its writer gets an attempt to end in.
+func (d *daemon) withdraw(in *input, why cancellation) {
+	if in.withdrawn = why; in.cancel == nil {
+		d.try(in)
+	} else {
+		in.cancel(why)
+	}
 }
 
 func (d *daemon) update(in *input, stamp inbox.Stamp) {
 	if stamp == in.stamp {
 		return
 	}
-	in.stamp, in.since = stamp, time.Now()
+	in.stamp, in.since, in.withdrawn = stamp, time.Now(), ""
 	switch {
 	case in.cancel != nil && stamp == inbox.Gone:
 		in.cancel(errRemoved)
@@ -93,9 +122,12 @@ func (d *daemon) drop(in *input) {
 	if in.timer != nil {
 		in.timer.Stop()
 	}
-	delete(d.inputs, in.name)
+	d.release(in)
 	d.progress.Open.Add(-1)
 	d.forget(in.name)
+	if s := d.submissions[in.name]; s != nil {
+		s.void = true
+	}
 }
 
 func (d *daemon) retryIn(in *input, wait time.Duration) {
@@ -114,33 +146,35 @@ func (d *daemon) retryIn(in *input, wait time.Duration) {
 func (d *daemon) wait(in *input, cause error) {
 	in.cancel = nil
 	// Events may lag behind, and with --once there are none.
-	if now := d.inbox.StampOf(in.name); now != in.stamp {
+	if now := d.doorOf(in.name).inbox.StampOf(in.name); now != in.stamp {
 		in.stamp, in.since = now, time.Now()
 	}
 	in.pause = min(max(2*in.pause, firstPause), longestPause)
 	wait := in.pause
 	var rest restError
 	switch {
-	case in.stamp == inbox.Gone && d.inbox.IsThere():
+	case in.stamp == inbox.Gone && (d.submissions[in.name] != nil || d.watched.inbox.IsThere()):
 		d.drop(in)
 		return
 	case in.stamp == inbox.Gone && d.current().Settings.Once:
-		d.log.Trouble("read the folder "+d.inbox.Root, fs.ErrNotExist)
+		d.log.Trouble("read the folder "+d.watched.inbox.Root, fs.ErrNotExist)
 		d.drop(in)
 		return
+	case in.withdrawn != "":
+		wait = 0
 	case errors.As(cause, &rest) && in.stamp == in.attempt:
 		wait, in.resting = rest.left, true
 	}
 	if !in.noticed && (wait > time.Second || in.pause == longestPause) {
 		in.noticed = true
-		name := spelling.Of(in.name)
+		name := d.labelOf(in.name)
 		d.log.Info("file_waiting").Str("file", name).Str("reason", cause.Error()).Msgf("waiting for %s: %v", name, cause)
 	}
 	d.retryIn(in, wait)
 }
 
 func (d *daemon) finished(in *input, entry state.Entry, published bool) {
-	delete(d.inputs, in.name)
+	d.release(in)
 	if !published {
 		return
 	}
@@ -149,7 +183,7 @@ func (d *daemon) finished(in *input, entry state.Entry, published bool) {
 	switch status := entry.File.Status; {
 	case in.stamp == inbox.Gone:
 		d.forget(in.name)
-	case in.stamp != in.attempt, status == results.Cancelled, status != results.Error && d.isDue(in.name, r):
+	case in.stamp != in.attempt, status != results.Error && d.isDue(in.name, r):
 		d.take(in.name, in.stamp)
 	}
 }

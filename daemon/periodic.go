@@ -19,10 +19,10 @@ func (d *daemon) tick() {
 		d.failure = errDisplaced
 		return
 	}
-	if now := d.out.Identity(); now != d.outIdentity && now != 0 {
+	if now := d.watched.out.Identity(); now != d.outIdentity && now != 0 {
 		d.outIdentity = now
-		d.log.Warn("results_displaced").Msgf("the folder %s is a new one; writing again the results that it lacks", d.out)
-		d.retryWhere(func(name string, _ record.Record) bool { return !d.out.Has(name) })
+		d.log.Warn("results_displaced").Msgf("the folder %s is a new one; writing again the results that it lacks", d.watched.out)
+		d.retryWhere(func(name string, _ record.Record) bool { return !d.doorOf(name).out.Has(name) })
 	}
 	d.retryUnblocked()
 	if setup := d.current(); slices.ContainsFunc(setup.All, (*solvers.Solver).Changed) {
@@ -31,9 +31,10 @@ func (d *daemon) tick() {
 	// The store can be busy for seconds, which must not hold up this goroutine.
 	if !d.maintaining {
 		d.maintaining = true
-		forgotten := d.takeForgotten()
+		forgotten, expired := d.takeForgotten(), d.lookOverSubmissions()
 		d.maintenance.Go(func() {
 			d.writeStatus(live)
+			d.desk.expire(expired)
 			err := d.maintainStore(forgotten)
 			distrusted, listErr := d.store.Distrusted()
 			d.mailbox.post(func() { d.maintained(distrusted, listErr == nil, errors.Join(err, listErr)) })
@@ -52,8 +53,13 @@ func (d *daemon) takeForgotten() []string {
 
 func (d *daemon) maintainStore(forgotten []string) error {
 	settings := d.current().Settings
-	if len(forgotten) > 0 {
-		if err := d.store.ForgetFiles(string(d.out), forgotten); err != nil {
+	byShelf := map[string][]string{}
+	for _, name := range forgotten {
+		shelf := d.doorOf(name).shelf
+		byShelf[shelf] = append(byShelf[shelf], name)
+	}
+	for shelf, names := range byShelf {
+		if err := d.store.ForgetFiles(shelf, names); err != nil {
 			return err
 		}
 	}

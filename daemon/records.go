@@ -43,6 +43,9 @@ func termsOf(report scheduler.Report) (terms record.Terms) {
 }
 
 func (d *daemon) isDue(file string, r record.Record) bool {
+	if d.submissions[file] != nil {
+		return r.IsDueOnItsOwn(d.distrusted)
+	}
 	setup := d.current().For(scheduler.Task{Name: spelling.Of(file)})
 	return r.IsDue(wantedBy(setup.Checks()), func() record.Terms { return currentTerms(setup, file) }, d.distrusted) || d.lacksBacking(setup, file, r)
 }
@@ -56,7 +59,7 @@ func (d *daemon) lacksBacking(setup *scheduler.Setup, file string, r record.Reco
 	if terms, _ := r.Terms(); len(terms.Word) > 0 || terms.Proved {
 		return false
 	}
-	old, _ := d.out.Read(file)
+	old, _ := d.watched.out.Read(file)
 	return old != nil && (state.Fallen(d.distrusted, state.RestsOn(old, "")...) || setup.ConfirmsItself(old, ""))
 }
 
@@ -67,7 +70,7 @@ func (d *daemon) loadRecords(found []inbox.Change) (err error) {
 	}
 	allSeen := len(d.log.Troubles()) == 0
 	var unmarked []state.File
-	err = d.store.Files(string(d.out), func(f state.File) {
+	err = d.store.Files(d.watched.shelf, func(f state.File) {
 		at, present := slices.BinarySearchFunc(found, f.Name, inbox.ByName)
 		switch {
 		case present:
@@ -93,7 +96,7 @@ func (d *daemon) loadRecords(found []inbox.Change) (err error) {
 func (d *daemon) review(unmarked []state.File) {
 	var standing []state.Entry
 	for _, f := range unmarked {
-		old, _ := d.out.Read(f.Name)
+		old, _ := d.watched.out.Read(f.Name)
 		r, stands := d.records[f.Name].Review(old)
 		if d.records[f.Name] = r; stands {
 			f.Terms = r.StoredTerms()

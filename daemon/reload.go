@@ -29,12 +29,19 @@ func reloadWith(log *eventlog.Log, systemd *notifier, options Options, adopt fun
 func (d *daemon) adopt(settings *configs.Settings, why string) error {
 	warnOfFixed(d.log, settings.KeepFixed(d.current().Settings))
 	setup, err := watcherSetup(settings)
-	if err == nil {
-		err = d.reconfigure(setup)
-	}
 	if err != nil {
 		return err
 	}
+	adoptSecrets := func() {}
+	if why != solverChanged {
+		if adoptSecrets, err = d.server.ReadSecrets(settings); err != nil {
+			return err
+		}
+	}
+	if err := d.reconfigure(setup); err != nil {
+		return err
+	}
+	adoptSecrets()
 	logReloaded(d.log, setup, why+"; "+d.describe(setup))
 	d.retryWhatIsDue()
 	return nil

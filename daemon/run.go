@@ -13,10 +13,12 @@ import (
 	"time"
 
 	"satfolio/configs"
+	"satfolio/internal/api/server"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/publisher"
 	"satfolio/internal/folder/record"
+	"satfolio/internal/folder/spool"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
@@ -33,17 +35,19 @@ type Options struct {
 	Reloaded func(error)
 }
 
-// daemon joins the inbox, the service and the output folder. Its state belongs
+// daemon joins the doors and the service. Its state belongs
 // to the goroutine in loop; others reach it through post.
 type daemon struct {
 	*service
 	options     Options
 	lock        *state.Lock
-	inbox       *inbox.Inbox
-	out         outbox.Folder
+	watched     door
+	spooled     door
+	spool       spool.Folder
 	outIdentity uint64
 	outIsShared bool // the watched folder is the output folder, or lies in it
-	publisher   *publisher.Publisher
+	desk        *desk
+	server      *server.Server
 	remote      *remote // nil on one machine
 	mailbox     mailbox
 	systemd     notifier
@@ -51,15 +55,20 @@ type daemon struct {
 	records     map[string]record.Record
 	inputs      map[string]*input
 	blocked     map[string]blockage
-	distrusted  []state.Distrust
-	forgotten   []string
-	progress    progress.Counter
-	alreadyDone int
-	address     string
-	lastStatus  []byte // what was last written for `satfolio status`
-	maintaining bool
-	maintenance sync.WaitGroup
-	stopping    bool
+	submissions map[string]*submission
+	// openSubmissions are those without a result, and those that are being accepted.
+	openSubmissions int64
+	distrusted      []state.Distrust
+	forgotten       []string
+	progress        progress.Counter
+	alreadyDone     int
+	address         string
+	socket          string
+	lastStatus      []byte // what was last written for `satfolio status`
+	maintaining     bool
+	maintenance     sync.WaitGroup
+	stopping        bool
+	stopped         chan struct{} // closed as stopping is set
 	// failure ends the daemon.
 	failure error
 }
@@ -102,7 +111,11 @@ func run(ctx context.Context, settings *configs.Settings, options Options) (*con
 	if err := db.Verify(); err != nil {
 		return nil, err
 	}
-	d := &daemon{options: options, records: map[string]record.Record{}, inputs: map[string]*input{}, blocked: map[string]blockage{}, mailbox: mailbox{ready: make(chan struct{}, 1)}}
+	d := &daemon{
+		options: options, mailbox: mailbox{ready: make(chan struct{}, 1)}, stopped: make(chan struct{}),
+		records: map[string]record.Record{}, inputs: map[string]*input{}, blocked: map[string]blockage{}, submissions: map[string]*submission{},
+	}
+	d.desk = &desk{daemon: d}
 	if d.lock, err = db.Lock(); err != nil {
 		return nil, err
 	}
@@ -144,9 +157,13 @@ func (d *daemon) openFolders(settings *configs.Settings, log *eventlog.Log) erro
 	if len(folders) > 3 && folders[3] == folders[0] {
 		return errors.New("--answered-folder must differ from --watch")
 	}
-	d.inbox = inbox.New(inbox.Options{Root: folders[0], Exclude: folders[1:], FollowSymlinks: settings.FollowSymlinks}, log)
-	d.out = outbox.Folder(folders[1])
-	d.outIdentity = d.out.Identity()
+	spooled := filepath.Join(folders[2], spool.FolderName)
+	watching := inbox.Options{Root: folders[0], Exclude: append(folders[1:], spooled), FollowSymlinks: settings.FollowSymlinks}
+	d.watched = door{inbox: inbox.New(watching, log), out: outbox.Folder(folders[1]), shelf: folders[1]}
+	// The spool itself may be a link to a larger disk.
+	d.spooled = door{inbox: inbox.New(inbox.Options{Root: spooled, FollowSymlinks: true}, log), out: outbox.Folder(spooled), shelf: spool.FolderName}
+	d.spool = spool.Folder(spooled)
+	d.outIdentity = d.watched.out.Identity()
 	d.outIsShared = strings.HasPrefix(folders[0]+"/", folders[1]+"/")
 	scheduler.RemoveStaleProofs(settings.State)
 	return nil
@@ -154,28 +171,32 @@ func (d *daemon) openFolders(settings *configs.Settings, log *eventlog.Log) erro
 
 func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	settings := d.current().Settings
-	d.publisher = publisher.Start(publisher.Options{Out: d.out, Store: d.store, Log: d.log, Stored: d.catchUp, Impatient: settings.Once, Flooded: func() bool {
-		const flood = 200
-		return d.progress.Open.Load() > flood && d.current().Settings.MaxActive == 0
-	}})
+	for _, via := range d.doors() {
+		via.publisher = publisher.Start(publisher.Options{Out: via.out, Store: d.store, Log: d.log, Stored: d.catchUp, Impatient: settings.Once, Flooded: func() bool {
+			const flood = 200
+			return via == &d.watched && d.progress.Open.Load() > flood && d.current().Settings.MaxActive == 0
+		}})
+	}
 	watching, stopWatching := context.WithCancel(ctx)
 	var watcher sync.WaitGroup
 	if !settings.Once {
-		d.inbox.Listen()
+		d.watched.inbox.Listen()
 	}
-	found, linkErr := d.inbox.Scan(), d.prepareRemote()
-	stopListening, err := d.listen()
-	defer stopListening()
-	if d.failure = errors.Join(explainListening(err), linkErr, d.loadRecords(found)); d.failure == nil {
+	found, linkErr := d.watched.inbox.Scan(), d.prepareRemote()
+	submitted, spoolErr := d.loadSubmissions()
+	listenErr := d.listen()
+	defer d.server.Close()
+	if d.failure = errors.Join(explainListening(listenErr), linkErr, spoolErr, d.loadRecords(found)); d.failure == nil {
 		d.writeStatus(d.live())
 		d.announceReady(len(found))
+		d.resume(submitted) // first, as someone may be waiting
 		d.changed(found)
-		d.alreadyDone = len(found) - len(d.inputs)
+		d.alreadyDone = len(found) - len(d.inputs) + int(d.openSubmissions)
 		d.remote.start()
 		watcher.Go(func() { d.checkNetwork(watching) })
 		if !settings.Once {
 			watcher.Go(func() {
-				d.inbox.Watch(watching, func() time.Duration { return d.current().Settings.Rescan }, func(changes []inbox.Change) {
+				d.watched.inbox.Watch(watching, func() time.Duration { return d.current().Settings.Rescan }, func(changes []inbox.Change) {
 					d.mailbox.post(func() { d.changed(changes) })
 				})
 			})
@@ -184,6 +205,7 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	}
 
 	d.stopping = true
+	close(d.stopped)
 	if errors.Is(d.failure, errDisplaced) {
 		d.systemd.reloading()
 	} else {
@@ -191,10 +213,14 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 	}
 	stopWatching()
 	watcher.Wait()
-	d.publisher.Hurry()
+	for _, via := range d.doors() {
+		via.publisher.Hurry()
+	}
 	d.remote.stop()
 	d.stop()
-	d.publisher.Close()
+	for _, via := range d.doors() {
+		via.publisher.Close()
+	}
 	d.maintenance.Wait()
 	d.mailbox.deliver()
 	d.log.Trouble("keep the store up to date", d.maintainStore(d.takeForgotten()))
@@ -210,8 +236,8 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 func (d *daemon) announceReady(files int) {
 	setup := d.current()
 	settings, names := setup.Settings, scheduler.Names(setup.SolversFor(setup.Settings.Terms))
-	d.log.Info("ready").Str("watch", d.inbox.Root).Str("out", string(d.out)).Str("state", settings.State).Str("policy", settings.Policy).
-		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).Str("listen", d.address).
+	d.log.Info("ready").Str("watch", d.watched.inbox.Root).Str("out", string(d.watched.out)).Str("state", settings.State).Str("policy", settings.Policy).
+		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).Str("listen", d.address).Str("socket", d.socket).
 		Msgf("%d files in %s; %s", files, settings.Watch, d.describe(setup))
 	d.scheduler.Announce("start")
 	d.systemd.ready()

@@ -1,7 +1,7 @@
 // Package daemon is satfolio at work: Run serves a watched folder, and Solve
 // one formula. Both learn into the same store. Work solves for a Run elsewhere.
 //
-// May import: configs, learner, solvers, internal/cluster/..., internal/folder/...,
+// May import: configs, learner, solvers, internal/api/..., internal/cluster/..., internal/folder/...,
 // internal/formula/cnf, internal/rehearsal, internal/results, internal/sandbox, internal/scheduler,
 // internal/state, internal/view/...
 package daemon

@@ -1,0 +1,49 @@
+package daemon
+
+import (
+	"strings"
+
+	"satfolio/configs"
+	"satfolio/internal/api"
+	"satfolio/internal/scheduler"
+	"satfolio/learner"
+)
+
+// ownTerms are what a submission or a retry has asked for. Where they are nil, the job's folder decides.
+type ownTerms struct {
+	terms   *configs.Terms
+	checks  *scheduler.Checks
+	relaxed bool
+	// err is set if the settings have changed so that they no longer allow these.
+	err error
+}
+
+func (d *daemon) ownTermsOf(name string) (own ownTerms) {
+	settings := d.current().Settings
+	if s := d.submissions[name]; s != nil {
+		own = submittedTerms(settings, s.Terms)
+	}
+	if limit, _ := d.records[name].Retry(); limit > 0 {
+		if own.terms == nil {
+			own.terms = new(settings.TermsFor(name))
+		}
+		own.terms.Timeout, own.terms.Deadline = limit, 0
+	}
+	if own.terms != nil && own.terms.Timeout == api.NoLimit && needsLimit(settings) {
+		own.terms.Timeout = settings.Timeout
+	}
+	return own
+}
+
+func submittedTerms(general *configs.Settings, asked map[string]string) ownTerms {
+	settings, err := general.ForJob(asked)
+	if err != nil {
+		settings = general
+	}
+	return ownTerms{new(settings.Terms), new(scheduler.Checks(settings.ChecksFor(""))), settings.Relaxed, err}
+}
+
+// needsLimit is true where slices are parts of the limit, or solvers are run up to it to learn.
+func needsLimit(settings *configs.Settings) bool {
+	return strings.HasPrefix(settings.Policy, "og") || settings.Feedback != string(learner.Partial)
+}
