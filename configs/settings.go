@@ -65,6 +65,8 @@ type Settings struct {
 	WorkerTimeout                        time.Duration
 	Name                                 string
 
+	Server, ServerCA string
+
 	Own []Solver
 	// Steps are the [[step]] tables, which have a name and a command.
 	Steps   []Solver
@@ -132,6 +134,8 @@ const (
 	Watching
 	// Linking settings lead to a cluster.
 	Linking
+	// calling settings lead a client to a running daemon.
+	calling
 	// fixed marks a setting whose change takes a restart.
 	fixed
 
@@ -183,6 +187,9 @@ func (s *Settings) table() []setting {
 		{"max-variables", Solving, "268435455", count{&s.MaxVariables, 1, 1<<30 - 1}, "highest variable"},
 		{"max-clauses", Solving, "2000000000", count{&s.MaxClauses, 1, math.MaxInt32}, "most clauses"},
 		{"max-output", Solving, "256MiB", size{&s.MaxOutput, 1}, "most that a run may print besides its model"},
+
+		{"server", calling, "", verbatim{&s.Server, "URL|DIR"}, "use this running daemon, given by its URL or its state folder"},
+		{"server-ca", calling, "", verbatim{&s.ServerCA, "FILE"}, "certificates that an https --server's must be signed by (default: the system's)"},
 
 		{"nats", Linking | fixed, "", verbatim{&s.NATS, "URL"}, "NATS server through which workers get the jobs"},
 		{"nats-creds", Linking | fixed, "", verbatim{&s.NATSCreds, "FILE"}, "NATS credentials file"},

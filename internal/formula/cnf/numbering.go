@@ -49,6 +49,19 @@ func (n Numbering) Original(literal int) int {
 	return n.original(literal)
 }
 
+// CleanModel returns a model of the user's variables as one of the clean copy's.
+func (n Numbering) CleanModel(original Model) (clean Model) {
+	if !n.IsSparse() {
+		return original
+	}
+	for i, variable := range n.used {
+		if original.Value(int(variable)) {
+			clean.Set(i + 1)
+		}
+	}
+	return clean
+}
+
 // Literals visits a model in the user's numbering. Unused variables are false.
 func (n Numbering) Literals(model Model, visit func(literal int)) {
 	count, listsAll := n.Variables, true
