@@ -34,9 +34,11 @@ type Launcher struct {
 
 // NewLauncher returns a Launcher, which must be closed after its last run.
 func NewLauncher() *Launcher {
-	// Only the daemon may speak to systemd, or know the server's password.
+	// Only the daemon may speak to systemd, or know a server's password. A solver
+	// that is satfolio must not hand its formula back to the daemon that waits for it.
+	hidden := []string{"NOTIFY_SOCKET=", "WATCHDOG_", "SATFOLIO_NATS", "SATFOLIO_SERVER=", "SATFOLIO_TOKEN="}
 	environment := slices.DeleteFunc(os.Environ(), func(entry string) bool {
-		return strings.HasPrefix(entry, "NOTIFY_SOCKET=") || strings.HasPrefix(entry, "WATCHDOG_") || strings.HasPrefix(entry, "SATFOLIO_NATS")
+		return slices.ContainsFunc(hidden, func(prefix string) bool { return strings.HasPrefix(entry, prefix) })
 	})
 	return &Launcher{supervisor: proc.NewSupervisor(), environment: environment}
 }
