@@ -39,6 +39,7 @@ type Request struct {
 
 // Solve answers one formula as a competition solver would, and returns such a
 // solver's exit code: 10, 20, or 0 for unknown, as when the context ends first.
+// If the settings name a server, that does the solving.
 func Solve(ctx context.Context, settings *configs.Settings, request Request) (int, error) {
 	log := eventlog.New(request.Log, settings.LogFormat, settings.LogLevel)
 	own := *settings
@@ -49,6 +50,8 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 		return request.print(stopped(ctx, results.Result{File: request.Name}), false)
 	} else if err != nil {
 		return 0, err
+	} else if settings.Server != "" {
+		return askServer(ctx, settings, request, files, log)
 	}
 	setup, err := scheduler.NewSetup(settings)
 	if err != nil {

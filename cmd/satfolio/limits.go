@@ -41,7 +41,7 @@ func (c *solveCall) limit(ctx context.Context, flags *pflag.FlagSet, settings *c
 	wall := time.Duration(min(c.seconds, noLimit.Seconds()) * float64(time.Second))
 	if (c.unlimited || wall > 0) && !timeoutIsSet(flags, settings.File) && !needsLimit(settings) {
 		settings.Timeout = noLimit
-		if wall > 0 {
+		if wall > 0 && settings.Server == "" { // a server's cores are not known
 			cores := max(int64(runtime.NumCPU()), settings.Cores)
 			settings.Timeout = time.Duration(min(max(c.seconds, 1)*float64(cores), noLimit.Seconds()) * float64(time.Second))
 		}
@@ -74,8 +74,9 @@ func timeoutIsSet(flags *pflag.FlagSet, settingsFile string) bool {
 }
 
 // needsLimit is true where slices are parts of the limit, or solvers are run up to it to learn.
+// A server sees to that itself.
 func needsLimit(settings *configs.Settings) bool {
-	return strings.HasPrefix(settings.Policy, "og") || settings.Feedback != string(learner.Partial)
+	return settings.Server == "" && (strings.HasPrefix(settings.Policy, "og") || settings.Feedback != string(learner.Partial))
 }
 
 // watchCPU reports when this process and its descendants have used a budget. The

@@ -26,11 +26,13 @@ func solveCommand(exitCode *int) *cobra.Command {
 		Long: `Solve one formula, and print s and v lines as a competition solver would.
 The exit code is 10 for SAT, 20 for UNSAT, 0 for unknown and 1 for an error.
 It uses and feeds the same learned state as "run", also while that is running.
-The word "solve" may be left out; --timeout then has no default.`,
+The word "solve" may be left out; --timeout then has no default.
+With --server a running daemon solves it, and the model is checked here.`,
 		Example: `  satfolio solve problem.cnf.xz
   encode | satfolio solve -q -t 30
   satfolio solve problem.cnf --check-unsat proof --core needed.cnf
-  satfolio solve problem.cnf problem.drat --no-binary`,
+  satfolio solve problem.cnf problem.drat --no-binary
+  satfolio solve problem.cnf --server /var/lib/satfolio --json`,
 		Args: arguments(0, 2),
 		RunE: call.run,
 	}
@@ -52,9 +54,9 @@ type solveCall struct {
 	asJSON                           bool
 }
 
-func addSolveSettings(flags *pflag.FlagSet) {
-	configs.AddFlags(flags, configs.Stored|configs.Learning|configs.Solving)
-}
+const solveGroups = configs.Stored | configs.Learning | configs.Solving
+
+func addSolveSettings(flags *pflag.FlagSet) { configs.AddFlags(flags, solveGroups) }
 
 func (c *solveCall) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&c.proofFile, "proof-file", "", "implies --proof, and keeps it in this `FILE` rather than ./NAME.drat")
@@ -66,6 +68,9 @@ func (c *solveCall) addFlags(flags *pflag.FlagSet) {
 	flags.BoolVar(&c.textProof, "no-binary", false, "write the proof as text")
 	flags.BoolVarP(&c.force, "force", "f", false, "let PROOF overwrite a file that is named like a formula")
 	flags.BoolVar(&c.asJSON, "json", false, "print the result as JSON, in place of s and v lines")
+	addServerFlags(flags)
+	configs.AddNamedFlags(flags, "priority")
+	flags.Lookup("priority").Usage = "with --server, the job's weight against others"
 }
 
 func (c *solveCall) run(command *cobra.Command, args []string) error {
@@ -81,6 +86,11 @@ func (c *solveCall) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer release()
+	if settings.Server != "" {
+		warnOfUnusedFlags(command, settings)
+		ctx, release = untilHangUp(ctx)
+		defer release()
+	}
 	request := daemon.Request{
 		Name: "stdin", Input: command.InOrStdin(), Answer: command.OutOrStdout(), Log: command.ErrOrStderr(),
 		TextProof: c.textProof, NoModel: c.noModel, JSON: c.asJSON,
