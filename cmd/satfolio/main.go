@@ -1,9 +1,9 @@
 // Command satfolio solves SAT formulas with a portfolio of solvers, on a
 // schedule that it learns as it goes.
 //
-// May import: configs, daemon, learner, solvers, internal/disk, internal/folder/inbox,
-// internal/formula/..., internal/lab/..., internal/results, internal/sandbox,
-// internal/scheduler, internal/state, internal/view/...
+// May import: configs, daemon, learner, solvers, internal/api/..., internal/disk,
+// internal/folder/inbox, internal/formula/..., internal/joblist, internal/lab/..., internal/results,
+// internal/sandbox, internal/scheduler, internal/state, internal/view/...
 package main
 
 import (
@@ -45,6 +45,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 		Example: `  satfolio run --watch formulas --once    solve a folder, into ./results
   satfolio run --watch inbox              keep solving what is dropped in
   satfolio problem.cnf                    solve one formula, like any solver
+  satfolio jobs --status timeout          see which files timed out
   satfolio solvers                        see which solvers were found
   satfolio status                         see what is running
   satfolio schedule                       see what it has learned`,
@@ -56,6 +57,7 @@ limit unless one is set. It then takes all flags of "satfolio solve".`,
 	})
 	root.AddCommand(runCommand(), workerCommand(), reloadCommand(), solveCommand(&code), learnCommand(), checkCommand(&code), solversCommand(), statusCommand(),
 		scheduleCommand(), reportCommand(), exportCommand(), importCommand(), replayCommand(), benchCommand(), versionCommand(), manCommand())
+	root.AddCommand(unlessFormula(args, jobsCommand(), cancelCommand(&code), retryCommand(&code))...)
 	completeValues(root)
 	root.SetArgs(args)
 	if err := root.ExecuteContext(ctx); err != nil {

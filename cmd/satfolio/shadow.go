@@ -1,0 +1,46 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"satfolio/internal/formula/cnf"
+)
+
+// unlessFormula leaves out a command if the call is one to solve a formula of that
+// name, as it was for the releases that lacked the command.
+func unlessFormula(args []string, commands ...*cobra.Command) (kept []*cobra.Command) {
+	for _, command := range commands {
+		if info, err := os.Stat(command.Name()); err != nil || !solves(args, command.Name()) || !holdsFormula(command.Name(), info) {
+			kept = append(kept, command)
+		}
+	}
+	return kept
+}
+
+func solves(args []string, file string) bool {
+	probe := new(cobra.Command)
+	standIn(probe, new(int))
+	return probe.ParseFlags(args) == nil && probe.Flags().NArg() <= 2 && probe.Flags().Arg(0) == file
+}
+
+// holdsFormula reads only the beginning, and nothing of a pipe.
+func holdsFormula(path string, info fs.FileInfo) bool {
+	if !info.Mode().IsRegular() {
+		return info.Mode()&fs.ModeNamedPipe != 0
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	formula, err := cnf.Read(file, cnf.Options{Relaxed: true, MaxBytes: 1 << 20})
+	if err == nil {
+		formula.Close()
+	}
+	rejection, _ := errors.AsType[*cnf.Error](err)
+	return err == nil || rejection != nil && rejection.Limit
+}
