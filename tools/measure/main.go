@@ -36,6 +36,7 @@ func main() {
 	measures := map[string]func(binary string){
 		"burst": burst, "copies": copies, "latency": latency, "idle": idle, "overtake": overtake, "parse": parse, "throughput": throughput, "folder": folder, "scale": scale,
 		"prove": prove, "check": check, "cores": cores, "proving": proving, "drop": drop, "taught": taught, "call": call,
+		"server": server, "crowd": crowd,
 	}
 	if len(os.Args) < 2 || measures[os.Args[1]] == nil {
 		log.Fatalf("usage: measure %s [FOLDER]", strings.Join(slices.Sorted(maps.Keys(measures)), "|"))
