@@ -93,6 +93,7 @@ func TestACallGivesTheSameWithAServer(t *testing.T) {
 		t.Errorf("flags that the server cannot use: %s", said)
 	}
 	s.fails("nosuch", "sat.cnf", "--server", "served", "--solvers", "nosuch")
+	s.fails("cannot reach the server in", "sat.cnf", "--server", "in", "-t", "0.3")
 }
 
 func TestASignalCancelsTheCallsJob(t *testing.T) {

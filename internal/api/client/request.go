@@ -66,7 +66,7 @@ func (c *Client) do(ctx context.Context, r request) error {
 			return context.Cause(ctx)
 		case err != nil && r.body.hasChanged():
 			return errors.New("it changed while it was being sent")
-		case IsRefusal(err, http.StatusTooManyRequests), IsRefusal(err, http.StatusServiceUnavailable), errors.Is(err, syscall.EAGAIN):
+		case isBusy(err):
 			if lostSince = (time.Time{}); !toldBusy {
 				toldBusy = true
 				c.log.Info("server_busy").Err(err).Msgf("%v; waiting", err)
@@ -84,10 +84,19 @@ func (c *Client) do(ctx context.Context, r request) error {
 		}
 		select {
 		case <-ctx.Done():
+			if !c.reached && errors.Is(context.Cause(ctx), context.DeadlineExceeded) {
+				return c.unreachable(err) // a short limit must not hide that there is no server
+			}
 			return context.Cause(ctx)
 		case <-time.After(pause/2 + rand.N(pause/2)):
 		}
 	}
+}
+
+// isBusy is true for a server that is alive, and so worth any wait. A proxy says 503 of a dead one too.
+func isBusy(err error) bool {
+	return IsRefusal(err, http.StatusTooManyRequests) || errors.Is(err, syscall.EAGAIN) ||
+		IsRefusal(err, http.StatusServiceUnavailable) && !errors.As(err, new(lost))
 }
 
 func (c *Client) isWorthWaiting(err error, lostFor time.Duration) bool {
@@ -153,6 +162,9 @@ func (c *Client) refusal(reply *http.Response) error {
 		// This is a proxy, another program, or a release that takes no jobs.
 		firstLine, _, _ := strings.Cut(string(text), "\n")
 		said.Error = fmt.Sprintf("%s, %.100q", reply.Status, firstLine)
+		if reply.StatusCode == http.StatusServiceUnavailable {
+			return lost{&Refusal{reply.StatusCode, said.Error}}
+		}
 	} else if reply.StatusCode == http.StatusUnauthorized {
 		said.Error += " (--token-file or " + tokenVariable + ")"
 	}

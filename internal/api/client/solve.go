@@ -50,16 +50,20 @@ func (c *Client) Solve(ctx context.Context, call Call) (_ *results.Result, relea
 	}
 	if rejection, isRejected := errors.AsType[*cnf.Error](err); isRejected {
 		result.Reject(rejection)
-	} else if err != nil && (ctx.Err() == nil || !errors.Is(err, context.Cause(ctx))) {
+	} else if err != nil && !endedBy(ctx, err) {
 		return nil, files.close, fmt.Errorf("%s: %w", call.Name, err)
 	}
 	return result, files.close, nil
 }
 
+func endedBy(ctx context.Context, err error) bool {
+	return ctx.Err() != nil && errors.Is(err, context.Cause(ctx))
+}
+
 // solve changes the result only if it succeeds.
 func (c *Client) solve(ctx context.Context, call Call, formula *cnf.Formula, body *input, result *results.Result, files *downloads) error {
 	job, err := c.attend(ctx, call, body)
-	if err != nil && ctx.Err() != nil {
+	if endedBy(ctx, err) {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeoutCause(context.WithoutCancel(ctx), windingUp, context.Cause(ctx))
 		defer cancel()
