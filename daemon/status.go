@@ -27,7 +27,8 @@ func (d *daemon) live() overview.Live {
 	}
 	return overview.Live{
 		PID: os.Getpid(), Watch: d.watched.inbox.Root, Out: string(d.watched.out), Cores: cores, Workers: workers,
-		Queued: max(0, int(d.progress.Open.Load())-len(active)), Running: active, Troubles: slices.Sorted(slices.Values(d.log.Troubles())),
+		TakesJobs: setup.Settings.Listen != "" && setup.Settings.TokenFile != "",
+		Queued:    max(0, int(d.progress.Open.Load())-len(active)), Running: active, Troubles: slices.Sorted(slices.Values(d.log.Troubles())),
 		Basis: overview.Basis{Policy: setup.Settings.Policy, Options: scheduler.PolicyOptions(setup.Settings), Task: general},
 	}
 }
