@@ -187,6 +187,7 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	parts := outbox.PartsOf(result)
 	held.Proof, held.Core = parts.Proof, parts.Core
 	entry.Out = string(a.via.out)
+	entry.Listed = a.submitted && result.Cached && a.previous != nil && a.previous.Status() == result.Status
 	entry.File = &state.File{Out: a.via.shelf, Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}
 	if entry.Result == nil {
 		entry.File.Terms = a.previous.StoredTerms()

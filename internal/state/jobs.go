@@ -18,6 +18,8 @@ type Entry struct {
 	File        *File
 	// Out is the output folder, if the result is that of a watched file.
 	Out string
+	// Listed is set if the store has this job's answer in its list already, and only its files were missing.
+	Listed bool
 }
 
 // File records that an input was dealt with.
@@ -37,7 +39,7 @@ func (s *Store) Commit(entries []Entry) error {
 	var totals Totals
 	for _, e := range entries {
 		var cost any
-		if r := e.Result; r != nil {
+		if r := e.Result; r != nil && !e.Listed {
 			cost = r.CPUSeconds
 			totals.add(r)
 			input, formula := inputOf(r.Job, e.Out, r.File), e.Digest
