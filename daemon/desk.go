@@ -33,6 +33,8 @@ var errStopping = server.Refuse(http.StatusServiceUnavailable, "the daemon is st
 // cancellation is the cause with which a job is ended on purpose, and for good.
 type cancellation string
 
+const errCancelled cancellation = "it was cancelled on request"
+
 func (c cancellation) Error() string { return string(c) }
 
 // ask runs a function on the daemon's goroutine. If it returns errStopping, that has not run and never will.
@@ -174,7 +176,7 @@ func (d *desk) Queue() ([]api.Brief, error) {
 func (d *desk) Cancel(id string) error {
 	return d.about(id, func(name string) error {
 		if in := d.inputs[name]; in != nil {
-			d.withdraw(in, "it was cancelled on request")
+			d.withdraw(in, errCancelled)
 		}
 		return nil
 	})
@@ -188,7 +190,7 @@ func (d *desk) Retry(id string, timeout time.Duration) error {
 	err := d.about(id, func(known string) error {
 		name, open = known, d.inputs[known] != nil
 		old, recorded = d.records[name]
-		if limit, _ := old.Retry(); open && timeout != 0 && timeout != limit {
+		if then, _ := old.Terms(); open && timeout != 0 && timeout != then.RetryLimit {
 			return server.Refuse(http.StatusConflict, "%s has no result yet; cancel it first to give it another limit", d.labelOf(name))
 		}
 		return nil

@@ -76,6 +76,9 @@ func (d *daemon) forget(name string) {
 
 func (d *daemon) take(name string, stamp inbox.Stamp) {
 	in := &input{name: name, stamp: stamp, since: time.Now()}
+	if then, _ := d.records[name].Terms(); then.Withdrawn && d.records[name].Stamp == stamp {
+		in.withdrawn = errCancelled // only its result is missing
+	}
 	d.inputs[name] = in
 	d.progress.Open.Add(1)
 	d.countSubmission(name, +1)

@@ -85,8 +85,8 @@ func (d *daemon) lookOverSubmissions() (expired []string) {
 
 // isRetried is true for a job that is not abandoned, as whoever retried it need not wait for it.
 func (d *daemon) isRetried(id string) bool {
-	_, asked := d.records[id].Retry()
-	return asked
+	then, _ := d.records[id].Terms()
+	return then.Retried
 }
 
 func (s *submission) hasExpired(now time.Time, keep time.Duration) bool {

@@ -23,11 +23,11 @@ func (d *daemon) ownTermsOf(name string) (own ownTerms) {
 	if s := d.submissions[name]; s != nil {
 		own = submittedTerms(settings, s.Terms)
 	}
-	if limit, _ := d.records[name].Retry(); limit > 0 {
+	if then, _ := d.records[name].Terms(); then.RetryLimit > 0 {
 		if own.terms == nil {
 			own.terms = new(settings.TermsFor(name))
 		}
-		own.terms.Timeout, own.terms.Deadline = limit, 0
+		own.terms.Timeout, own.terms.Deadline = then.RetryLimit, 0
 	}
 	if own.terms != nil && own.terms.Timeout == api.NoLimit && needsLimit(settings) {
 		own.terms.Timeout = settings.Timeout

@@ -28,7 +28,7 @@ func (s *Scheduler) Snapshot() (active []Active, general learner.Task) {
 			if in[*studying](r.job) {
 				continue
 			}
-			a := Active{File: r.Name, Job: r.Task.ID, Solvers: []string{}, CPUSeconds: r.search.Spent().Seconds(), WallSeconds: time.Since(r.began).Seconds()}
+			a := Active{File: r.Name, Job: r.ID, Solvers: []string{}, CPUSeconds: r.search.Spent().Seconds(), WallSeconds: time.Since(r.began).Seconds()}
 			for _, t := range s.turns {
 				if t.runs == r {
 					a.Solvers = append(a.Solvers, t.solver)

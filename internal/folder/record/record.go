@@ -34,9 +34,9 @@ func (r Record) Status() results.Status { return r.status.Value() }
 // StoredTerms is the text that Terms reads.
 func (r Record) StoredTerms() string { return r.terms.Value() }
 
-// Terms are those of the input's result, if they can be read.
+// Terms are those of the input's result, if they can be read. The zero Record has none.
 func (r Record) Terms() (t Terms, ok bool) {
-	ok = json.Unmarshal([]byte(r.terms.Value()), &t) == nil
+	ok = r != Record{} && json.Unmarshal([]byte(r.terms.Value()), &t) == nil
 	return t, ok
 }
 
@@ -134,15 +134,6 @@ func (t Terms) restOn(distrusted []state.Distrust) bool {
 func (r Record) Retried(limit time.Duration) Record {
 	r.terms = unique.Make(Terms{Retried: true, RetryLimit: limit}.String())
 	return r
-}
-
-// Retry tells whether the record is from Retried, and with what limit. It may be the zero Record.
-func (r Record) Retry() (limit time.Duration, asked bool) {
-	if r == (Record{}) {
-		return 0, false
-	}
-	then, _ := r.Terms()
-	return then.RetryLimit, then.Retried
 }
 
 func (t Terms) allowMoreThan(then Terms) bool {
