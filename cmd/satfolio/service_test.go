@@ -148,6 +148,7 @@ func TestSandboxAllowsWhatIsUsed(t *testing.T) {
 	p := s.serve("--policy=parallel", "--timeout=1s", "--answered=move")
 	s.drop("new/easy.cnf", easySat)
 	s.await("new/easy.cnf", results.Sat)
+	s.onSocket("state").solves(easyUnsat, "solvers=cadical", results.Unsat)
 	s.await("hard.cnf", results.Timeout)
 	p.stop()
 
