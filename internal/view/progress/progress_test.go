@@ -42,4 +42,10 @@ func TestLinesAndSummary(t *testing.T) {
 	if got := counter.Status(); got != "1 jobs waiting or running, 4 done, mean cost 2s" {
 		t.Error(got)
 	}
+	counter.Finished(log, &results.Result{File: "c.cnf", Status: results.Unsat, Solver: "a", CPUSeconds: 2, Slices: ran})
+	counter.Finished(log, &results.Result{File: "b.cnf", Status: results.Error})
+	counter.Finished(log, &results.Result{File: "a.cnf", Job: "a submission of that name", Status: results.Error})
+	text.Reset()
+	counter.Summarise(log, 5*time.Second, 0, "out")
+	expect("5 done in 5s: 1 sat, 1 unsat, 1 rejected, 2 error; mean cost 2s; answered by a 2; 2 superseded by later results; results are in out")
 }
