@@ -24,10 +24,11 @@ func scheduleCommand() *cobra.Command {
 		Use:   "schedule [FILE]",
 		Short: "Show the learned schedule, in general or for one formula",
 		Long: `Show which solver runs when, for as long as none has answered. RUNS is how many past
-runs of the solver got as far as that slice, WINS how many finished in it, and CHANCE
-the estimated chance of an answer by its end. ↻ is a restart with a new seed, and
-×12 is twelve such slices in a row. What does not fit one screen is summed up for each
-solver; --json has every slice.
+runs of the solver got as far as that slice, WINS how many answered their job in it, and
+CHANCE the estimated chance of an answer by its end. DONE adds to WINS the runs that
+finished but were only learned from. ↻ is a restart with a new seed, and ×12 is twelve
+such slices in a row. What does not fit one screen is summed up for each solver; --json
+has every slice.
 
 Solvers, limit and policy are those of the last daemon, unless a flag gives others.`,
 		Example: `  satfolio schedule
@@ -99,15 +100,15 @@ func scheduleTable(learned overview.Learned, height int, coloured bool) []string
 	for _, row := range rows {
 		names, times = max(names, utf8.RuneCountInString(row.Name())), max(times, utf8.RuneCountInString(row.Time()))
 	}
-	line := func(name, time, timeline string, until, runs, wins, chance any) string {
-		return fmt.Sprintf("%-*s %*s  %s %8v %5v %5v %6v", names, name, times, time, timeline, until, runs, wins, chance)
+	line := func(name, time, timeline string, until, runs, wins, chance, done any) string {
+		return fmt.Sprintf("%-*s %*s  %s %8v %5v %5v %6v %5v", names, name, times, time, timeline, until, runs, wins, chance, done)
 	}
-	width := max(narrowestTimeline, usualColumns-len(line("", "", "", "", "", "", "")))
+	width := max(narrowestTimeline, usualColumns-len(line("", "", "", "", "", "", "", "")))
 	column := func(seconds float64) int {
 		first, last := learned.Schedule[0].End/2, rows[len(rows)-1].End
 		return int(float64(width) * math.Log(max(seconds, first)/first) / math.Log(last/first))
 	}
-	lines := []string{line("SOLVER", "SLICE", fmt.Sprintf("%-*s", width, "TIME (log scale)"), "UNTIL", "RUNS", "WINS", "CHANCE")}
+	lines := []string{line("SOLVER", "SLICE", fmt.Sprintf("%-*s", width, "TIME (log scale)"), "UNTIL", "RUNS", "WINS", "CHANCE", "DONE")}
 	var solvers []string
 	for i, row := range rows {
 		block := "█"
@@ -130,7 +131,7 @@ func scheduleTable(learned overview.Learned, height int, coloured bool) []string
 			chance = "<1%"
 		}
 		timeline := strings.Repeat(" ", from) + bar + strings.Repeat(" ", width-from-length)
-		lines = append(lines, line(row.Name(), row.Time(), timeline, eventlog.Seconds(row.End), row.Runs, row.Wins, chance))
+		lines = append(lines, line(row.Name(), row.Time(), timeline, eventlog.Seconds(row.End), row.Runs, row.Wins, chance, row.Finished))
 	}
 	return lines
 }

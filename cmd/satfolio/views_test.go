@@ -198,7 +198,7 @@ func TestPageInABrowser(t *testing.T) {
 		withoutAttributes := regexp.MustCompile(`title="[^"]*"`).ReplaceAllString(page, "")
 		if strings.Count(page, "<details") != jobs || strings.Count(page, "<canvas") != 3 || strings.Contains(withoutAttributes, "<img") || !strings.Contains(page, "<title>satfolio</title>") ||
 			!strings.Contains(withoutAttributes, "&lt;img src=x") || strings.Contains(page, `id="older" disabled`) != (jobs == 1) || !strings.Contains(page, "≥") ||
-			!regexp.MustCompile(`id="schedule-summary">[^<]* won \d+ of 31 jobs`).MatchString(page) || strings.Contains(page, "100% chance") {
+			!regexp.MustCompile(`id="schedule-summary">[^<]* won \d+ of 31 solved jobs`).MatchString(page) || strings.Contains(page, "100% chance") {
 			t.Errorf("%s: %s", url, page[strings.Index(page, "<body"):])
 		}
 	}

@@ -31,14 +31,29 @@ type Slice struct {
 	learner.Action
 	// End is the job's CPU time when the slice is over.
 	End float64 `json:"end"`
-	// Runs is how many past runs of the solver got as far as this slice, and Wins
-	// how many of those finished in it.
-	Runs int `json:"runs"`
-	Wins int `json:"wins"`
+	evidence
 	// Chance is that of an answer by the end of the slice, and at most highestChance.
 	Chance float64 `json:"chance"`
 
 	attempt int // 1 in the solver's first run
+}
+
+// evidence is how many past runs of a solver got as far as a slice, how many of those
+// won their job in it, and how many finished in it, be it only to be learned from.
+type evidence struct {
+	Runs     int `json:"runs"`
+	Wins     int `json:"wins"`
+	Finished int `json:"finished"`
+}
+
+func (e evidence) plus(other evidence) evidence {
+	return evidence{e.Runs + other.Runs, e.Wins + other.Wins, e.Finished + other.Finished}
+}
+
+// pastRun is a run of the history, and whether it gave its job's answer.
+type pastRun struct {
+	learner.Run
+	won bool
 }
 
 const (
@@ -80,17 +95,26 @@ func (s Source) Learned(features []float64) (Learned, error) {
 	for _, solver := range task.Solvers {
 		l.Alone = append(l.Alone, Alone{Solver: solver.Name})
 	}
-	past, standing := map[runKind][]learner.Run{}, newStanding(task.Solvers)
-	_, err := s.Store.History(0, int64(basis.Options.History), func(o learner.Observation, cost float64) {
+	totals, err := s.Store.Totals()
+	if err != nil {
+		return l, err
+	}
+	winners, err := s.Store.Winners(basis.Options.History)
+	if err != nil {
+		return l, err
+	}
+	past, standings := map[runKind][]pastRun{}, newStandings(task.Solvers, totals)
+	_, err = s.Store.History(0, int64(basis.Options.History), func(o learner.Observation, cost float64) {
 		if o.Proving != task.Proving {
 			return
 		}
 		l.Jobs++
-		standing.add(o)
+		standings.add(o, winners[o.ID], cost < 0)
 		first := map[string]learner.Run{}
-		for _, run := range o.Runs {
+		winning := slices.IndexFunc(o.Runs, func(run learner.Run) bool { return run.Finished && run.Solver == winners[o.ID] })
+		for i, run := range o.Runs {
 			_, again := first[run.Solver]
-			if past[runKind{run.Solver, again}] = append(past[runKind{run.Solver, again}], run); !again {
+			if past[runKind{run.Solver, again}] = append(past[runKind{run.Solver, again}], pastRun{run, i == winning}); !again {
 				first[run.Solver] = run
 			}
 		}
@@ -104,7 +128,7 @@ func (s Source) Learned(features []float64) (Learned, error) {
 	}
 	slices.SortStableFunc(l.Alone, func(a, b Alone) int { return cmp.Compare(b.Measured, a.Measured) })
 	l.explain(schedule, chances, past)
-	l.Summary, l.Notes = standing.summary(), notes(schedule, task)
+	l.Summary, l.Notes = standings.summary(), notes(schedule, task)
 	return l, err
 }
 
@@ -148,7 +172,7 @@ func (l *Learned) compare(first map[string]learner.Run, limit, cost float64) {
 
 // explain takes each slice's chance from the policy's forecast where there is
 // one, and else from the share of past runs that finished in it.
-func (l *Learned) explain(schedule learner.Schedule, chances []float64, past map[runKind][]learner.Run) {
+func (l *Learned) explain(schedule learner.Schedule, chances []float64, past map[runKind][]pastRun) {
 	ages, starts, end, unanswered := map[string]float64{}, map[string]int{}, 0.0, 1.0
 	for i, action := range schedule {
 		if action.Restart {
@@ -161,14 +185,16 @@ func (l *Learned) explain(schedule learner.Schedule, chances []float64, past map
 		for _, run := range past[runKind{action.Solver, restarted}] {
 			if run.Seconds > from {
 				if slice.Runs++; run.Finished && run.Seconds <= from+action.Seconds {
-					slice.Wins++
+					if slice.Finished++; run.won {
+						slice.Wins++
+					}
 				}
 			}
 		}
 		if chances != nil && (!restarted || !action.Restart) {
 			unanswered *= 1 - chances[i]
 		} else {
-			unanswered *= 1 - float64(slice.Wins)/float64(slice.Runs+1)
+			unanswered *= 1 - float64(slice.Finished)/float64(slice.Runs+1)
 		}
 		slice.Chance = min(1-unanswered, highestChance)
 		l.Schedule = append(l.Schedule, slice)

@@ -62,7 +62,6 @@ func (l Learned) Rows(most int) []Row {
 }
 
 func sumBySolver(rows []Row) (sums []Row) {
-	type evidence struct{ runs, wins int }
 	latest, best := map[runKind]evidence{}, map[runKind]evidence{}
 	for _, row := range rows {
 		at := slices.IndexFunc(sums, func(sum Row) bool { return sum.Solver == row.Solver })
@@ -74,10 +73,10 @@ func sumBySolver(rows []Row) (sums []Row) {
 		if row.Restart {
 			delete(latest, kind)
 		}
-		latest[kind] = evidence{max(latest[kind].runs, row.Runs), latest[kind].wins + row.Wins}
-		best[kind] = evidence{max(best[kind].runs, row.Runs), max(best[kind].wins, latest[kind].wins)}
+		latest[kind] = latest[kind].plus(row.evidence)
+		best[kind] = evidence{max(best[kind].Runs, row.Runs), max(best[kind].Wins, latest[kind].Wins), max(best[kind].Finished, latest[kind].Finished)}
 		first, again, sum := best[runKind{row.Solver, false}], best[runKind{row.Solver, true}], &sums[at]
-		sum.Solver, sum.End, sum.Chance, sum.Runs, sum.Wins = row.Solver, row.End, row.Chance, first.runs+again.runs, first.wins+again.wins
+		sum.Solver, sum.End, sum.Chance, sum.evidence = row.Solver, row.End, row.Chance, first.plus(again)
 		sum.Seconds += row.Seconds * float64(row.times)
 	}
 	return sums
@@ -92,7 +91,7 @@ func mergeSmallest(sums []Row, most int) []Row {
 	others.Solver = fmt.Sprintf("%d others", len(sums)-most+1)
 	for _, sum := range sums[most:] {
 		others.Start, others.End, others.Chance = min(others.Start, sum.Start), max(others.End, sum.End), max(others.Chance, sum.Chance)
-		others.Seconds, others.Runs, others.Wins = others.Seconds+sum.Seconds, others.Runs+sum.Runs, others.Wins+sum.Wins
+		others.Seconds, others.evidence = others.Seconds+sum.Seconds, others.plus(sum.evidence)
 	}
 	return sums[:most]
 }

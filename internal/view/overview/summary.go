@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
@@ -61,44 +62,88 @@ func (t *tally) add(features []float64) {
 	}
 }
 
-// standing is which jobs each of the members in use has won.
+// standing is how the members in use have fared, by one measure.
 type standing struct {
+	verb, noun string
+	// total and scores are what the first sentence counts.
+	total  int
+	scores map[string]int
+	// jobs and wins go only as far back as the history, which has the features.
 	jobs tally
 	wins map[string]*tally
 }
 
-func newStanding(members []learner.Solver) *standing {
-	s := &standing{wins: map[string]*tally{}}
+func newStanding(members []learner.Solver, verb, noun string) *standing {
+	s := &standing{verb: verb, noun: noun, scores: map[string]int{}, wins: map[string]*tally{}}
 	for _, member := range members {
 		s.wins[member.Name] = &tally{}
 	}
 	return s
 }
 
-// add gives the job to the quickest member, as several may have finished it in idle time.
-func (s *standing) add(o learner.Observation) {
-	s.jobs.add(o.Features)
-	answers := slices.DeleteFunc(slices.Clone(o.Runs), func(run learner.Run) bool { return !run.Finished || s.wins[run.Solver] == nil })
-	if len(answers) > 0 {
-		s.wins[slices.MinFunc(answers, func(a, b learner.Run) int { return cmp.Compare(a.Seconds, b.Seconds) }).Solver].add(o.Features)
+// add credits a member, which may be none or out of use, with a job of the history.
+func (s *standing) add(member string, features []float64) {
+	if s.jobs.add(features); s.wins[member] != nil {
+		s.wins[member].add(features)
 	}
 }
 
-func (s *standing) summary() string {
-	ranked := slices.SortedFunc(maps.Keys(s.wins), func(a, b string) int { return cmp.Or(s.wins[b].all-s.wins[a].all, cmp.Compare(a, b)) })
+// standings holds both measures. A win is what status counts: a job's answer. Formulas
+// that were imported, or seen only by learn, have no winner here, but do have a quickest member.
+type standings struct {
+	won, quickest *standing
+	foreign       int
+}
+
+func newStandings(members []learner.Solver, totals state.Totals) *standings {
+	s := &standings{won: newStanding(members, "won", "solved job"), quickest: newStanding(members, "was quickest on", "formula")}
+	for member, t := range totals.BySolver {
+		s.won.scores[member] = t.Wins
+		s.won.total += t.Wins
+	}
+	return s
+}
+
+func (s *standings) add(o learner.Observation, winner string, foreign bool) {
+	if winner != "" {
+		s.won.add(winner, o.Features)
+	}
+	var quickest learner.Run
+	for _, run := range o.Runs {
+		if run.Finished && s.quickest.wins[run.Solver] != nil && (!quickest.Finished || run.Seconds < quickest.Seconds) {
+			quickest = run
+		}
+	}
+	s.quickest.add(quickest.Solver, o.Features)
+	s.quickest.scores[quickest.Solver]++
+	if s.quickest.total++; foreign {
+		s.foreign++
+	}
+}
+
+// summary speaks of wins, unless there is more evidence from elsewhere.
+func (s *standings) summary() string {
 	switch {
-	case s.jobs.all == 0:
+	case s.quickest.total == 0:
 		return "Nothing has been learned yet, so this schedule is a first guess."
-	case len(ranked) == 0 || s.wins[ranked[0]].all == 0:
+	case s.foreign > s.won.total:
+		return s.quickest.summary()
+	}
+	return s.won.summary()
+}
+
+func (s *standing) summary() string {
+	ranked := slices.SortedFunc(maps.Keys(s.wins), func(a, b string) int { return cmp.Or(s.scores[b]-s.scores[a], cmp.Compare(a, b)) })
+	if len(ranked) == 0 || s.scores[ranked[0]] == 0 {
 		return "No solver leads: none of those in use has answered a job yet."
 	}
-	leader, most, next := eventlog.Shorten(ranked[0], longestName), s.wins[ranked[0]].all, 0
+	leader, most, next := eventlog.Shorten(ranked[0], longestName), s.scores[ranked[0]], 0
 	if len(ranked) > 1 {
-		next = s.wins[ranked[1]].all
+		next = s.scores[ranked[1]]
 	}
-	won := fmt.Sprintf("won %d of %d jobs", most, s.jobs.all)
-	if s.jobs.all == 1 {
-		won = "won the only job"
+	won := fmt.Sprintf("%s %d of %d %ss", s.verb, most, s.total, s.noun)
+	if s.total == 1 {
+		won = s.verb + " the only " + s.noun
 	}
 	var text string
 	switch {
@@ -111,7 +156,7 @@ func (s *standing) summary() string {
 	default:
 		text = fmt.Sprintf("%s leads: it %s", leader, won)
 	}
-	if s.jobs.all < fewJobs {
+	if s.total < fewJobs {
 		text += ", which is little evidence"
 	}
 	return text + "." + s.specialists(ranked)
