@@ -1,7 +1,6 @@
 package overview
 
 import (
-	"cmp"
 	"slices"
 
 	"satfolio/internal/prior"
@@ -20,10 +19,7 @@ type Learned struct {
 	Summary string `json:"summary"`
 	// Notes help to read this schedule.
 	Notes []string `json:"notes"`
-	// Compared is the number of jobs behind MeanSeconds and Alone.
-	Compared    int     `json:"compared_jobs"`
-	MeanSeconds float64 `json:"mean_cpu_seconds"`
-	Alone       []Alone `json:"alone"`
+	Comparison
 }
 
 // Slice is one action of a schedule.
@@ -63,16 +59,6 @@ const (
 	viewDecisions = 4 * scheduler.PreviewDecisions
 )
 
-// Alone is what is known of how one solver would have done by itself.
-type Alone struct {
-	Solver string `json:"solver"`
-	// Measured is on how many jobs it ran until it finished, failed or reached the limit.
-	Measured int `json:"measured_jobs"`
-	// AtLeast is a lower bound on its mean time: on the other jobs it would have
-	// needed more than it was given.
-	AtLeast float64 `json:"mean_seconds_at_least"`
-}
-
 // Learned returns the schedule for a formula's features, or the general one for nil.
 func (s Source) Learned(features []float64) (Learned, error) {
 	basis := s.Live().Basis
@@ -91,10 +77,7 @@ func (s Source) Learned(features []float64) (Learned, error) {
 		chances, promoted = learner.Chances(plan, schedule), learner.Promotions(plan)
 	})
 	task.Solvers = withoutCandidates(task.Solvers, promoted)
-	l := Learned{Policy: basis.Policy, Limit: task.Limit, Text: scheduler.Brief(schedule), Schedule: []Slice{}, Alone: []Alone{}}
-	for _, solver := range task.Solvers {
-		l.Alone = append(l.Alone, Alone{Solver: solver.Name})
-	}
+	l := Learned{Policy: basis.Policy, Limit: task.Limit, Text: scheduler.Brief(schedule), Schedule: []Slice{}, Comparison: newComparison(task.Solvers)}
 	totals, err := s.Store.Totals()
 	if err != nil {
 		return l, err
@@ -122,11 +105,7 @@ func (s Source) Learned(features []float64) (Learned, error) {
 			l.compare(first, o.Limit, cost)
 		}
 	})
-	l.MeanSeconds /= float64(max(l.Compared, 1))
-	for i := range l.Alone {
-		l.Alone[i].AtLeast /= float64(max(l.Compared, 1))
-	}
-	slices.SortStableFunc(l.Alone, func(a, b Alone) int { return cmp.Compare(b.Measured, a.Measured) })
+	l.conclude()
 	l.explain(schedule, chances, past)
 	l.Summary, l.Notes = standings.summary(), notes(schedule, task)
 	return l, err
@@ -154,20 +133,6 @@ func notes(schedule learner.Schedule, task learner.Task) []string {
 type runKind struct {
 	solver  string
 	restart bool
-}
-
-func (l *Learned) compare(first map[string]learner.Run, limit, cost float64) {
-	l.Compared++
-	l.MeanSeconds += cost
-	for i := range l.Alone {
-		run := first[l.Alone[i].Solver]
-		if run.Failed {
-			run.Seconds = limit // it would have left the job without an answer
-		}
-		if l.Alone[i].AtLeast += min(run.Seconds, limit); run.Finished || run.Seconds >= 0.999*limit {
-			l.Alone[i].Measured++
-		}
-	}
 }
 
 // explain takes each slice's chance from the policy's forecast where there is
