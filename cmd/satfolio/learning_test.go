@@ -52,6 +52,22 @@ func TestWhatIsLearnedSurvivesChanges(t *testing.T) {
 	}
 }
 
+func TestTheConsoleTellsOfANewLeadOnce(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.configure(`solvers = ["slow", "good"]` + s.solver("slow", spin) + s.solver("good", denier))
+	p, jobs := s.start("run", "--log-format=console", "--idle-learning=0", "--cores=1"), 0
+	testkit.Eventually(t, "the new lead is logged", func() bool {
+		s.drop(fmt.Sprint(jobs, ".cnf"), distinctUnsat(jobs))
+		s.await(fmt.Sprint(jobs, ".cnf"), results.Unsat)
+		jobs++
+		return strings.Contains(p.log(), "new schedule: good now")
+	})
+	if p.stop(); jobs < 10 || strings.Count(p.log(), "new schedule") != 1 {
+		t.Errorf("after %d jobs", jobs)
+	}
+}
+
 func TestSolveFeedsARunningDaemon(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)

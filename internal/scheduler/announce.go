@@ -3,6 +3,7 @@ package scheduler
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,6 +22,9 @@ const (
 	flood = 200
 	// announceShare caps the part of a core that goes to previews.
 	announceShare = 200
+	// A person is told when, for steadyJobs, another solver has gone first, or has had
+	// clearLead times the time of the one that had the most.
+	clearLead, steadyJobs = 2, 10
 )
 
 type announcer struct {
@@ -28,6 +32,21 @@ type announcer struct {
 	promoted  []learner.Promotion
 	notBefore time.Time
 	pending   bool
+	// lead is news for a person that has held for so many jobs. After new settings it need not wait.
+	lead         string
+	heldFor      int
+	reconfigured bool
+}
+
+// news returns what a person should be told of a schedule, which is mostly nothing.
+func (a *announcer) news(schedule learner.Schedule) string {
+	if lead := newLead(a.logged, schedule); lead != a.lead {
+		a.lead, a.heldFor = lead, 0
+	}
+	if a.heldFor < steadyJobs && !a.reconfigured {
+		return ""
+	}
+	return a.lead
 }
 
 // generalTask is a job with no features, on the default terms.
@@ -43,7 +62,7 @@ func (s *Scheduler) generalTask() learner.Task {
 // ScheduleFor makes the general schedule one for the solvers of other machines.
 func (s *Scheduler) ScheduleFor(solvers []learner.Solver) {
 	s.post(func() {
-		s.elsewhere = solvers
+		s.elsewhere, s.announcer.reconfigured = solvers, true
 		s.announceSoon()
 	})
 }
@@ -79,10 +98,14 @@ func (s *Scheduler) announceSoon() {
 	time.AfterFunc(time.Until(a.notBefore), func() {
 		s.post(func() {
 			began := time.Now()
-			if schedule := s.generalSchedule(); difference(a.logged, schedule) > realChange {
-				s.announce(schedule, "changed")
+			if schedule := s.generalSchedule(); !s.log.IsForPeople() {
+				if difference(a.logged, schedule) > realChange {
+					s.announce(schedule, "changed", "")
+				}
+			} else if news := a.news(schedule); news != "" {
+				s.announce(schedule, "changed", news+": ")
 			}
-			a.pending, a.notBefore = false, time.Now().Add(announceShare*time.Since(began))
+			a.pending, a.reconfigured, a.notBefore = false, false, time.Now().Add(announceShare*time.Since(began))
 		})
 	})
 }
@@ -90,16 +113,33 @@ func (s *Scheduler) announceSoon() {
 // Announce logs the general schedule at the "start" or "exit". From then on
 // changes are logged too.
 func (s *Scheduler) Announce(occasion string) {
-	s.call(func() { s.announce(s.generalSchedule(), occasion) })
+	s.call(func() { s.announce(s.generalSchedule(), occasion, "") })
 }
 
-func (s *Scheduler) announce(schedule learner.Schedule, occasion string) {
+func (s *Scheduler) announce(schedule learner.Schedule, occasion, news string) {
 	schedule = append(learner.Schedule{}, schedule...)
-	s.announcer.logged = schedule
+	s.announcer.logged, s.announcer.lead = schedule, ""
 	label := map[string]string{"start": "schedule", "changed": "new schedule", "exit": "final schedule"}[occasion]
 	text := Brief(schedule)
 	event := s.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text)
-	withSlices(event, "schedule", schedule).Msg(label + ": " + cmp.Or(text, "none, as no solver is known"))
+	withSlices(event, "schedule", schedule).Msg(label + ": " + news + cmp.Or(text, "none, as no solver is known"))
+}
+
+// newLead says which solver has clearly taken the lead from another, if one has.
+func newLead(before, now learner.Schedule) string {
+	if len(before) == 0 && len(now) == 0 {
+		return ""
+	} else if len(before) == 0 || len(now) == 0 {
+		return "the solvers have changed"
+	}
+	former, sums := totals(before)[0].Solver, totals(now)
+	switch {
+	case now[0].Solver != before[0].Solver:
+		return now[0].Solver + " now goes first"
+	case !slices.ContainsFunc(sums, func(sum learner.Action) bool { return sum.Solver == former && clearLead*sum.Seconds > sums[0].Seconds }):
+		return sums[0].Solver + " now gets the most time"
+	}
+	return ""
 }
 
 // difference compares how two schedules divide their first 2 ms, 4 ms and so

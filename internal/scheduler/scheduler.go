@@ -128,7 +128,7 @@ func (s *Scheduler) Submit(task Task) (cancel func(cause error)) {
 // Configure changes the setup. Jobs in progress keep their solvers and limits.
 func (s *Scheduler) Configure(setup *Setup) {
 	s.call(func() {
-		s.setup = setup
+		s.setup, s.announcer.reconfigured = setup, true
 		s.announceSoon()
 	})
 }
@@ -138,6 +138,7 @@ func (s *Scheduler) Learn(observations []learner.Observation) {
 	s.post(func() {
 		for _, o := range observations {
 			s.setup.Policy.Learn(o)
+			s.announcer.heldFor++
 		}
 		s.announceSoon()
 	})

@@ -24,6 +24,7 @@ import (
 type Log struct {
 	out      io.Writer
 	logger   atomic.Pointer[zerolog.Logger]
+	console  atomic.Bool
 	troubles sync.Map // what is wrong, by subject
 }
 
@@ -46,7 +47,7 @@ func New(out io.Writer, format, level string) *Log {
 // Configure changes the format and the level.
 func (l *Log) Configure(format, level string) {
 	formatted := func(out io.Writer) io.Writer { return bounded{out} }
-	if format == "console" || format == "auto" && IsTerminal(l.out) {
+	if l.console.Store(format == "console" || format == "auto" && IsTerminal(l.out)); l.IsForPeople() {
 		formatted = func(out io.Writer) io.Writer { return console{out, Colourful(out)} }
 	}
 	out := formatted(l.out)
@@ -57,6 +58,9 @@ func (l *Log) Configure(format, level string) {
 	logger := zerolog.New(zerolog.SyncWriter(out)).Level(least)
 	l.logger.Store(&logger)
 }
+
+// IsForPeople reports whether the log is in the console format.
+func (l *Log) IsForPeople() bool { return l.console.Load() }
 
 func (l *Log) begin(level zerolog.Level, event string) *zerolog.Event {
 	return l.logger.Load().WithLevel(level).Str("time", time.Now().Format("2006-01-02T15:04:05.000Z07:00")).Str("event", event)
