@@ -28,6 +28,7 @@ func Load(path string) (*aslib.Scenario, error) {
 	}
 	s := &aslib.Scenario{Name: strings.TrimSuffix(filepath.Base(path), ".jsonl"), Members: map[string]aslib.Member{}}
 	var jobs []learner.Observation
+	presets := solvers.Survey(nil)
 	for line := range bytes.Lines(text) {
 		var job learner.Observation
 		if err := json.Unmarshal(line, &job); err != nil {
@@ -38,7 +39,7 @@ func Load(path string) (*aslib.Scenario, error) {
 		}
 		for _, run := range job.Runs {
 			if _, known := s.Members[run.Solver]; !known {
-				s.Solvers, s.Members[run.Solver] = append(s.Solvers, run.Solver), memberOf(run)
+				s.Solvers, s.Members[run.Solver] = append(s.Solvers, run.Solver), memberOf(run, presets)
 			}
 		}
 		jobs, s.Cutoff = append(jobs, job), job.Limit
@@ -54,13 +55,13 @@ func Load(path string) (*aslib.Scenario, error) {
 	return s, nil
 }
 
-func memberOf(run learner.Run) aslib.Member {
+func memberOf(run learner.Run, presets []solvers.Availability) aslib.Member {
 	member := aslib.Member{Incomplete: run.Incomplete}
 	if step, _, isPair := strings.Cut(run.Solver, "+"); isPair {
 		member.Step = step
 	}
 	_, modeOf := solvers.Preset(run.Solver)
-	member.Candidate = modeOf != "" && !slices.ContainsFunc(solvers.Survey(nil), func(a solvers.Availability) bool { return a.Name == run.Solver })
+	member.Candidate = modeOf != "" && !slices.ContainsFunc(presets, func(a solvers.Availability) bool { return a.Name == run.Solver })
 	return member
 }
 
