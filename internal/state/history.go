@@ -38,7 +38,7 @@ func (s *Store) Records(after, most int64, visit func(seq int64, text []byte, co
 	return s.each(query, []any{after, most}, []any{&seq, &text, &cost}, func() error { return visit(seq, text, cost) })
 }
 
-// withEarlierRuns keeps, when a formula is solved again, what is known of the members that did not run this time.
+// withEarlierRuns keeps, when a formula is solved again, what is known of the members that got less far this time.
 func (s *Store) withEarlierRuns(o learner.Observation) learner.Observation {
 	var text []byte
 	var earlier learner.Observation
@@ -46,10 +46,20 @@ func (s *Store) withEarlierRuns(o learner.Observation) learner.Observation {
 	if found, _ := s.one(`SELECT observation FROM history WHERE id = ?`, []any{o.ID}, &text); !found || json.Unmarshal(text, &earlier) != nil {
 		return o
 	}
+	o.Runs = slices.DeleteFunc(slices.Clone(o.Runs), func(run learner.Run) bool { return gotFurther(earlier.Runs, o.Runs, run) })
 	o.Runs = slices.Concat(o.Runs, slices.DeleteFunc(earlier.Runs, func(old learner.Run) bool {
 		return slices.ContainsFunc(o.Runs, func(run learner.Run) bool { return run.Solver == old.Solver })
 	}))
 	return o
+}
+
+// gotFurther is true if all the new runs of a run's member were cut, and sooner than an earlier one ended.
+func gotFurther(earlier, now []learner.Run, of learner.Run) bool {
+	return slices.ContainsFunc(earlier, func(old learner.Run) bool {
+		return old.Solver == of.Solver && old.Version == of.Version && !slices.ContainsFunc(now, func(run learner.Run) bool {
+			return run.Solver == old.Solver && (run.Finished || run.Failed || run.Seconds >= old.Seconds)
+		})
+	})
 }
 
 // Restore brings a new policy up to date, and returns the last seq that it has seen.
