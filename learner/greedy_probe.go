@@ -4,16 +4,13 @@ package learner
 // would have been as quick as the winner, so a probe is capped just past the winner's time
 // (as in ParamILS; Hutter et al., 2009). Paired probes are paid from the allowance, and others from idle time.
 
-import "math"
-
 const (
 	probeReach = 1.15 // a probe's length over the winner's
-	// A member's slowness may be off by so many spreads, over the root of its pairs. Idle time can afford long shots.
-	pairedDoubt, idleDoubt = 0.8, 2.4
-	// leastWorth is what the first pairs must be worth. Later ones need less, as the stream has shown that it is long.
-	leastWorth = 0.035
-	// patience has the allowance saved up for a hard job, unless a pair on this one is nearly as good.
-	patience = 0.95
+	// A pair's worth, on as much work as is past and so many limits ahead, must be this multiple of its time.
+	// Without a favourite a leader has yet to be found, so pairs are made more freely.
+	ahead, price, openPrice = 3.5, 2.5, 0.3
+	// unlock is the part of a member's lead that is gained when a pair lets it go first for longer.
+	unlock = 0.06
 )
 
 func (p *greedyPlan) Probe(progress Progress) (Choice, bool) {
@@ -34,8 +31,8 @@ func (p *greedyPlan) Probe(progress Progress) (Choice, bool) {
 	}
 	p.idling = true
 	p.renew()
-	best := p.bestProbe(progress, winner, seconds)
-	return best, best.Seconds > 0 && best.Seconds <= progress.Left
+	best := p.bestProbe(progress, winner, seconds, progress.Left)
+	return best, best.Seconds > 0
 }
 
 // duePair keeps a job's runs within its limit.
@@ -43,59 +40,70 @@ func (p *greedyPlan) duePair(progress Progress, winner int, seconds float64) (Ch
 	if seconds < headStart || p.idling { // a trivial job shows only who starts quickest
 		return Choice{}, false
 	}
-	best := p.bestProbe(progress, winner, seconds)
-	best.Seconds = min(best.Seconds, p.task.Limit-progress.spent(""))
-	if best.Seconds < seconds/8 || best.Seconds > p.pairFunds(progress) || best.Rate < leastWorth/(1+float64(p.policy.history.Len())/50) {
-		return Choice{}, false
+	best := p.bestProbe(progress, winner, seconds, min(p.pairFunds(progress), p.task.Limit-progress.spent("")))
+	least := price
+	if p.task.favourite() < 0 {
+		least = openPrice
 	}
-	known := p.forecast.Known(p.forecast.Hard())
-	for s := range p.task.Solvers {
-		if p.isGeneralist(s) && best.Rate < patience*p.worth(s, p.standing.incumbent, known[s]) {
-			return Choice{}, false
-		}
+	if best.Rate*(p.forecast.Account.Alone+ahead*p.task.Limit) < least {
+		return Choice{}, false
 	}
 	return Choice{Action: best.Action, Rate: 1 / best.Seconds, Required: true, Paired: true}, true
 }
 
-// bestProbe returns the probe that tells most, with its worth as the rate. It has no length if there is none.
-func (p *greedyPlan) bestProbe(progress Progress, winner int, seconds float64) (best Choice) {
-	known := p.forecast.Known(seconds)
+// bestProbe returns the probe within a budget that tells most per second. It has no length if there is none.
+func (p *greedyPlan) bestProbe(progress Progress, winner int, seconds, budget float64) (best Choice) {
+	quickest, reach := p.quickest(), min(probeReach*seconds, p.task.Limit)
 	for s, solver := range p.task.Solvers {
 		age := progress.age(solver.Name)
-		if progress.Barred[s] || age >= seconds || !p.idling && !p.isGeneralist(s) || !p.admitted[s] && seconds < headStart {
+		if progress.Barred[s] || !p.idling && !p.isGeneralist(s) || !p.admitted[s] && seconds < headStart ||
+			reach <= max(1.2*age, p.shortest()) || reach-age > budget {
 			continue
 		}
-		var worth float64
-		switch {
-		case s == p.standing.incumbent && (winner < 0 || seconds > p.standing.longestWin[winner]):
-			worth = 1 // only this pair can let the winner go first for longer
-		case solver.isSpecialist():
-			worth = p.forecast.Promise(s) / float64(1+p.forecast.Tried(s)) / 4
-		default:
-			worth = p.worth(s, winner, known[s])
-		}
-		if best.Seconds == 0 || worth > best.Rate {
-			best = Choice{Action: Action{Solver: solver.Name, Seconds: min(probeReach*seconds, p.task.Limit) - age}, Rate: worth}
+		if rate := p.worth(s, quickest, winner, seconds, age, reach); rate > best.Rate {
+			best = Choice{Action: Action{Solver: solver.Name, Seconds: reach - age}, Rate: rate}
 		}
 	}
 	return best
 }
 
-// worth is about how many octaves later jobs may gain by one more pair for a member that has had so
-// many. Its rival is the quickest member. The quickest has to show itself against the one that goes first.
-func (p *greedyPlan) worth(s, first int, pairs float64) float64 {
-	rival := p.quickest()
-	if s == rival {
-		rival = first
+// worth is how many octaves later jobs may gain, for each second of a probe.
+func (p *greedyPlan) worth(s, quickest, winner int, seconds, age, reach float64) float64 {
+	incumbent, tries := p.standing.incumbent, float64(1+p.forecast.Tried(s))
+	if p.task.Solvers[s].isSpecialist() {
+		return unlock / 2 * p.forecast.Promise(s) / tries / reach
 	}
-	if rival < 0 || rival == s || p.task.Solvers[rival].isSpecialist() {
+	if winner < 0 || p.task.Solvers[winner].isSpecialist() { // so the job's difficulty is not known
+		if s == incumbent {
+			return unlock / tries / (reach - age)
+		} else if !p.idling || quickest < 0 {
+			return 0
+		}
+		winner = quickest
+	}
+	rival := quickest
+	if s == rival {
+		rival = winner
+	}
+	if rival == s {
 		return 0
 	}
-	// This is the mean of the gain where it is positive, by a logistic stand-in for the normal curve.
-	scale := pairedDoubt * p.forecast.Spread(s, rival) / math.Sqrt(1+pairs) / 1.7
-	if p.idling {
-		scale *= idleDoubt / pairedDoubt
+	trial := p.forecast.Trial(s, rival, winner, seconds, age, reach)
+	if s == incumbent {
+		trial.Worth += p.unlocks(winner, seconds)
+	} else if winner == incumbent {
+		trial.Worth += p.unlocks(s, seconds)
 	}
-	lead := p.forecast.Slowness(rival) - p.forecast.Slowness(s)
-	return (max(lead, 0) + scale*math.Log1p(math.Exp(-math.Abs(lead)/scale))) / math.Sqrt(1+pairs)
+	return trial.Worth / trial.Seconds
+}
+
+// unlocks is the worth of a win over the incumbent on a job of so many seconds, beside what it
+// tells. Only such wins promote a candidate, let a member go first for longer, or let it lead.
+func (p *greedyPlan) unlocks(challenger int, seconds float64) float64 {
+	st := p.standing
+	goesFurther := st.evidence[challenger] < quickShare*p.task.Limit && seconds > 3*st.longestWin[challenger]
+	if p.admitted[challenger] && !goesFurther && (!p.idling || seconds < p.task.Limit/4) {
+		return 0
+	}
+	return unlock * max(0, p.forecast.Slowness(st.incumbent)-p.forecast.Slowness(challenger))
 }

@@ -10,8 +10,8 @@ import (
 	"satfolio/internal/testkit"
 )
 
-const recording = `{"id":"helped","limit":5,"runs":[{"solver":"cadical","seconds":5},{"solver":"gauss+cadical","seconds":0.05,"finished":true,"step_seconds":0.02,"change":1}]}
-{"id":"declined","limit":5,"runs":[{"solver":"cadical","seconds":2,"finished":true},{"solver":"gauss+cadical","seconds":0.01,"failed":true,"step_seconds":0.01}]}
+const recording = `{"id":"helped","limit":20,"runs":[{"solver":"cadical","seconds":20},{"solver":"gauss+cadical","seconds":0.05,"finished":true,"step_seconds":0.02,"change":1}]}
+{"id":"declined","limit":20,"runs":[{"solver":"cadical","seconds":2,"finished":true},{"solver":"gauss+cadical","seconds":0.01,"failed":true,"step_seconds":0.01}]}
 `
 
 func TestARecordingIsReplayedWithItsSteps(t *testing.T) {
@@ -36,13 +36,13 @@ func TestARecordingIsReplayedWithItsSteps(t *testing.T) {
 		}
 	}
 	alone, _ := Pass(t.Context(), s, Options{Policy: "single:cadical"})
-	if a := AccountOf(s, [][]Line{trace}, alone, 2); math.Abs(a.Ratio()-total/12) > 1e-6 || math.Abs(a.Losers-0.01/12) > 1e-6 || math.Abs(a.Gained-(total-2.01-10)/12) > 1e-6 {
+	if a := AccountOf(s, [][]Line{trace}, alone, 2); math.Abs(a.Ratio()-total/42) > 1e-6 || math.Abs(a.Losers-0.01/42) > 1e-6 || math.Abs(a.Gained-(total-2.01-40)/42) > 1e-6 {
 		t.Errorf("%+v", a)
 	}
 }
 
 func TestABadRecordingIsRefusedByLine(t *testing.T) {
-	for _, last := range []string{"{", `{"limit":5}`, `{"limit":6,"runs":[{"solver":"a"}]}`} {
+	for _, last := range []string{"{", `{"limit":20}`, `{"limit":6,"runs":[{"solver":"a"}]}`} {
 		path := filepath.Join(t.TempDir(), "times.jsonl")
 		testkit.Write(t, path, []byte(recording+last))
 		if _, err := Load(path); err == nil || !strings.Contains(err.Error(), "times.jsonl:3: ") {

@@ -30,14 +30,14 @@ func difficultyOf(level float64) int {
 func (f *Forecast) imagine() {
 	f.cases = make([]scene, difficulties, difficulties+caseCount+caseCount/4)
 	for d := range f.cases {
-		f.cases[d] = scene{row: row{weight: unknownWeight / difficulties}, level: easiest + difficultyStep*float64(d)}
+		f.cases[d] = scene{row: row{weight: f.unknownWeight / difficulties}, level: easiest + difficultyStep*float64(d)}
 	}
 	levels := make([]float64, len(f.near))
 	for i, r := range f.near {
 		switch levels[i] = f.levelOf(r); {
 		case i < caseCount/4: // a like job differs mostly for all members alike
 			r.weight /= 2
-			f.cases = append(f.cases, scene{r, levels[i], -shift}, scene{r, levels[i], shift})
+			f.cases = append(f.cases, scene{r, levels[i], -f.shift}, scene{r, levels[i], f.shift})
 		case i < caseCount:
 			f.cases = append(f.cases, scene{r, levels[i], 0})
 		default:
@@ -64,11 +64,11 @@ func (f *Forecast) levelOf(r row) float64 {
 		o := &r.outcomes[i]
 		switch s := f.generalist(o); {
 		case o.finished && s >= 0:
-			seen.add(o.time-f.local.slowness[s], 1)
+			seen.add(o.time-f.local.slowness[s].at(f.hardness(o.time)), 1)
 		case o.finished, r.solved && s >= 0 && !o.failed:
 			level = max(level, o.time+trick)
 		case s >= 0 && !o.failed:
-			level = max(level, o.time+beyond-hope*f.Stuck*f.Stuck)
+			level = max(level, min(o.time+beyond, medianPast(o.time, f.usual, f.tail*f.deviation))-hope*f.Stuck*f.Stuck)
 		}
 	}
 	switch {
@@ -139,7 +139,14 @@ func (f *Forecast) beliefOf(s int, c scene) belief {
 	} else if c.anchor == nil && c.pastJob != nil && c.solved { // a trick says little of what others need
 		spread = max(spread, trickSpread)
 	}
-	b := belief{chance: 1, time: c.level + f.local.slowness[s], noise: unseenNoise * spread}
+	b := belief{chance: 1, time: c.level + f.local.slowness[s].at(f.hardness(c.level)), noise: unseenNoise * spread}
+	if c.anchor != nil {
+		b.time = c.anchor.time + f.gap(f.local, s, c.anchored, c.anchor.time, spread)
+	} else if c.pastJob != nil && !c.solved { // the standings say little of a kind on which their best fail
+		b.time -= max(0, b.time-c.level) * f.Stuck * f.Stuck
+	}
+	hardness := f.hardness(c.level)
+	b.time -= f.optimism * math.Sqrt(f.general.doubts[s].between(hardness, hardness))
 	if solver.Specialist {
 		b, spread = belief{chance: f.promise[s], time: f.trickTime(s, c.level), noise: trickSpread}, trickSpread
 	}
@@ -178,10 +185,10 @@ func (f *Forecast) curve(s, horizon int) []float32 {
 func (f *Forecast) survivalOf(s int) []float32 {
 	rows, first := make([]float32, len(f.times)*len(f.cases)), octaves(f.times[0])
 	// Now and then a run lies far outside its noise, the more so the more mixed the jobs are.
-	wide := max(1, 1.5*spreadShare*f.diversity)
+	wide := max(1, 1.5*f.spreadShare*f.diversity)
 	wildStep := math.Exp(-0.5 / wide)
 	for c, scene := range f.cases {
-		b, surprises := f.beliefOf(s, scene), min(mostSurprises, f.diversity*f.diversity/50)
+		b, surprises := f.beliefOf(s, scene), min(mostSurprises, f.diversity*f.diversity/65)
 		if b.seen {
 			surprises /= 2
 		}

@@ -77,10 +77,14 @@ type Forecast struct {
 	Stuck float64
 
 	task Task
+	temper
 	// staleAt is how many jobs the history will have learned when this is out of date.
 	staleAt   int
 	arms      []*arm // nil for a member that has never run
 	positions []int  // of the arms in the task by their numbers, or -1
+	heads     []int  // by member, the solver that it is a mode of, or itself
+	// anchored sums, by member, the times of the jobs on which it is the anchor.
+	anchored []evidence
 	// compared are the past jobs with several members, oldest first, and near the neighbours, nearest first.
 	compared, near []row
 	// usual and deviation describe the times of all past jobs.
@@ -102,8 +106,15 @@ type Forecast struct {
 // Forecast returns what to expect of a task.
 func (h *History) Forecast(task Task) *Forecast {
 	f := &Forecast{task: task, staleAt: h.learned + 1 + min(len(h.jobs)/8, 32), survival: make([][]float32, len(task.Solvers))}
+	if f.temper = withFavourite; task.Favourite < 0 {
+		f.temper = withoutFavourite
+	}
 	f.positions = slices.Repeat([]int{-1}, h.armsMade)
 	for s, solver := range task.Solvers {
+		head := slices.IndexFunc(task.Solvers, func(other Solver) bool { return other.Name == solver.Family })
+		if f.heads = append(f.heads, head); head < 0 {
+			f.heads[s] = s
+		}
 		if f.arms = append(f.arms, h.find(solver.Name, solver.Version)); f.arms[s] != nil {
 			f.positions[f.arms[s].number] = s
 		}
@@ -116,10 +127,10 @@ func (h *History) Forecast(task Task) *Forecast {
 			stuck.sum += float64(n.weight)
 		}
 	}
-	f.Stuck = stuck.mean(0, unknownWeight)
-	f.general = f.fit(f.compared, f.reputed())
+	f.Stuck = stuck.mean(0, f.unknownWeight)
+	f.general = f.fit(f.compared, f.anchored, f.reputed(), f.doubt)
 	if f.local = f.general; len(task.Features) > 0 {
-		f.local = f.fit(f.near, f.general)
+		f.local = f.fit(f.near, nil, f.general, f.localDoubt)
 	}
 	f.imagine()
 	return f
@@ -128,10 +139,12 @@ func (h *History) Forecast(task Task) *Forecast {
 // survey sums up the past jobs, and picks those that hold pairs.
 func (f *Forecast) survey(jobs []*pastJob) {
 	var times, squares evidence
+	f.anchored = make([]evidence, len(f.arms))
 	for _, job := range jobs {
 		time := job.limit + beyond
 		if o := f.anchorOf(job); o != nil {
 			time = o.time
+			f.anchored[f.generalist(o)].add(time, 1)
 		}
 		times.add(time, 1)
 		squares.add(time*time, 1)
@@ -148,11 +161,16 @@ func (f *Forecast) survey(jobs []*pastJob) {
 		if len(job.outcomes) > 1 {
 			r := f.rowOf(job, 1)
 			if r.anchor != nil {
-				r.weight = math.Exp2(easyDiscount * min(0, r.anchor.time-f.usual-1))
+				r.weight = f.weightOf(r.anchor.time)
 			}
 			f.compared = append(f.compared, r)
 		}
 	}
+}
+
+// weightOf is what the pairs on a job count for.
+func (f *Forecast) weightOf(time float64) float64 {
+	return math.Exp2(easyDiscount * min(0, time-f.usual-1))
 }
 
 // Horizons are the ages of a run at which chances are worth comparing. They

@@ -82,8 +82,8 @@ func TestPairsFindTheGapAndItsSpreadThroughCutRuns(t *testing.T) {
 
 func TestANewVersionIsUnknown(t *testing.T) {
 	f := trained(100, 50).Forecast(Task{Solvers: []Solver{{Name: "quick"}, {Name: "stuck"}, {Name: "stuck", Version: "2"}}, Limit: 10})
-	if known := f.Known(1); known[1] != 50 || known[2] != 0 || f.Tried(2) != 0 {
-		t.Errorf("the pairs are %v", known)
+	if f.Tried(1) != 50 || f.Tried(2) != 0 || f.Slowness(2) >= f.Slowness(1) {
+		t.Errorf("tried %d and %d times, with slowness %g and %g", f.Tried(1), f.Tried(2), f.Slowness(1), f.Slowness(2))
 	}
 }
 

@@ -4,30 +4,11 @@ package forecast
 
 import "math"
 
-// Slowness is how many times slower than the rest a member is in general, as a power of two.
-func (f *Forecast) Slowness(solver int) float64 { return f.general.slowness[solver] }
+// Slowness is how many times slower than the rest a member is on the jobs that take most of the time, as a power of two.
+func (f *Forecast) Slowness(solver int) float64 { return f.general.slowness[solver].at(f.aim()) }
 
 // Hard is the time of a job that is harder than most, and at most a quarter of the limit.
 func (f *Forecast) Hard() float64 { return min(math.Exp2(f.usual+f.deviation), f.task.Limit/4) }
-
-// Known is how many pairs each member has had on jobs of so many seconds. Easier ones count for less.
-func (f *Forecast) Known(seconds float64) []float64 {
-	known, scale := make([]float64, len(f.arms)), octaves(seconds)
-	for _, r := range f.compared {
-		if r.anchor == nil {
-			continue
-		}
-		weight, paired := math.Exp2(min(0, r.anchor.time-scale)/f.deviation), 0.0
-		for i := range r.outcomes {
-			if o := &r.outcomes[i]; o != r.anchor && (o.finished || o.time > r.anchor.time-0.5) && f.generalist(o) >= 0 {
-				known[f.generalist(o)] += weight
-				paired = weight
-			}
-		}
-		known[r.anchored] += paired
-	}
-	return known
-}
 
 // Spread is how far the gap between two members' times varies from job to job, in octaves.
 func (f *Forecast) Spread(a, b int) float64 { return f.general.spread(a, b) }
@@ -110,7 +91,8 @@ func (f *Forecast) Duels(rival int, hard float64) []Duel {
 func (f *Forecast) Needs(solver int, cut float64, winner int, seconds float64) float64 {
 	expected, spread := octaves(seconds)+trick, trickSpread
 	if !f.task.Solvers[winner].Specialist {
-		expected, spread = octaves(seconds)+f.local.slowness[solver]-f.local.slowness[winner], f.local.spread(solver, winner)
+		spread = f.local.spread(solver, winner)
+		expected = octaves(seconds) + f.gap(f.local, solver, winner, octaves(seconds), spread)
 	}
 	return math.Exp2(medianPast(octaves(cut), expected, spread))
 }
@@ -124,5 +106,5 @@ func (f *Forecast) Step(solver int) (seconds, change float64) {
 			changed.add(o.change, r.weight)
 		}
 	}
-	return math.Exp2(took.mean(octaves(0.03), unknownWeight)), changed.mean(0, unknownWeight)
+	return math.Exp2(took.mean(octaves(0.03), f.unknownWeight)), changed.mean(0, f.unknownWeight)
 }
