@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	winReach   = 4.0 // how long a quick winner may go on, as a multiple of its longest win
+	winReach   = 2.5 // how long a quick winner may go on, as a multiple of its longest win
 	quickShare = 0.4 // and as a part of the limit, so that the user's solver keeps the most of it
 	convincing = 3   // the lead in jobs that settles a question
 	earnedJobs = 15  // the answers that earn the place, where no solver had it at first
