@@ -9,7 +9,9 @@ const (
 	// allowance is a part of the incumbent's time, and of one limit in advance. It is under a tenth, as slices overshoot.
 	allowance = 0.095
 	// pairShare is the part of the allowance and the savings that may go to paired runs.
-	pairShare = 0.25
+	pairShare = 0.33
+	// blame is what a second of a rival solver counts for on top if the job then goes unanswered, as it may have cost the answer.
+	blame = 4
 	// newcomers is the part of a long job that members get for being unknown.
 	newcomers = 0.01
 	// unsatisfiable is after how many like jobs without a model a local search gets nothing.
@@ -51,7 +53,11 @@ func (p *greedyPlan) pairFunds(progress Progress) float64 {
 	saved := a.Alone - a.Answer
 	// The advance is earned first, so that a single call makes no pair.
 	advance := allowance * min(a.Alone, p.task.Limit)
-	return advance + pairShare*allowance*a.Alone + min(saved, pairShare*saved) - a.Paired
+	share := pairShare
+	if p.task.favourite() < 0 { // there is a leader to find first
+		share = 1
+	}
+	return advance + share*allowance*a.Alone + min(saved, share*saved) - a.Paired
 }
 
 // newcomersTurn gives a member that has hardly run on like jobs a turn on a long one, whatever the forecast says.
@@ -94,7 +100,15 @@ func (p *greedyPlan) account(progress Progress) forecast.Account {
 	if incumbent < 0 {
 		incumbent = p.quickest()
 	}
-	if winner < 0 || incumbent < 0 {
+	if incumbent < 0 {
+		return a
+	}
+	if winner < 0 {
+		for s, solver := range p.task.Solvers {
+			if p.standing.guarded && s != incumbent && p.isGeneralist(s) {
+				a.Answer += blame * progress.spent(solver.Name)
+			}
+		}
 		return a
 	}
 	switch first := append(progress.runsOf(p.task.Solvers[incumbent].Name), Run{})[0]; {
