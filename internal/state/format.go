@@ -91,14 +91,19 @@ CREATE TRIGGER count_superseded AFTER UPDATE OF superseded ON jobs BEGIN
 	INSERT INTO superseded_totals VALUES (old.status, 1, old.cached, instr(old.result, '"verification":"proof"') > 0)
 	ON CONFLICT DO UPDATE SET jobs = jobs + 1, cached = cached + excluded.cached, proved = proved + excluded.proved;
 END;
--- Format 1 did not record either link, so each is made only where nothing else fits:
--- to a watched file by name and content, and to the history by the CPU time.
-UPDATE jobs SET input = f.out || '//' || f.file
-	FROM (SELECT out, file, sha256 FROM files GROUP BY file, sha256 HAVING count(*) = 1) f
-	WHERE f.file = jobs.file AND instr(result, '"sha256":"' || f.sha256 || '"');
-UPDATE jobs SET formula = h.id
-	FROM (SELECT id, cost FROM history GROUP BY cost HAVING count(*) = 1) h
-	WHERE h.cost = cpu AND cpu IN (SELECT cpu FROM jobs GROUP BY cpu HAVING count(*) = 1);
+-- Format 1 recorded neither link, so each is made only where nothing else fits: to a watched
+-- file by name and content, and to the history by the CPU time. Rewriting a full store would
+-- take too long for a call of solve, so older results are linked only if their file had a miss.
+UPDATE jobs SET input = (
+	SELECT iif(count(*) = 1, out || '//' || file, '') FROM files
+	WHERE out IN (SELECT out FROM files) AND file = jobs.file AND instr(jobs.result, '"sha256":"' || sha256 || '"')
+) WHERE id > (SELECT max(id) FROM jobs) - 5000 OR file IN (SELECT file FROM jobs WHERE status NOT IN ('sat', 'unsat'));
+UPDATE jobs SET formula = link.formula FROM (
+	SELECT max(job) AS job, max(formula) AS formula FROM (
+		SELECT id AS job, NULL AS formula, cpu FROM jobs WHERE id > (SELECT max(id) FROM jobs) - 5000 UNION ALL
+		SELECT NULL, id, cost FROM history WHERE seq > (SELECT max(seq) FROM history) - 5000
+	) GROUP BY cpu HAVING count(job) = 1 AND count(formula) = 1
+) link WHERE id = link.job;
 CREATE INDEX jobs_by_input ON jobs (input, superseded) WHERE input != '';
 UPDATE jobs SET superseded = 1 WHERE input != '' AND id NOT IN (SELECT max(id) FROM jobs WHERE input != '' GROUP BY input);`,
 }
