@@ -72,6 +72,9 @@ const (
 	narrowestTimeline                      = 16
 )
 
+// barColours has one of a terminal's 256 for each row that fits.
+var barColours = [screenLines]int{33, 214, 36, 169, 99, 44, 142, 203, 245, 130, 218, 26, 226, 120, 30, 183, 124, 64, 117, 90, 180, 201, 60}
+
 func printSchedule(out io.Writer, subject string, learned overview.Learned) error {
 	terms := fmt.Sprintf(": policy %s, limit %s, learned from %d jobs", eventlog.Shorten(learned.Policy, 24), eventlog.Seconds(learned.Limit), learned.Jobs)
 	const title = "Schedule for "
@@ -124,7 +127,7 @@ func scheduleTable(learned overview.Learned, height int, coloured bool) []string
 			solvers = append(solvers, row.Solver)
 		}
 		if coloured {
-			bar = fmt.Sprintf("\x1b[38;5;%dm%s\x1b[0m", []int{33, 214, 36, 169, 99, 44, 142, 203, 245}[slices.Index(solvers, row.Solver)%9], bar)
+			bar = fmt.Sprintf("\x1b[38;5;%dm%s\x1b[0m", barColours[slices.Index(solvers, row.Solver)], bar)
 		}
 		chance := fmt.Sprintf("%.0f%%", 100*row.Chance)
 		if row.Chance < 0.01 {
