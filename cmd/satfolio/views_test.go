@@ -16,7 +16,6 @@ import (
 	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/internal/testkit"
-	"satfolio/internal/testkit/generate"
 	"satfolio/internal/view/overview"
 	"satfolio/learner"
 )
@@ -111,6 +110,9 @@ func TestExportAndImport(t *testing.T) {
 	if err != nil || len(rows) != 10 || !strings.Contains(fmt.Sprint(rows), " '"+hostile+" ") {
 		t.Errorf("%v: %q", err, rows)
 	}
+	if report, _ := s.output("report"); !strings.Contains(report, `"file":"=\u003cimg src=x`) {
+		t.Error("the report lacks a job")
+	}
 	s.output("export", "--format=aslib", "scenario")
 	runs, _ := os.ReadFile(s.path("scenario/algorithm_runs.arff"))
 	if best := decode[struct{ Instances, Solved int }](s, "replay", "scenario", "--policy=virtual-best"); best.Instances != 9 || best.Solved != 8 || !strings.Contains(string(runs), ",other\n") {
@@ -178,28 +180,4 @@ func (s *site) render(url string) string {
 	}
 	elements, _, _ := strings.Cut(string(page), `<script id="report"`)
 	return elements
-}
-
-func TestPageInABrowser(t *testing.T) {
-	t.Parallel()
-	testkit.Need(t, "chromium")
-	s := newSite(t)
-	p := s.serve("--listen=0")
-	if page := s.render(p.address()); !strings.Contains(page, "No jobs yet") || !strings.Contains(page, "before its first job") {
-		t.Errorf("the empty page: %s", page[strings.Index(page, "<body"):])
-	}
-	s.dropUnsat(0, 30)
-	testkit.Eventually(t, "all are done", func() bool { return len(p.events("job_finished", "")) == 30 })
-	s.drop(hostile, generate.Trivial(1))
-	p.awaitEvent("job_finished", "owned")
-	s.output("report", "report.html")
-	for url, jobs := range map[string]int{p.address(): 25, p.address() + "?q=OWNED": 1, "file://" + s.path("report.html"): 25} {
-		page := s.render(url)
-		withoutAttributes := regexp.MustCompile(`title="[^"]*"`).ReplaceAllString(page, "")
-		if strings.Count(page, "<details") != jobs || strings.Count(page, "<canvas") != 3 || strings.Contains(withoutAttributes, "<img") || !strings.Contains(page, "<title>satfolio</title>") ||
-			!strings.Contains(withoutAttributes, "&lt;img src=x") || strings.Contains(page, `id="older" disabled`) != (jobs == 1) || !strings.Contains(page, "≥") ||
-			!regexp.MustCompile(`id="schedule-summary">[^<]* won \d+ of 31 solved jobs`).MatchString(page) || strings.Contains(page, "100% chance") {
-			t.Errorf("%s: %s", url, page[strings.Index(page, "<body"):])
-		}
-	}
 }

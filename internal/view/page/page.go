@@ -1,5 +1,5 @@
-// Package page serves the read-only page, its API and the metrics, and writes the
-// same page as a report.
+// Package page serves the page, the routes that it reads and the metrics, and writes the
+// same page as a report. With the token, the page also uses the routes of internal/api.
 //
 // May import: internal/api, internal/results, internal/state, internal/view/overview
 package page
@@ -59,7 +59,10 @@ func writePage(w io.Writer, data any) error {
 		text, _ := assets.ReadFile("assets/" + name)
 		return string(text)
 	}
-	script := "/*\n" + read("vendor/uPlot.LICENSE") + "*/\n" + read("vendor/uPlot.iife.min.js") + read("page.js")
+	script := "'use strict';\n/*\n" + read("vendor/uPlot.LICENSE") + "*/\n" + read("vendor/uPlot.iife.min.js")
+	for _, name := range []string{"common.js", "charts.js", "actions.js", "jobs.js", "page.js"} {
+		script += read(name)
+	}
 	sum := sha256.Sum256([]byte(script))
 	embedded, err := json.Marshal(data) // escapes <, so no name can end the element
 	if err != nil {
