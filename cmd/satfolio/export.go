@@ -21,8 +21,8 @@ func exportCommand() *cobra.Command {
 		Short: "Write the history as CSV, as an ASlib scenario, or for another machine",
 		Long: `Write the history, to PATH or to standard output.
 
-  csv      a row for each job, safe to open in a spreadsheet
-  runs     CSV with a row for each run that was learned from
+  csv      a row for each result, safe to open in a spreadsheet
+  runs     CSV with a row for each run that was learned from; joins csv by the column formula
   aslib    a scenario in the folder PATH; runs that were cut short have the status "other"
   learned  what "satfolio import" needs to start another machine warm`,
 		Example: `  satfolio export > jobs.csv

@@ -18,7 +18,7 @@ func reportCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "report [FILE]",
 		Short: "Write the status page as one HTML file",
-		Long: `Write the status page as one HTML file that needs no server, with the latest 5,000 jobs.
+		Long: `Write the status page as one HTML file that needs no server, with the latest 5,000 results.
 Without FILE it goes to standard output or, if that is a terminal, to satfolio-report.html.`,
 		Example: `  satfolio report week.html`,
 		Args:    arguments(0, 1),
