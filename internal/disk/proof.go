@@ -1,4 +1,4 @@
-// Package disk keeps a growing proof from filling its disk, and notices the other
+// Package disk keeps a growing proof or upload from filling its disk, and notices the other
 // limits on a file: a quota, and ulimit -f.
 //
 // A proof may take as much as it leaves free. So the largest one ends first, and

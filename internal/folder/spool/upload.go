@@ -1,6 +1,7 @@
 package spool
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -15,9 +16,6 @@ import (
 	"satfolio/internal/disk"
 	"satfolio/internal/folder/outbox"
 )
-
-// roomCheckEvery is how many bytes are written between two looks at the disk.
-const roomCheckEvery = 1 << 20
 
 // Upload is a formula that has been received whole, and is no job yet.
 type Upload struct {
@@ -36,16 +34,10 @@ func (f Folder) Receive(body io.Reader, size int64) (*Upload, error) {
 		return nil, err
 	}
 	u, hash := &Upload{folder: f, path: file.Name()}, sha256.New()
-	for err == nil {
-		if err = disk.CheckUpload(u.path, max(size, 1)); err == nil {
-			_, err = io.CopyN(io.MultiWriter(file, hash), body, roomCheckEvery)
-			size -= roomCheckEvery
-		}
+	if err = disk.CheckUpload(u.path, size); err == nil {
+		_, err = io.Copy(io.MultiWriter(&disk.Upload{File: file}, hash), body)
 	}
-	if closed := file.Close(); errors.Is(err, io.EOF) {
-		err = closed
-	}
-	if err != nil {
+	if err = cmp.Or(err, file.Close()); err != nil {
 		u.Discard()
 		return nil, disk.Explain(err)
 	}
