@@ -99,7 +99,7 @@ func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, 
 	if file.Stamp != a.stamp {
 		return nil, errChanged
 	}
-	same := a.previous != nil && a.hasSameContent(ctx, file)
+	same := a.previous != nil && !a.submitted && a.hasSameContent(ctx, file)
 	if same && !a.previous.HasDoubtedAnswer() {
 		return nil, errUnchanged
 	} else if same {
@@ -195,7 +195,9 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	a.via.publisher.Publish(entry, a.place, func(published bool, obstacle error) {
 		// Logged here, before the job's place is free for the next to start.
 		if a.progress.Open.Add(-1); published {
-			if a.lock.Acquit(a.key); entry.Result != nil {
+			if a.lock.Acquit(a.key); a.submitted {
+				a.closeSubmission(result)
+			} else if entry.Result != nil {
 				a.progress.Finished(a.log, result)
 			}
 			a.clearAway(result)
@@ -208,23 +210,19 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	})
 }
 
-// clearAway moves or deletes an answered input, if the settings ask for that. The spool keeps none.
+// clearAway moves or deletes an answered input, if the settings ask for that.
 func (a *attempt) clearAway(result *results.Result) {
 	settings := a.current().Settings
-	action := settings.Answered
-	if a.submitted {
-		action = "delete"
-	}
-	if action == "keep" || !result.Status.Answered() || a.via.inbox.StampOf(a.name) != a.stamp {
+	if settings.Answered == "keep" || a.submitted || !result.Status.Answered() || a.via.inbox.StampOf(a.name) != a.stamp {
 		return
 	}
 	var err error
-	if path := filepath.Join(a.via.inbox.Root, a.name); action == "move" {
+	if path := filepath.Join(a.via.inbox.Root, a.name); settings.Answered == "move" {
 		err = outbox.Move(path, outbox.FreeName(filepath.Join(settings.AnsweredFolder, a.name)))
 	} else {
 		err = os.Remove(path)
 	}
 	if err != nil {
-		a.log.Warn("input_kept").Str("file", result.File).Err(err).Msgf("could not %s %s: %v", action, result.File, err)
+		a.log.Warn("input_kept").Str("file", result.File).Err(err).Msgf("could not %s %s: %v", settings.Answered, result.File, err)
 	}
 }

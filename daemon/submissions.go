@@ -8,6 +8,7 @@ import (
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/record"
 	"satfolio/internal/folder/spool"
+	"satfolio/internal/results"
 	"satfolio/internal/state"
 )
 
@@ -65,8 +66,21 @@ func (d *daemon) resume(ids []string) {
 		stamp := d.spooled.inbox.StampOf(id)
 		if !d.spooled.out.Has(id) || recorded && d.isDue(id, r) || !recorded && stamp != inbox.Gone {
 			d.take(id, stamp)
+		} else if stamp != inbox.Gone && r.Status().Answered() {
+			if result, err := d.resultOf(id); err == nil {
+				d.closeSubmission(result)
+			}
 		}
 	}
+}
+
+// closeSubmission follows the writing of a result. An answered formula that is still
+// there at the next start thus shows that a crash has kept its line from the log.
+func (d *daemon) closeSubmission(result *results.Result) {
+	if result.Status.Answered() {
+		d.spool.RemoveFormula(result.Job)
+	}
+	d.progress.Finished(d.log, result)
 }
 
 // lookOverSubmissions cancels those that were abandoned, and returns those whose time is up.

@@ -76,7 +76,7 @@ func TestSubmissionsOutliveKills(t *testing.T) {
 	defer db.Close()
 	rows := 0
 	testkit.Must(t, db.Jobs(state.Filter{}, 2*total, func(state.Job) error { rows++; return nil }))
-	if rows != total || logged > total || len(s.history()) != total || len(s.spooled()) < 3*total {
+	if rows != total || logged > total || len(s.history()) != total || len(s.spooled()) != 3*total {
 		t.Errorf("%d rows, %d lines in the log and %d observations", rows, logged, len(s.history()))
 	}
 	t.Logf("%d submissions, %d kills, %d requests without a reply: %d rows, %d lines in the log, %d files", total, *daemonKills, resent.Load(), rows, logged, len(s.spooled()))

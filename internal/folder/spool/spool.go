@@ -114,6 +114,15 @@ func (f Folder) ticket(id string) (t Ticket, err error) {
 // Touch records that a submission was sent again.
 func (f Folder) Touch(id string) { _ = os.Chtimes(f.path(id+ticketSuffix), time.Time{}, time.Now()) }
 
+// RemoveFormula frees the room of one that is answered. If that fails, Remove has another try.
+func (f Folder) RemoveFormula(id string) {
+	// Freeing the blocks is the slow part, and waits for the last close.
+	file, err := os.Open(f.path(id))
+	if _ = os.Remove(f.path(id)); err == nil {
+		go file.Close()
+	}
+}
+
 // Remove takes away all of a job's files.
 func (f Folder) Remove(id string) error {
 	for _, name := range append([]string{id + ticketSuffix, id}, outbox.NamesOf(id)...) {
