@@ -4,7 +4,7 @@
 //
 //	go run ./tools/measure NAME [FOLDER]
 //
-// May import: configs, learner, internal/cluster/..., internal/folder/inbox,
+// May import: configs, learner, internal/api, internal/cluster/..., internal/folder/inbox,
 // internal/formula/cnf, internal/results, internal/scheduler/..., internal/state,
 // internal/testkit/generate, internal/view/eventlog, tools/internal/harness
 package main
@@ -35,7 +35,7 @@ import (
 func main() {
 	measures := map[string]func(binary string){
 		"burst": burst, "copies": copies, "latency": latency, "idle": idle, "overtake": overtake, "parse": parse, "throughput": throughput, "folder": folder, "scale": scale,
-		"prove": prove, "check": check, "cores": cores, "proving": proving, "drop": drop, "taught": taught, "call": call,
+		"prove": prove, "check": check, "cores": cores, "proving": proving, "drop": drop, "taught": taught, "call": call, "upload": upload,
 		"server": server, "crowd": crowd,
 	}
 	if len(os.Args) < 2 || measures[os.Args[1]] == nil {
