@@ -29,7 +29,7 @@ mount --bind systemd-private-1 private`)
 func TestEveryPathThatTheUnitHidesNamesItsLine(t *testing.T) {
 	t.Parallel()
 	server := "--nats=" + silentAddress(t)
-	for unit, args := range map[string][]string{"satfolio": {"run", server, "--work", "--answered=move"}, "satfolio-worker": {"worker", server}} {
+	for unit, args := range map[string][]string{"satfolio": {"run", server, "--work", "--answered=move", "--listen=0", "--tls-cert=cert"}, "satfolio-worker": {"worker", server}} {
 		s := sandboxed(t, unit+".service")
 		command := runCommand()
 		if args[0] == "worker" {
