@@ -93,12 +93,13 @@ func TestEveryDescribedReplyCanBeHad(t *testing.T) {
 	})
 
 	var waiters []net.Conn
-	for range 256/8 + 1 {
-		waiters = append(waiters, s.dialSocket())
-		_, _ = fmt.Fprintf(waiters[len(waiters)-1], "GET %s?wait=60 HTTP/1.1\r\nHost: satfolio\r\n\r\n", open)
-	}
 	for _, request := range all {
-		c.gets(503, "most connections", request, nil)
+		testkit.Eventually(t, "there are too many connections", func() bool {
+			waiters = append(waiters, s.dialSocket())
+			_, _ = fmt.Fprintf(waiters[len(waiters)-1], "GET %s?wait=60 HTTP/1.1\r\nHost: satfolio\r\n\r\n", open)
+			e, _ := c.try(request+"?timeuot=1", nil) // which does nothing if it gets through
+			return e.code == 503 && strings.Contains(e.Error, "most connections")
+		})
 	}
 	for _, connection := range waiters {
 		connection.Close()
