@@ -10,8 +10,6 @@ const (
 	allowance = 0.095
 	// pairShare is the part of the allowance and the savings that may go to paired runs.
 	pairShare = 0.33
-	// blame is what a second of a rival solver counts for on top if the job then goes unanswered, as it may have cost the answer.
-	blame = 4
 	// newcomers is the part of a long job that members get for being unknown.
 	newcomers = 0.01
 	// unsatisfiable is after how many like jobs without a model a local search gets nothing.
@@ -106,7 +104,7 @@ func (p *greedyPlan) account(progress Progress) forecast.Account {
 	if winner < 0 {
 		for s, solver := range p.task.Solvers {
 			if p.standing.guarded && s != incumbent && p.isGeneralist(s) {
-				a.Answer += blame * progress.spent(solver.Name)
+				a.Answer += progress.spent(solver.Name) // counted twice, as it may have cost the answer
 			}
 		}
 		return a
