@@ -102,11 +102,7 @@ func (p *greedyPlan) account(progress Progress) forecast.Account {
 		return a
 	}
 	if winner < 0 {
-		for s, solver := range p.task.Solvers {
-			if p.standing.guarded && s != incumbent && p.isGeneralist(s) {
-				a.Answer += progress.spent(solver.Name) // counted twice, as it may have cost the answer
-			}
-		}
+		a.Answer += p.blame(progress, incumbent, answer)
 		return a
 	}
 	switch first := append(progress.runsOf(p.task.Solvers[incumbent].Name), Run{})[0]; {
@@ -116,4 +112,15 @@ func (p *greedyPlan) account(progress Progress) forecast.Account {
 		a.Alone = min(p.forecast.Needs(incumbent, first.Seconds, winner, seconds), 2*p.task.Limit)
 	}
 	return a
+}
+
+// blame is the time that rival solvers took from the incumbent on an unanswered job. It counts twice, as it may have cost the answer.
+func (p *greedyPlan) blame(progress Progress, incumbent int, spent float64) (seconds float64) {
+	for s, solver := range p.task.Solvers {
+		if p.standing.guarded && s != incumbent && p.isGeneralist(s) {
+			seconds += progress.spent(solver.Name)
+		}
+	}
+	// Probes add to the runs, but took nothing from the job.
+	return min(seconds, max(0, spent-progress.spent(p.task.Solvers[incumbent].Name)))
 }
