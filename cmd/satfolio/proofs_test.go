@@ -77,7 +77,7 @@ func TestUnsatIsProvedWithNothingInstalled(t *testing.T) {
 	if r := s.expect("copy.cnf", results.Unsat); !r.Cached || r.Verification != results.ByProof {
 		t.Errorf("%+v", r)
 	}
-	if status, _ := s.output("status"); !strings.Contains(status, "4 of 5 unsat") {
+	if status, _ := s.output("status"); !strings.Contains(status, "4 of 4 unsat") {
 		t.Error(status)
 	}
 	response, err := http.Get(s.serve("--check-unsat=proof", "--listen=127.0.0.1:0").address() + "/metrics")
