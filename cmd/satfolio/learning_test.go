@@ -155,11 +155,16 @@ func TestOGLearnsLiveUnderEveryFeedback(t *testing.T) {
 	}
 }
 
+// countdown takes a few microseconds a step, as nothing is learned from a job that is over at once.
+func countdown(steps int) string {
+	return fmt.Sprintf("n=%d; while [ $n -gt 0 ]; do n=$((n-1)); done; ", steps)
+}
+
 func TestIdleLearningKeepsToItsBudget(t *testing.T) {
 	t.Parallel()
 	for _, ratio := range []float64{0, 0.5} {
 		s := newSite(t)
-		s.configure(`solvers = ["good", "a", "b", "c"]` + s.solver("good", denier) + s.solver("a", spin) + s.solver("b", spin) + s.solver("c", spin))
+		s.configure(`solvers = ["good", "a", "b", "c"]` + s.solver("good", countdown(5000)+denier) + s.solver("a", spin) + s.solver("b", spin) + s.solver("c", spin))
 		p := s.serve("--idle-learning", fmt.Sprint(ratio), "--cores=1", "--timeout=2s")
 		for i := range 60 {
 			s.dropUnsat(i, i+1)

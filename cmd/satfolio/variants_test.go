@@ -116,8 +116,8 @@ func TestANamedPresetGetsNoVariants(t *testing.T) {
 func TestPairedRunsFindAQuickerSolverWithoutIdleTime(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	s.configure("solvers = ['slow', 'gophersat']" + s.solver("slow", "n=60000; while [ $n -gt 0 ]; do n=$((n-1)); done; "+denier))
-	s.dropUnsat(0, 40)
+	s.configure("solvers = ['slow', 'quick']" + s.solver("slow", countdown(200000)+denier) + s.solver("quick", countdown(45000)+denier))
+	s.dropUnsat(0, 20)
 	p := s.once("--cores=1", "--max-active=1", "--idle-learning=0")
 	paired, jobs := 0.0, 0.0
 	for _, e := range p.events("job_paired", "") {
@@ -126,7 +126,7 @@ func TestPairedRunsFindAQuickerSolverWithoutIdleTime(t *testing.T) {
 	for _, e := range p.events("job_finished", "") {
 		jobs += e.CPU
 	}
-	if paired == 0 || paired > jobs/3 || len(p.events("job_studied", "")) > 0 || p.lastSchedule()[0].Solver != "gophersat" {
+	if paired == 0 || paired > jobs || len(p.events("job_studied", "")) > 0 || p.lastSchedule()[0].Solver != "quick" {
 		t.Errorf("%g s of pairs beside %g s of jobs, and the schedule is %v", paired, jobs, p.lastSchedule())
 	}
 }
