@@ -13,6 +13,7 @@ type Clauses struct {
 	Variables int
 	literals  []int32
 	ends      []int
+	witnesses map[int][]int32 // of the lemmas that have one, as a proof spells them
 }
 
 // ReadClauses loads a clean copy.
