@@ -13,7 +13,9 @@ type Clauses struct {
 	Variables int
 	literals  []int32
 	ends      []int
-	witnesses map[int][]int32 // of the lemmas that have one, as a proof spells them
+	// Among lemmas, by position: witnesses as a proof spells them, and which are deletions.
+	witnesses map[int][]int32
+	deletions map[int]bool
 }
 
 // ReadClauses loads a clean copy.
