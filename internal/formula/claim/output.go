@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"satfolio/internal/formula/answer"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 )
 
@@ -49,7 +50,7 @@ func (o *output) findSteps() bool {
 		}
 		head, _ := o.in.Peek(drat.HeadSize) // an error comes again
 		line, _, _ := bytes.Cut(head, []byte("\n"))
-		o.binary = (head[0] == 'a' || head[0] == 'd') && !isText(head) && (slices.Contains(head, 0) || !stepStart.Match(line))
+		o.binary = (head[0] == 'a' || head[0] == 'd') && !isText(head) && (cnf.BeginsBinaryStep(head) || !stepStart.Match(line))
 		if o.format = drat.OtherFormat(head); o.format == "" && !o.binary && slices.Contains(line, 0) {
 			o.format = "binary data"
 		}
@@ -132,12 +133,23 @@ func (o *output) Read(p []byte) (n int, _ error) {
 			o.piece = o.readPiece()
 		case !o.takeStatement() && o.err == nil:
 			o.inside, o.end = true, '\n'
-			if first, _ := o.in.Peek(1); o.binary && (first[0] == 'a' || first[0] == 'd') {
+			if o.atBinaryStep() {
 				o.end = 0
 			}
 		}
 	}
 	return n, nil
+}
+
+// atBinaryStep also notes where text gives way to binary.
+func (o *output) atBinaryStep() bool {
+	if first, _ := o.in.Peek(1); first[0] != 'a' && first[0] != 'd' {
+		return false
+	} else if o.begun && !o.binary {
+		head, _ := o.in.Peek(drat.HeadSize) // an error comes again
+		o.binary = cnf.BeginsBinaryStep(head)
+	}
+	return o.binary
 }
 
 // finish reads what the proof checker has left, since a model may yet come.

@@ -22,7 +22,7 @@ func stepsOf(proof io.Reader) (steps []string, err error) {
 
 // FuzzProofReader holds that what is read is the same after writing it in either form.
 func FuzzProofReader(f *testing.F) {
-	for _, seed := range []string{"c x\n-2 3\n1 0 d 1 0\n0", "a\x05\x82\x01\x00d\x02\x00a\x00", "d \x00", "2147483647 -2147483647 0\n", "1 2"} {
+	for _, seed := range []string{"c x\n-2 3\n1 0 d 1 0\n0", "a\x05\x82\x01\x00d\x02\x00a\x00", "d \x00", "2147483647 -2147483647 0\n", "1 2", "1 1 1 2 0\nd 1 0\nd \n\x00a\x02\x00"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, proof []byte) {

@@ -3,6 +3,7 @@ package cnf
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,14 +15,14 @@ import (
 type ProofStep struct {
 	Deletes  bool
 	Literals []int32
-	// Place is the line on which it begins or, in a binary proof, its number.
+	// Place is the line on which it begins or, in binary, its number after the last line.
 	Place int
 }
 
 // IsLast reports whether it adds the empty clause, after which nothing matters.
 func (s *ProofStep) IsLast() bool { return !s.Deletes && len(s.Literals) == 0 }
 
-// ProofError says why input is no DRAT proof.
+// ProofError says why input is no DRAT or DSR proof.
 type ProofError struct {
 	Place, Cause string
 	// CutOff is true if the input is good as far as it goes.
@@ -30,7 +31,8 @@ type ProofError struct {
 
 func (e *ProofError) Error() string { return e.Place + " of the proof: " + e.Cause }
 
-// ProofReader reads DRAT, as text or in binary.
+// ProofReader reads DRAT, as text or in binary, and DSR, whose witnesses are only more literals.
+// Binary may follow text, as where a solver's proof is appended to a preprocessor's.
 type ProofReader struct {
 	// Longest is the most literals that a step may have.
 	Longest int
@@ -44,7 +46,7 @@ type ProofReader struct {
 	number uint64 // as far as it has been read
 	digits int
 
-	line                int
+	line                int // the last that has text
 	negative, inComment bool
 }
 
@@ -54,7 +56,11 @@ var errEnough = errors.New("the visitor wants no more steps")
 func NewProofReader(r io.Reader) *ProofReader {
 	in := bufio.NewReaderSize(r, chunkSize)
 	head, _ := in.Peek(chunkSize) // an error comes again
-	return &ProofReader{Longest: math.MaxInt32, in: in, binary: isBinaryProof(head), line: 1}
+	reader := &ProofReader{Longest: math.MaxInt32, in: in, binary: isBinaryProof(head)}
+	if !reader.binary {
+		reader.line = 1
+	}
+	return reader
 }
 
 // isBinaryProof has to look past a first d, with which both forms may begin. No text
@@ -62,14 +68,35 @@ func NewProofReader(r io.Reader) *ProofReader {
 func isBinaryProof(head []byte) bool {
 	beforeComments, _, _ := bytes.Cut(head, []byte("c"))
 	isHigh := func(b byte) bool { return b >= 0x80 }
-	return bytes.HasPrefix(head, []byte("a")) ||
-		bytes.HasPrefix(head, []byte("d")) && (slices.Contains(head, 0) || slices.ContainsFunc(beforeComments, isHigh))
+	return BeginsBinaryStep(head) || bytes.HasPrefix(head, []byte("a")) ||
+		bytes.HasPrefix(head, []byte("d")) && !slices.Contains(head, 0) && slices.ContainsFunc(beforeComments, isHigh)
+}
+
+// BeginsBinaryStep reports whether the rest of a proof begins with a whole step in binary.
+func BeginsBinaryStep(rest []byte) bool {
+	return mayBeginBinaryStep(rest) && bytes.IndexByte(rest, 0) >= 0
+}
+
+// mayBeginBinaryStep is false for a d and a number between spaces: in binary, those would be one literal twice.
+func mayBeginBinaryStep(rest []byte) bool {
+	if len(rest) < 2 || rest[0] != 'd' || rest[1] != ' ' {
+		return len(rest) > 0 && (rest[0] == 'a' || rest[0] == 'd')
+	}
+	for _, b := range rest[2:] {
+		if b != '-' && (b < '0' || b > '9') {
+			return b != ' '
+		}
+	}
+	return true
 }
 
 // Name spells out a step's Place.
 func (r *ProofReader) Name(place int) string {
-	if r.binary {
+	switch {
+	case r.line == 0:
 		return fmt.Sprint("step ", place)
+	case place > r.line:
+		return fmt.Sprint("binary step ", place-r.line)
 	}
 	return fmt.Sprint("line ", place)
 }
@@ -85,21 +112,26 @@ func (r *ProofReader) Each(visit func(*ProofStep) (more bool)) error {
 }
 
 func (r *ProofReader) scanAll() error {
-	scan := r.scanText
-	if r.binary {
-		scan = r.scanBinary
-	}
-	for {
-		if _, err := r.in.Peek(1); errors.Is(err, io.EOF) {
+	for readErr := error(nil); ; {
+		chunk, err := r.in.Peek(chunkSize)
+		if readErr = cmp.Or(readErr, err); len(chunk) == 0 && errors.Is(readErr, io.EOF) {
 			break
-		} else if err != nil {
+		} else if len(chunk) == 0 {
+			return readErr
+		}
+		if !r.binary && !r.open && !r.inComment && BeginsBinaryStep(chunk) {
+			r.binary, r.step.Place = true, r.line
+		}
+		taken := len(chunk)
+		if r.binary {
+			err = r.scanBinary(chunk)
+		} else {
+			taken, err = r.scanText(chunk)
+		}
+		if err != nil {
 			return err
 		}
-		chunk, _ := r.in.Peek(r.in.Buffered())
-		if err := scan(chunk); err != nil {
-			return err
-		}
-		_, _ = r.in.Discard(len(chunk)) // buffered, so it cannot fail
+		_, _ = r.in.Discard(taken) // buffered, so it cannot fail
 	}
 	if !r.binary && r.digits > 0 {
 		if err := r.endWord(); err != nil {
@@ -134,9 +166,10 @@ func (r *ProofReader) scanBinary(chunk []byte) error {
 	return nil
 }
 
-func (r *ProofReader) scanText(chunk []byte) error {
+// scanText stops before a step that may be binary.
+func (r *ProofReader) scanText(chunk []byte) (taken int, _ error) {
 	const mostDigits = 18
-	for _, b := range chunk {
+	for i, b := range chunk {
 		inWord := r.digits > 0 || r.negative
 		switch {
 		case r.inComment && b != '\n':
@@ -144,12 +177,12 @@ func (r *ProofReader) scanText(chunk []byte) error {
 			r.begin(r.line, false)
 			r.number = 10*r.number + uint64(b-'0')
 			if r.digits++; r.digits > mostDigits {
-				return r.tooHigh()
+				return i, r.tooHigh()
 			}
 		case b == ' ' || b == '\n' || b == '\t' || b == '\r':
 			if inWord {
 				if err := r.endWord(); err != nil {
-					return err
+					return i, err
 				}
 			}
 			if b == '\n' {
@@ -158,16 +191,18 @@ func (r *ProofReader) scanText(chunk []byte) error {
 		case b == '-' && !inWord:
 			r.begin(r.line, false)
 			r.negative = true
+		case !r.open && i > 0 && mayBeginBinaryStep(chunk[i:]):
+			return i, nil
 		case b == 'd' && !r.open:
 			r.begin(r.line, true)
 		// A proof on standard output comes with the s line, and picosat's has a header after a %.
 		case b == 'c' && !inWord, (b == 's' || b == '%') && !r.open:
 			r.inComment = true
 		default:
-			return r.errorf("%q is no part of a literal", b)
+			return i, r.errorf("%q is no part of a literal", b)
 		}
 	}
-	return nil
+	return len(chunk), nil
 }
 
 func (r *ProofReader) endWord() error { return r.take(r.number, r.negative) }
