@@ -121,8 +121,12 @@ func TestProofsAreFoundAmongOtherLines(t *testing.T) {
 		"2 0", "2 0 0\n", "2\n0\n", "d 1 0\n2 0\n0\nand then anything",
 		"%RUPD32 4 4\n2 0\n",
 		"a banner\ns UNSATISFIABLE\n2 0\n0\n",
-		records("a 2 0"), records("d 5 0 a 2 0"),
+		records("a 2 0"), records("d 5 0 a 2 0"), "2 2 2 0\n", "2 4 2 -4 0\n2 2 0\n",
+		"d 1 3 0\n" + records("d 5 -49 5 59 0 a 5 -57 0 a 2 0") + "s UNSATISFIABLE\n",
 		"c x\n\n" + records("a 2 4 5 0") + "c y\n" + records("a 2 0 a 0") + "s UNSATISFIABLE\n",
+	}})
+	expect(t, square, verified, map[string][]string{"a DSR proof": {
+		"2 2 2 4 -4 0\n", "2 2 1 0\n0\n", records("a 2 2 1 0"), "1 3 1 1 1 3 3 1 0\n" + records("a 2 0"),
 	}})
 	expect(t, plain, verified, map[string][]string{"unit propagation alone": {"0\n", "1 0\n", "s UNSATISFIABLE\n", "WARNING\nUNSATISFIABLE\n", records("a 0")}})
 	expect(t, "p cnf 1 2\n1 0\n0\n", verified, map[string][]string{"the empty clause": {""}})
@@ -164,8 +168,8 @@ func TestWhatCannotBeReadIsNeitherVerifiedNorRefused(t *testing.T) {
 	expect(t, plain, undecided, unreadable)
 	expect(t, square, undecided, unreadable)
 	expect(t, square, undecided, map[string][]string{
-		"no proof to check": {"s UNSATISFIABLE\n", "UNSAT\n", "banner\nUNSATISFIABLE\n"},
-		"PR or SR":          {"2 1 2 3 0\n0\n", records("a 1 -3 1 1 1 3 3 1 0 a 0")},
+		"no proof to check":                          {"s UNSATISFIABLE\n", "UNSAT\n", "banner\nUNSATISFIABLE\n"},
+		"of the proof: the last pair of its witness": {"1 3 1 1 4 0\n0\n", records("a 1 -3 1 1 1 3 3 1 4 0 a 0")},
 	})
 	broken := io.MultiReader(strings.NewReader("v 1 -2 -3 4 0\n"), iotest.ErrReader(errors.New("bad disk")))
 	if got := outcome(t, twoModels, broken); got != undecided+"bad disk" {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
@@ -15,7 +14,7 @@ var (
 	errGaveUp    = errors.New("it holds no answer: the solver gave up")
 )
 
-// proof is what came of reading a file's steps as DRAT.
+// proof is what came of reading a file's steps as DRAT or DSR.
 type proof struct {
 	formula  *cnf.Formula
 	progress *drat.Progress
@@ -29,8 +28,6 @@ type proof struct {
 	first  assignment
 	length int
 	varied bool
-	// witnessed is set by a lemma that has the form of a stronger proof system.
-	witnessed bool
 }
 
 func (p *proof) check(steps io.Reader) {
@@ -52,18 +49,6 @@ func (p *proof) watch(step *cnf.ProofStep) {
 		}
 	}
 	p.varied = p.varied || step.Deletes || p.length == 0 || len(step.Literals) != p.length
-	p.witnessed = p.witnessed || !step.Deletes && hasWitness(step.Literals)
-}
-
-// hasWitness reports whether a lemma goes on after its first literal has come again, as
-// in PR and SR. A shorter one is more likely DRAT with a repeated literal.
-func hasWitness(literals []int32) bool {
-	const shortest = 4
-	if len(literals) < shortest {
-		return false
-	}
-	again := 1 + slices.Index(literals[1:], literals[0])
-	return again > 0 && slices.ContainsFunc(literals[again:], func(l int32) bool { return !slices.Contains(literals[:again], l) })
 }
 
 // looksLikeModel is true if the steps are alike, and the first gives each variable a value.
@@ -81,6 +66,8 @@ func (p *proof) judge(said *statements, stray error) (Finding, error) {
 	var bad *cnf.ProofError
 	refusal, refused := errors.AsType[*drat.Refusal](p.err)
 	switch {
+	case p.err == nil && p.progress.IsDSR.Load():
+		return Finding{"a DSR proof", p.core}, nil
 	case p.err == nil && p.progress.Read.Load() > 0:
 		return Finding{"a DRAT proof", p.core}, nil
 	// From here on no step has helped, so the file may well be something else.
@@ -94,8 +81,6 @@ func (p *proof) judge(said *statements, stray error) (Finding, error) {
 		return Finding{}, errGaveUp
 	case stray != nil && (refused || !said.unsatisfiable):
 		return Finding{}, fmt.Errorf("it is no plain DRAT proof: %w", stray)
-	case refused && p.witnessed:
-		return Finding{}, &drat.FormatError{Format: "a PR or SR proof"}
 	case refused:
 		return Finding{}, &Refusal{refusal.Cause}
 	}

@@ -35,6 +35,7 @@ const (
 const (
 	live     word = 1 << iota // added, and not deleted
 	used                      // by the final conflict or by a check
+	listed                    // for a moment, among the clauses that a witness changes
 	flagBits = iota
 )
 
@@ -54,9 +55,21 @@ func (c *clauses) after(r ref) ref { return r + headerSize + c.arena[r+sizeField
 
 func (c *clauses) literals(r ref) []lit { return c.arena[r+headerSize : c.after(r)] }
 
+func (c *clauses) place(r ref) int { return int(c.arena[r+placeField]) }
+
 func (c *clauses) has(r ref, flag word) bool { return c.arena[r+sizeField]&flag != 0 }
 
 func (c *clauses) flip(r ref, flag word) { c.arena[r+sizeField] ^= flag }
+
+// written returns a copy of a clause, with its pivot first and the rest in order.
+func (c *clauses) written(r ref) []lit {
+	literals := slices.Clone(c.literals(r))
+	if at := slices.Index(literals, c.arena[r+pivotField]); at >= 0 {
+		literals[0], literals[at] = literals[at], literals[0]
+		slices.Sort(literals[1:])
+	}
+	return literals
+}
 
 // asSet drops repeated literals in place, and keeps the order.
 func (c *clauses) asSet(literals []lit) (set []lit, isTautology bool) {
@@ -92,12 +105,12 @@ func (c *clauses) store(set []lit, place int) (ref, error) {
 	} else if err := c.reserve(headerSize + len(set)); err != nil {
 		return none, err
 	}
-	r, key, pivot := c.end(), hash(set), noLit
+	r, pivot := c.end(), noLit
 	if len(set) > 0 {
 		pivot = set[0]
 	}
-	c.arena = append(append(c.arena, word(place), pivot, c.byHash[key], word(len(set))<<flagBits|live), set...)
-	c.byHash[key] = r
+	c.arena = append(append(c.arena, word(place), pivot, none, word(len(set))<<flagBits|live), set...)
+	c.link(r)
 	for _, l := range set {
 		if c.firstHolder[l] == none {
 			c.firstHolder[l] = r
@@ -106,26 +119,38 @@ func (c *clauses) store(set []lit, place int) (ref, error) {
 	return r, nil
 }
 
-// take ends the life of one clause that has these literals and is not to be kept. It returns none if there is none.
-func (c *clauses) take(set []lit, keep func(ref) bool) ref {
+func (c *clauses) link(r ref) {
+	key := hash(c.literals(r))
+	c.arena[r+nextField], c.byHash[key] = c.byHash[key], r
+}
+
+// find returns a suitable clause that has these literals, or none, and the one before it with the same hash.
+func (c *clauses) find(set []lit, suits func(ref) bool) (previous, r ref) {
 	c.mark(set, true)
 	defer c.mark(set, false)
 	isForeign := func(l lit) bool { return !c.marked[l] }
-	key := hash(set)
-	for previous, r := none, c.byHash[key]; r != none; previous, r = r, c.arena[r+nextField] {
-		if literals := c.literals(r); len(literals) != len(set) || slices.ContainsFunc(literals, isForeign) || keep(r) {
-			continue
+	for r = c.byHash[hash(set)]; r != none; previous, r = r, c.arena[r+nextField] {
+		if literals := c.literals(r); len(literals) == len(set) && !slices.ContainsFunc(literals, isForeign) && suits(r) {
+			break
 		}
-		switch next := c.arena[r+nextField]; {
-		case previous != none:
-			c.arena[previous+nextField] = next
-		case next != none:
-			c.byHash[key] = next
-		default:
-			delete(c.byHash, key)
-		}
-		c.flip(r, live)
-		return r
 	}
-	return none
+	return previous, r
+}
+
+// take ends the life of the clause that find returns.
+func (c *clauses) take(set []lit, suits func(ref) bool) ref {
+	previous, r := c.find(set, suits)
+	if r == none {
+		return none
+	}
+	switch next := c.arena[r+nextField]; {
+	case previous != none:
+		c.arena[previous+nextField] = next
+	case next != none:
+		c.byHash[hash(set)] = next
+	default:
+		delete(c.byHash, hash(set))
+	}
+	c.flip(r, live)
+	return r
 }

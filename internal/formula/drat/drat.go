@@ -1,9 +1,10 @@
-// Package drat checks DRAT proofs, and finds the clauses that a proof uses.
+// Package drat checks DRAT and DSR proofs, and finds the clauses that a proof uses.
 //
 // A lemma is RUP if unit propagation refutes its negation. It is RAT on its first
-// literal if every resolvent on that literal is RUP. Adding either kind keeps a
-// satisfiable formula satisfiable, and so does deleting a clause. So a formula is
-// unsatisfiable if such steps lead to a conflict by propagation.
+// literal if every resolvent on that literal is RUP. In DSR it may instead bring a witness
+// that shows it to be SR. Adding any such lemma keeps a satisfiable formula satisfiable,
+// and so does deleting a clause. So a formula is unsatisfiable if such steps lead to a
+// conflict by propagation.
 //
 // The steps are first carried out unchecked, up to that conflict. Then they are undone
 // one by one, and a lemma is checked only if the conflict or a later check has used it.
@@ -37,7 +38,11 @@ type Options struct {
 }
 
 // Progress counts the steps that have been read, and then those that have been undone.
-type Progress struct{ Read, Undone atomic.Int64 }
+type Progress struct {
+	Read, Undone atomic.Int64
+	// IsDSR is whether the steps that are undone have witnesses.
+	IsDSR atomic.Bool
+}
 
 // Core is the positions, from 0 and in order, of clauses that are unsatisfiable together.
 type Core []int
@@ -65,45 +70,51 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 	in := bufio.NewReaderSize(proof, HeadSize)
 	head, _ := in.Peek(HeadSize) // an error comes again
 	format, steps := OtherFormat(head), cnf.NewProofReader(in)
-	steps.Longest = 2*formula.Variables + spareLiterals
+	steps.Longest = 3*formula.Variables + spareLiterals // a clause, and a pair for each variable
 	c := newChecker(formula.Variables, options)
 	defer c.release()
 	if err := c.load(formula); err != nil {
 		return nil, err
 	}
-	lemmas := c.end()
+	c.lemmas, c.name = c.end(), steps.Name
 	switch {
 	case c.conflict != none && options.Watch != nil:
-		err = steps.Each(func(step *cnf.ProofStep) bool { options.Watch(step); return !step.IsLast() })
+		if err := steps.Each(func(step *cnf.ProofStep) bool { options.Watch(step); return !step.IsLast() }); err != nil {
+			return nil, err
+		}
 	case c.conflict != none:
 	case format != "":
-		err = &FormatError{format}
+		return nil, &FormatError{format}
 	default:
-		err = c.forward(steps, options.Watch)
+		err = steps.Each(func(step *cnf.ProofStep) bool {
+			if options.Watch != nil {
+				options.Watch(step)
+			}
+			return c.read(proofStep{step.Deletes, c.translate(step.Literals), step.Place})
+		})
 	}
-	if err != nil {
-		return nil, err
+	core, cause := c.conclude(err)
+	if len(c.notes) > 0 && isFault(cause) {
+		return c.reread(cause, err)
 	}
-	if bad := c.backward(); bad != none {
-		return nil, c.refusal(bad, steps)
-	}
-	var core Core
-	for r := first; r < lemmas; r = c.after(r) {
-		if c.has(r, used) {
-			core = append(core, int(c.arena[r+placeField]))
-		}
-	}
-	return core, nil
+	return core, cause
 }
 
 type checker struct {
 	clauses
 	assignment
 	numbering
+	substitution
+	// lemmas is where the formula's clauses end.
+	lemmas ref
 	// history holds each lemma where it was added, and again where it was deleted.
 	history  []ref
+	isDSR    bool
+	notes    []note
 	conflict ref
+	failure  error
 	progress *Progress
+	name     func(place int) string
 	buffer   []lit
 }
 
@@ -122,32 +133,36 @@ func (c *checker) load(formula *cnf.CleanReader) (failure error) {
 	return errors.Join(err, failure)
 }
 
-// forward carries out the steps until propagation finds a conflict.
-func (c *checker) forward(steps *cnf.ProofReader, watch func(*cnf.ProofStep)) (failure error) {
-	err := steps.Each(func(step *cnf.ProofStep) bool {
-		if watch != nil {
-			watch(step)
-		}
-		var changed ref
-		if literals := c.translate(step.Literals); step.Deletes {
-			changed = c.delete(literals)
-		} else {
-			changed, failure = c.add(literals, step.Place)
-		}
-		if changed != none {
-			c.history = append(c.history, changed)
-			c.progress.Read.Store(int64(len(c.history)))
-		}
-		return c.conflict == none && failure == nil
-	})
-	var bad *cnf.ProofError
+func (c *checker) isOver() bool { return c.conflict != none || c.failure != nil }
+
+// carryOut takes a step on trust, unless there is a conflict already.
+func (c *checker) carryOut(s proofStep) {
+	var changed ref
 	switch {
-	case errors.As(err, &bad) && bad.CutOff:
-		return &Refusal{Cause: bad.Error(), Unfinished: true}
-	case err == nil && failure == nil && c.conflict == none:
-		return &Refusal{Cause: "the proof ends before it reaches a contradiction", Unfinished: true}
+	case c.isOver():
+	case s.deletes:
+		changed = c.delete(s.literals)
+	case !s.repeatsPivot():
+		changed, c.failure = c.add(s.literals, s.place)
+	case c.isDSR:
+		changed, c.failure = c.addWitnessed(s)
+	default:
+		changed, c.failure = c.add(slices.Clone(s.literals), s.place) // the other reading needs them as they are
 	}
-	return errors.Join(err, failure)
+	if changed != none {
+		c.history = append(c.history, changed)
+		c.progress.Read.Store(int64(len(c.history)))
+	}
+}
+
+func (c *checker) addWitnessed(s proofStep) (ref, error) {
+	clause, w := split(s.literals)
+	if cause := c.flaw(w); cause != "" {
+		return none, &cnf.ProofError{Place: c.name(s.place), Cause: cause}
+	}
+	r, err := c.add(slices.Clone(clause), s.place)
+	c.witnesses[r] = w
+	return r, err
 }
 
 // add stores a clause and propagates. A tautology is left out, as it changes nothing.
@@ -169,55 +184,81 @@ func (c *checker) delete(literals []lit) ref {
 	if isTautology {
 		return none
 	}
-	r := c.take(literals, c.isReason)
+	r := c.take(literals, func(r ref) bool { return !c.isReason(r) })
 	if r != none {
 		c.unwatch(r)
 	}
 	return r
 }
 
-// backward returns the first lemma that it finds not to follow, or none.
-func (c *checker) backward() ref {
+// conclude judges the steps that were carried out, given the error that ended their reading.
+func (c *checker) conclude(readErr error) (core Core, _ error) {
+	bad, isBad := errors.AsType[*cnf.ProofError](readErr)
+	switch {
+	case c.failure != nil:
+		return nil, c.failure
+	case c.conflict != none:
+	case isBad && bad.CutOff:
+		return nil, &Refusal{Cause: bad.Error(), Unfinished: true}
+	case readErr != nil:
+		return nil, readErr
+	default:
+		return nil, &Refusal{Cause: "the proof ends before it reaches a contradiction", Unfinished: true}
+	}
+	c.progress.IsDSR.Store(c.isDSR)
+	if err := c.backward(); err != nil {
+		return nil, err
+	}
+	for r := first; r < c.lemmas; r = c.after(r) {
+		if c.has(r, used) {
+			core = append(core, c.place(r))
+		}
+	}
+	return core, nil
+}
+
+// backward refuses the first lemma that it finds not to follow.
+func (c *checker) backward() error {
 	c.useConflict(c.conflict)
 	for i, r := range slices.Backward(c.history) {
 		if c.flip(r, live); c.has(r, live) {
 			c.watch(r)
 			continue
 		}
-		if c.withdraw(r); c.has(r, used) && !c.follows(r) {
-			return r
+		if c.withdraw(r); c.has(r, used) {
+			if err := c.check(r); err != nil {
+				return err
+			}
 		}
 		c.progress.Undone.Store(int64(len(c.history) - i))
 	}
-	return none
+	return nil
 }
 
-// follows reports whether a lemma is RUP or RAT, and marks the clauses that show it.
-func (c *checker) follows(lemma ref) bool {
+// check holds a lemma to be RUP, or else SR or RAT, and marks the clauses that show it.
+func (c *checker) check(lemma ref) error {
 	defer c.backtrack(len(c.trail))
-	if c.refutes(lemma, noLit) {
-		return true
+	if c.refutes(c.literals(lemma), noLit) {
+		return nil
+	} else if w, given := c.witnesses[lemma]; given {
+		return c.checkWitness(lemma, w)
 	}
 	pivot := c.arena[lemma+pivotField]
 	if pivot == noLit {
-		return false
+		return c.refusal(lemma, "the empty clause, but unit propagation finds no conflict")
 	}
 	negated := len(c.trail)
 	for r := c.firstHolder[pivot.not()]; r != none && r < lemma; r = c.after(r) {
 		if c.has(r, live) && slices.Contains(c.literals(r), pivot.not()) {
-			if !c.refutes(r, pivot.not()) {
-				return false
+			if !c.refutes(c.literals(r), pivot.not()) {
+				return c.refusal(lemma, "%s, which is neither RUP nor RAT on %d", c.quote(c.written(lemma)), c.number(pivot))
 			}
 			c.backtrack(negated)
 		}
 	}
-	return true
+	return nil
 }
 
-func (c *checker) refusal(lemma ref, steps *cnf.ProofReader) error {
-	place, pivot := steps.Name(int(c.arena[lemma+placeField])), c.arena[lemma+pivotField]
-	if pivot == noLit {
-		return &Refusal{Cause: place + " of the proof adds the empty clause, but unit propagation finds no conflict"}
-	}
-	return &Refusal{Cause: fmt.Sprintf("%s of the proof adds %s, which is neither RUP nor RAT on %d", place, c.spell(c.literals(lemma), pivot), c.number(pivot))}
+func (c *checker) refusal(lemma ref, format string, args ...any) error {
+	return &Refusal{Cause: c.name(c.place(lemma)) + " of the proof adds " + fmt.Sprintf(format, args...)}
 }

@@ -17,7 +17,7 @@ const HeadSize = 64 << 10
 type FormatError struct{ Format string }
 
 func (e *FormatError) Error() string {
-	return "it looks like " + e.Format + ", which is not DRAT and cannot be checked"
+	return "it looks like " + e.Format + ", which is neither DRAT nor DSR and cannot be checked"
 }
 
 var signatures = []struct {

@@ -1,35 +1,68 @@
 package drat
 
-import (
-	"maps"
-	"slices"
-)
+import "slices"
 
 // step is a proof step as the tests make it.
 type step struct {
 	deletes bool
 	clause  []int
+	witness *substitute
+}
+
+// substitute also makes the pivot true, unless a pair maps that.
+type substitute struct {
+	trueOnes []int
+	pairs    [][2]int
+}
+
+func (s step) spelt() []int {
+	if s.witness == nil {
+		return s.clause
+	}
+	literals := slices.Concat(s.clause, s.clause[:1], s.witness.trueOnes, s.clause[:1])
+	for _, pair := range s.witness.pairs {
+		literals = append(literals, pair[:]...)
+	}
+	return literals
+}
+
+// image returns false in place of a clause that the witness makes true.
+func (s step) image(clause []int) (image []int, isClause bool) {
+	isTrue := func(l int) bool { return l == s.clause[0] || slices.Contains(s.witness.trueOnes, l) }
+	for _, l := range clause {
+		if at := slices.IndexFunc(s.witness.pairs, func(pair [2]int) bool { return pair[0] == l || pair[0] == -l }); at >= 0 {
+			image = append(image, s.witness.pairs[at][1]*l/s.witness.pairs[at][0])
+		} else if isTrue(l) {
+			return nil, false
+		} else if !isTrue(-l) {
+			image = append(image, l)
+		}
+	}
+	return image, true
 }
 
 // naive checks every step in order, and propagates by going over all clauses again and again.
 type naive struct{ clauses [][]int }
 
 // propagate returns the literals that follow from some, and false on a conflict.
-func (n *naive) propagate(assumed map[int]bool) (map[int]bool, bool) {
-	isTrue := maps.Clone(assumed)
-	for literal := range isTrue {
-		if isTrue[-literal] {
-			return nil, false
-		}
+func (n *naive) propagate(assumed []int) (isTrue []int, consistent bool) {
+	if isTrue = assumed; isTautology(assumed) {
+		return nil, false
 	}
-	for changed := true; changed; {
-		changed = false
+	var open []int
+	for known := -1; known < len(isTrue); {
+		known = len(isTrue)
 		for _, clause := range n.clauses {
-			open := asSortedSet(slices.DeleteFunc(slices.Clone(clause), func(l int) bool { return isTrue[-l] }))
+			open = open[:0]
+			for _, l := range clause {
+				if !slices.Contains(isTrue, -l) && !slices.Contains(open, l) {
+					open = append(open, l)
+				}
+			}
 			if len(open) == 0 {
 				return nil, false
-			} else if len(open) == 1 && !isTrue[open[0]] {
-				isTrue[open[0]], changed = true, true
+			} else if len(open) == 1 && !slices.Contains(isTrue, open[0]) {
+				isTrue = append(isTrue, open[0])
 			}
 		}
 	}
@@ -37,9 +70,9 @@ func (n *naive) propagate(assumed map[int]bool) (map[int]bool, bool) {
 }
 
 func (n *naive) isRUP(clause []int) bool {
-	negated := map[int]bool{}
+	var negated []int
 	for _, literal := range clause {
-		negated[-literal] = true
+		negated = append(negated, -literal)
 	}
 	_, consistent := n.propagate(negated)
 	return !consistent
@@ -52,12 +85,24 @@ func (n *naive) isRAT(lemma []int) bool {
 	})
 }
 
-func (n *naive) follows(lemma []int) bool { return n.isRUP(lemma) || n.isRAT(lemma) }
+func (n *naive) isSR(s step) bool {
+	return !slices.ContainsFunc(slices.Concat([][]int{s.clause}, n.clauses), func(clause []int) bool {
+		image, isClause := s.image(clause)
+		return isClause && !n.isRUP(append(image, s.clause...))
+	})
+}
+
+func (n *naive) follows(s step) bool {
+	if s.witness != nil {
+		return n.isSR(s)
+	}
+	return n.isRUP(s.clause) || n.isRAT(s.clause)
+}
 
 // couldBeReason is true for a clause whose deletion checkers may treat differently.
 func (n *naive) couldBeReason(clause []int) bool {
-	isTrue, _ := n.propagate(map[int]bool{})
-	return len(asSortedSet(slices.DeleteFunc(slices.Clone(clause), func(l int) bool { return isTrue[-l] }))) <= 1
+	isTrue, _ := n.propagate(nil)
+	return len(asSortedSet(slices.DeleteFunc(slices.Clone(clause), func(l int) bool { return slices.Contains(isTrue, -l) }))) <= 1
 }
 
 func (n *naive) apply(s step) {
@@ -89,7 +134,7 @@ func judge(clauses [][]int, proof []step) judgement {
 			return valid
 		case s.deletes && n.find(s.clause) >= 0 && n.couldBeReason(s.clause):
 			return ambiguous
-		case !s.deletes && !n.follows(s.clause):
+		case !s.deletes && !n.follows(s):
 			return invalid
 		}
 		n.apply(s)

@@ -2,7 +2,6 @@ package drat
 
 import (
 	"cmp"
-	"slices"
 
 	"satfolio/internal/formula/cnf"
 )
@@ -16,15 +15,21 @@ type numbering struct {
 }
 
 func newChecker(variables int, options Options) *checker {
-	c := &checker{progress: cmp.Or(options.Progress, new(Progress))}
-	c.byHash, c.inner = map[uint32]ref{}, map[int32]int32{}
-	c.grow(1 + variables)
+	c := emptyChecker(1+variables, cmp.Or(options.Progress, new(Progress)))
+	c.inner = map[int32]int32{}
 	if !options.Numbering.IsSparse() {
 		c.direct = int32(variables)
 	}
 	for variable := int(c.direct) + 1; variable <= variables; variable++ {
 		c.introduce(int32(options.Numbering.Original(variable)))
 	}
+	return c
+}
+
+func emptyChecker(variables int, progress *Progress) *checker {
+	c := &checker{progress: progress}
+	c.byHash, c.witnesses = map[uint32]ref{}, map[ref]witness{}
+	c.grow(variables)
 	return c
 }
 
@@ -79,13 +84,11 @@ func (n *numbering) number(l lit) int32 {
 	return variable * (1 - 2*int32(l&1))
 }
 
-// spell quotes a clause for a message, with its pivot first.
-func (n *numbering) spell(literals []lit, pivot lit) string {
-	numbers := []int32{n.number(pivot)}
-	for _, l := range slices.Sorted(slices.Values(literals)) {
-		if l != pivot {
-			numbers = append(numbers, n.number(l))
-		}
+// quote spells a clause for a message.
+func (n *numbering) quote(literals []lit) string {
+	var numbers []int32
+	for _, l := range literals {
+		numbers = append(numbers, n.number(l))
 	}
 	return cnf.QuoteClause(numbers)
 }

@@ -108,9 +108,9 @@ func (c *checker) withdraw(r ref) {
 
 // refutes assumes that a clause's literals, but for one, are false, and reports whether
 // that leads to a conflict. If so, the clauses behind the conflict are marked as used.
-func (c *checker) refutes(r ref, except lit) bool {
+func (c *checker) refutes(literals []lit, except lit) bool {
 	from := len(c.trail)
-	for _, l := range c.literals(r) {
+	for _, l := range literals {
 		switch {
 		case l == except || c.values[l] == isFalse:
 		case c.values[l] == isTrue:
@@ -178,6 +178,14 @@ nextWatcher:
 	return conflict
 }
 
+func (c *checker) use(r ref) {
+	if !c.has(r, used) {
+		c.unwatch(r)
+		c.flip(r, used)
+		c.watch(r)
+	}
+}
+
 // useConflict marks a false clause as used, and the reasons that made it false.
 func (c *checker) useConflict(r ref) {
 	c.pending = append(c.pending, r)
@@ -196,11 +204,7 @@ func (c *checker) usePending() {
 	for len(c.pending) > 0 {
 		r := c.pending[len(c.pending)-1]
 		c.pending = c.pending[:len(c.pending)-1]
-		if !c.has(r, used) {
-			c.unwatch(r)
-			c.flip(r, used)
-			c.watch(r)
-		}
+		c.use(r)
 		for _, l := range c.literals(r) {
 			c.explain(l)
 		}

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"satfolio/internal/formula/cnf"
@@ -22,11 +23,11 @@ type tally struct {
 
 // expect takes the formula's answer from the caller. An invalid proof of an unsatisfiable
 // formula may pass, as long as its core is unsatisfiable: the wrong steps were not needed.
-func (t *tally) expect(f generate.Formula, satisfiable bool, proof []step, verdict judgement) {
+func (t *tally) expect(f generate.Formula, satisfiable bool, proof []step, verdict judgement) Core {
 	t.Helper()
 	core, err := check(t, f.DIMACS(), encode(proof, len(proof)%2 == 0))
 	switch {
-	case err != nil && (verdict == valid || !errors.As(err, new(*Refusal))):
+	case err != nil && (verdict == valid || !errors.As(err, new(*Refusal)) && !strings.Contains(err.Error(), "its witness")):
 		t.Fatalf("%v: %v, for the proof\n%s", f, err, encode(proof, false))
 	case err != nil:
 		t.refused++
@@ -35,6 +36,7 @@ func (t *tally) expect(f generate.Formula, satisfiable bool, proof []step, verdi
 	default:
 		t.accepted++
 	}
+	return core
 }
 
 func (t *tally) sawAtLeast(accepted, refused int) {
@@ -59,7 +61,7 @@ func wander(random *rand.Rand, f generate.Formula, wrongShare float64) (proof []
 		s := step{clause: randomClause(random, 1+random.IntN(3), f.Variables+2)}
 		switch {
 		case random.IntN(12) == 0 && len(n.clauses) > 0:
-			s = step{true, slices.Clone(n.clauses[random.IntN(len(n.clauses))])}
+			s = step{deletes: true, clause: slices.Clone(n.clauses[random.IntN(len(n.clauses))])}
 			if slices.Reverse(s.clause); wrongShare == 0 && n.couldBeReason(s.clause) {
 				continue
 			}
@@ -101,6 +103,19 @@ func spoil(random *rand.Rand, proof []step, variables int) []step {
 	return proof
 }
 
+// stutter repeats literals within steps, which changes nothing in DRAT, but in DSR begins witnesses.
+func stutter(random *rand.Rand, proof []step) (same []step) {
+	for _, s := range proof {
+		s.clause = slices.Clone(s.clause)
+		for len(s.clause) > 0 && random.IntN(3) > 0 {
+			again := s.clause[random.IntN(2)*random.IntN(len(s.clause))]
+			s.clause = slices.Insert(s.clause, 1+random.IntN(len(s.clause)), again)
+		}
+		same = append(same, s)
+	}
+	return same
+}
+
 func TestRandomProofsAgreeWithBruteForceAndTheNaiveChecker(t *testing.T) {
 	rounds := uint64(600)
 	if testing.Short() {
@@ -117,11 +132,13 @@ func TestRandomProofsAgreeWithBruteForceAndTheNaiveChecker(t *testing.T) {
 		proof, count := wander(random, f, 0.1*float64(seed%2))
 		onlyRAT += count
 		for range 3 {
-			all.expect(f, satisfiable, proof, judge(f.Clauses, proof))
+			verdict := judge(f.Clauses, proof)
+			all.expect(f, satisfiable, proof, verdict)
+			all.expect(f, satisfiable, stutter(random, proof), verdict)
 			proof = spoil(random, proof, f.Variables+2)
 		}
 	}
-	if all.sawAtLeast(int(rounds)/4, int(rounds)); onlyRAT < int(rounds) {
+	if all.sawAtLeast(int(rounds)/2, 2*int(rounds)); onlyRAT < int(rounds) {
 		t.Errorf("only %d steps needed RAT", onlyRAT)
 	}
 }
