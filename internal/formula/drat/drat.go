@@ -30,6 +30,8 @@ import (
 type Options struct {
 	// Numbering is that of the proof, if it is a proof of the user's file and not of the clean copy.
 	Numbering cnf.Numbering
+	// OnlyDRAT knows no witnesses: a first literal that comes again is a mere repeat.
+	OnlyDRAT bool
 	// Progress may be read while the check runs.
 	Progress *Progress
 	// Watch is shown each step that is read. With it, a proof must be well formed
@@ -90,7 +92,7 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 			if options.Watch != nil {
 				options.Watch(step)
 			}
-			return c.read(proofStep{step.Deletes, c.translate(step.Literals), step.Place})
+			return c.read(proofStep{step.Deletes, c.translate(step.Literals), step.Place}, options.OnlyDRAT)
 		})
 	}
 	core, cause := c.conclude(err)

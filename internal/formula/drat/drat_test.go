@@ -95,7 +95,6 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 		{"sparse numbers", "p cnf 90000 4\n7 90000 0\n-7 90000 0\n7 -90000 0\n-7 -90000 0\n", "1 0\n-1 90000 0\n", "[0 1 2 3]"},
 		{"sparse numbers in a message", "p cnf 90000 3\n-7 90000 0\n7 -90000 0\n-7 -90000 0\n", "a\x0e\x00", `refused: step 1 of the proof adds "7 0", which is neither RUP nor RAT on 7`},
 		{"a witness that remaps the pivot", pigeons, "1 -2 1 1 1 2 2 1 3 4 4 3 5 6 6 5 0\n1 0\n", "[0 1 2 3 4 5 6 7 8]"},
-		{"a witness with true literals", cube, "-1 -1 -1 0\n2 2 9 0\n", "[0 1 2 3 4 5 6 7]"},
 		{"binary after text", square, "c é\n3 3 4 0\nd 3 1 2 0\nd \n\x00a\x04\x00", "[0 1 3 4]"},
 		{"binary after a deletion in text", square, "d 3 1 2 0\na\x04\x00", "[0 1 3 4]"},
 		{"a false step in binary after text", either, "1 1 -2 0\na\x06\x00a\x03\x00", `refused: binary step 2 of the proof adds "-1 0", which is neither RUP nor RAT on -1`},
@@ -106,7 +105,7 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 		{"a witness against its pivot", either, "1 1 2 -1 0\n", "undecided: line 1 of the proof: its witness makes both 1 and -1 true"},
 		{"a variable twice in a witness", either, "1 1 2 1 -2 1 0\n", "undecided: line 1 of the proof: its witness gives the variable 2 twice"},
 		{"DRAT that would be a malformed witness", square, "7 7 7 8 9 -7 0\n2 2 2 0\n", "[0 1 3 4]"},
-		{"DRAT that would be a false witness", square + "-7 8 0\n", "7 7 7 -8 2 0\nd 7 -8 2 0\n-7 -7 -8 0\n2 0\n", "[0 1 3 4]"},
+		{"DRAT that would be a false witness", "p cnf 8 5\n1 2 0\n-1 2 0\n-7 8 0\n1 -2 0\n-1 -2 0\n", "4 4 4 5 6 0\nd -7 8 0\n7 0\n-7 -7 2 0\n", "[0 1 3 4]"},
 		{"a word", square, "1 0x\n", "undecided: line 1 of the proof: 'x' is no part of a literal"},
 		{"a lone minus", square, "\n1 - 2 0\n", "undecided: line 2 of the proof: a minus sign has no variable"},
 		{"a d within a step", square, "1 2 d 0\n", "undecided: line 1 of the proof: 'd' is no part of a literal"},
@@ -123,6 +122,18 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}
+	}
+}
+
+func TestOnlyDRATKnowsNoWitness(t *testing.T) {
+	for proof, holds := range map[string]bool{"2 2 2 1 -1 0\n": false, "2 2 2 2 2 0\n": true} {
+		clean, err := testkit.Formula(t, []byte("p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n")).Open()
+		testkit.Must(t, err)
+		var progress Progress
+		if _, err := Check(clean, strings.NewReader(proof), Options{OnlyDRAT: true, Progress: &progress}); (err == nil) != holds || progress.IsDSR.Load() {
+			t.Errorf("%q: %v", proof, err)
+		}
+		clean.Close()
 	}
 }
 

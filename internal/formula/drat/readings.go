@@ -28,10 +28,10 @@ type note struct {
 }
 
 // read reports whether a reading needs more steps. The two agree until a pivot is repeated.
-func (c *checker) read(s proofStep) (more bool) {
+func (c *checker) read(s proofStep, onlyDRAT bool) (more bool) {
 	repeats, from := s.repeatsPivot(), len(c.history)
 	if len(c.notes) == 0 {
-		if !repeats {
+		if onlyDRAT || !repeats {
 			c.carryOut(s)
 			return !c.isOver()
 		}
