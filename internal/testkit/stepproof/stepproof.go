@@ -15,12 +15,14 @@ import (
 	"satfolio/internal/testkit/generate"
 )
 
-// Check has the checker verify a step's proof for an unsatisfiable formula,
-// joined to a proof by cases for what the step has made of it.
-func Check(t testing.TB, prove func(f, lemmas *cnf.Clauses) (changed, proved bool), f generate.Formula) (proved bool) {
+// Prove is a step that can give the lemmas of its proof.
+type Prove = func(f, lemmas *cnf.Clauses) (changed, proved bool)
+
+// Check has the checker verify the Refutation of a formula, if the step gives one.
+func Check(t testing.TB, prove Prove, f generate.Formula) (proved bool) {
 	t.Helper()
-	after, lemmas := testkit.Clauses(f), &cnf.Clauses{Variables: f.Variables}
-	if _, proved = prove(after, lemmas); !proved {
+	proof := Refutation(t, prove, f)
+	if proof == nil {
 		return false
 	}
 	formula, err := cnf.Read(bytes.NewReader(f.DIMACS()), cnf.Options{})
@@ -29,26 +31,57 @@ func Check(t testing.TB, prove func(f, lemmas *cnf.Clauses) (changed, proved boo
 	clean, err := formula.Open()
 	testkit.Must(t, err)
 	defer clean.Close()
-	var proof bytes.Buffer
-	testkit.Must(t, cnf.WriteStepProof(&proof, testkit.Clauses(f), lemmas, after))
-	refuteByCases(&proof, testkit.Generated(after), nil)
-	if _, err := drat.Check(clean, &proof, drat.Options{}); err != nil {
+	if _, err := drat.Check(clean, bytes.NewReader(proof), drat.Options{}); err != nil {
 		t.Fatalf("%.2000s: %v", fmt.Sprint(f), err)
 	}
 	return true
 }
 
-// refuteByCases derives a clause over the first variables.
-func refuteByCases(proof *bytes.Buffer, f generate.Formula, clause []int) {
-	isWithin := func(other []int) bool {
-		return !slices.ContainsFunc(other, func(literal int) bool { return !slices.Contains(clause, literal) })
+// Refutation returns a step's proof for an unsatisfiable formula, joined to a proof by
+// cases for what the step has made of it. It returns nil if the step proves nothing.
+func Refutation(t testing.TB, prove Prove, f generate.Formula) []byte {
+	t.Helper()
+	after, lemmas := testkit.Clauses(f), &cnf.Clauses{Variables: f.Variables}
+	if _, proved := prove(after, lemmas); !proved {
+		return nil
 	}
-	if next := len(clause) + 1; next <= f.Variables && !slices.ContainsFunc(f.Clauses, isWithin) {
-		refuteByCases(proof, f, append(clause, next))
-		refuteByCases(proof, f, append(clause, -next))
+	var proof bytes.Buffer
+	testkit.Must(t, cnf.WriteStepProof(&proof, testkit.Clauses(f), lemmas, after))
+	if !refuteByCases(&proof, testkit.Generated(after).Clauses, nil) {
+		t.Fatalf("%.2000s became satisfiable", fmt.Sprint(f))
 	}
-	for _, literal := range clause {
-		fmt.Fprint(proof, literal, " ")
+	return proof.Bytes()
+}
+
+// refuteByCases derives a lemma, given what is left of the clauses where it is false.
+func refuteByCases(proof *bytes.Buffer, clauses [][]int, lemma []int) bool {
+	for len(clauses) > 0 {
+		shortest := slices.MinFunc(clauses, func(a, b []int) int { return len(a) - len(b) })
+		if len(shortest) == 0 {
+			for _, literal := range lemma {
+				fmt.Fprint(proof, literal, " ")
+			}
+			fmt.Fprintln(proof, 0)
+			return true
+		}
+		literal := shortest[0]
+		if len(shortest) > 1 && !refuteByCases(proof, assuming(-literal, clauses), append(lemma, literal)) {
+			break
+		}
+		clauses = assuming(literal, clauses)
 	}
-	fmt.Fprintln(proof, 0)
+	return false
+}
+
+func assuming(literal int, clauses [][]int) (left [][]int) {
+	left = make([][]int, 0, len(clauses))
+	for _, clause := range clauses {
+		if slices.Contains(clause, -literal) {
+			clause = slices.DeleteFunc(slices.Clone(clause), func(l int) bool { return l == -literal })
+		}
+		if !slices.Contains(clause, literal) {
+			left = append(left, clause)
+		}
+	}
+	return left
 }
