@@ -22,11 +22,10 @@ type breaker struct {
 	f        *cnf.Clauses
 	order    []int32
 	position []int32 // by variable
-	outcome
 }
 
 // breakSymmetries adds the clauses. The order has every variable that a generator moves.
-func breakSymmetries(f *cnf.Clauses, order []int32, generators []generator) outcome {
+func breakSymmetries(f *cnf.Clauses, order []int32, generators []permutation) {
 	b := &breaker{f: f, order: order, position: make([]int32, f.Variables)}
 	for i, l := range order {
 		b.position[l/2] = int32(i)
@@ -35,7 +34,7 @@ func breakSymmetries(f *cnf.Clauses, order []int32, generators []generator) outc
 		b.align(g)
 	}
 	// The latest first, so that at each generator all so far fix what precedes its first move.
-	slices.SortStableFunc(generators, func(g, h generator) int { return b.compare(h[0], g[0]) })
+	slices.SortStableFunc(generators, func(g, h permutation) int { return b.compare(h[0], g[0]) })
 	reached := newOrbits(2 * f.Variables)
 	allowance := f.Literals() // keeps the result linear in the formula
 	for i, g := range generators {
@@ -45,8 +44,6 @@ func breakSymmetries(f *cnf.Clauses, order []int32, generators []generator) outc
 		}
 		b.leadImage(g)
 	}
-	b.generators = len(generators)
-	return b.outcome
 }
 
 func (b *breaker) compare(m, n clauseset.Move) int {
@@ -54,7 +51,7 @@ func (b *breaker) compare(m, n clauseset.Move) int {
 }
 
 // align restates a generator's moves from the literals of the order, and in that order.
-func (b *breaker) align(g generator) {
+func (b *breaker) align(g []clauseset.Move) {
 	for i, m := range g {
 		sign := (m.From ^ b.order[b.position[m.From/2]]) & 1
 		g[i] = clauseset.Move{From: m.From ^ sign, To: m.To ^ sign}
@@ -66,17 +63,15 @@ func (b *breaker) align(g generator) {
 func (b *breaker) leadOrbit(first int32, reached orbits, most int) {
 	if reached.find(first) == reached.find(first^1) {
 		b.f.Add(clauseset.ToDIMACS(first))
-		b.units++
 		return
 	}
 	for l := reached.next[first]; l != first && most > 0; l, most = reached.next[l], most-1 {
 		b.f.Add(clauseset.ToDIMACS(first), -clauseset.ToDIMACS(l))
-		b.orbitClauses++
 	}
 }
 
 // leadImage says that the assignment is no worse than its image under a generator.
-func (b *breaker) leadImage(g generator) {
+func (b *breaker) leadImage(g []clauseset.Move) {
 	var equal int32 // true if all so far equal their images; 0 before the first
 	add := func(x, y int32) {
 		if equal == 0 {
@@ -100,14 +95,13 @@ func (b *breaker) leadImage(g generator) {
 			add(own, next)
 			add(-image, next)
 			equal = next
-			b.comparisons++
 		}
 	}
 }
 
 // deciding lists the first moves that can decide a comparison. The second half of a
 // swap cannot: it is reached only if the first half was equal.
-func (b *breaker) deciding(g generator) (moves []clauseset.Move) {
+func (b *breaker) deciding(g []clauseset.Move) (moves []clauseset.Move) {
 	for _, m := range g {
 		if slices.Contains(moves, clauseset.Move{From: m.To, To: m.From}) ||
 			slices.Contains(moves, clauseset.Move{From: m.To ^ 1, To: m.From ^ 1}) {

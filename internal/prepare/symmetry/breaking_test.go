@@ -19,9 +19,9 @@ func TestBreakingKeepsTheGreatestOfEachOrbit(t *testing.T) {
 		for _, v := range random.Perm(variables) {
 			order = append(order, int32(2*v+random.IntN(2)))
 		}
-		var generators []generator
+		var generators []permutation
 		for _, p := range group {
-			var g generator
+			var g permutation
 			for v, image := range p {
 				if image != v {
 					g = append(g, clauseset.Move{From: clauseset.FromDIMACS(int32(v)), To: clauseset.FromDIMACS(int32(image))})
@@ -48,7 +48,7 @@ func TestBreakingKeepsTheGreatestOfEachOrbit(t *testing.T) {
 
 // greatestInOrbit takes an assignment as a number, whose highest bit is the order's
 // first literal, and returns the true literals of the greatest that the group makes of it.
-func greatestInOrbit(start int, order []int32, group []permutation) []int {
+func greatestInOrbit(start int, order []int32, group []renaming) []int {
 	literalsOf := func(number int) (literals []int) {
 		for i, l := range order {
 			literals = append(literals, int(clauseset.ToDIMACS(l^1^int32(number>>(len(order)-1-i)&1))))

@@ -23,3 +23,8 @@ func newBudget(spent, ceiling, literals, variables int) budget {
 }
 
 func (b *budget) reward(moved int) { b.limit = min(b.ceiling, b.limit+moved*b.perVariable) }
+
+// A proof of sorting takes far more to check than to write, so that has a limit of its own.
+const workPerRow = 200 // of a comparison
+
+func checkLimit(literals int) int { return 2*baseWork + 100*literals }

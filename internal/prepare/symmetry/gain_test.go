@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -62,9 +63,11 @@ func TestGainSurvivesShuffling(t *testing.T) {
 			t.Errorf("%s is easy as it is", name)
 		}
 		for seed := range uint64(4) {
-			c := testkit.Clauses(f.Shuffled(seed))
-			if !Prepare(c) || !refutes(testkit.Generated(c), decisions) {
-				t.Errorf("%s, shuffle %d, stays hard", name, seed)
+			for _, lemmas := range []*cnf.Clauses{nil, {}} {
+				c := testkit.Clauses(f.Shuffled(seed))
+				if changed, _ := Prove(c, lemmas); !changed || !refutes(testkit.Generated(c), decisions) {
+					t.Errorf("%s, shuffle %d, stays hard (with a proof: %v)", name, seed, lemmas != nil)
+				}
 			}
 		}
 	}
@@ -74,6 +77,9 @@ func TestTightFormulasKeepAModel(t *testing.T) {
 	for name, f := range map[string]generate.Formula{
 		"permutation": generate.GraphColouring(generate.RandomGraph(1, 5, 1), 5),
 		"ramsey":      generate.Ramsey(8, 3, 4),
+		"bins":        generate.Bins(6, 3, 2),
+		"triples":     generate.Teams(6, 3),
+		"grid":        generate.Grid(4, 6),
 		"pentagon":    generate.Ramsey(5, 3, 3),
 		"parity":      generate.Tseitin(1, 70, 2),
 		"clique":      generate.Clique(generate.Graph{Vertices: 6, Edges: [][2]int{{0, 1}, {0, 2}, {1, 2}, {3, 4}}}, 3),
@@ -81,7 +87,7 @@ func TestTightFormulasKeepAModel(t *testing.T) {
 		for seed := range uint64(10) {
 			shuffled := f.Shuffled(seed)
 			c := testkit.Clauses(shuffled)
-			if !Prepare(c) {
+			if changed, _ := Prove(c, []*cnf.Clauses{nil, {}}[seed%2]); !changed {
 				t.Fatalf("%s, shuffle %d: no change", name, seed)
 			}
 			if model := testkit.Generated(c).Solve(); model == nil || !shuffled.SatisfiedBy(func(v int) bool { return model[v] }) {
@@ -141,11 +147,11 @@ func TestWorkIsBoundedAndRepeatable(t *testing.T) {
 	f := generate.Pigeonhole(20).Shuffled(1)
 	first, second := testkit.Clauses(f), testkit.Clauses(f)
 	size := first.Literals()
-	full := prepare(first, workLimit(size))
+	full := prepare(first, nil, workLimit(size))
 	if Prepare(second); !bytes.Equal(testkit.Generated(first).DIMACS(), testkit.Generated(second).DIMACS()) {
 		t.Error("two runs differ")
 	}
-	if cut := prepare(testkit.Clauses(f), full.work/2); cut.work > full.work/2+10*size || cut.generators >= full.generators {
+	if cut := prepare(testkit.Clauses(f), nil, full.work/2); cut.work > full.work/2+10*size || cut.refuted || !full.refuted {
 		t.Errorf("with half of the work of %+v: %+v", full, cut)
 	}
 }

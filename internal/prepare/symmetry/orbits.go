@@ -3,6 +3,8 @@ package symmetry
 // A product of symmetries is a symmetry, so the literals that a group can send a literal
 // to are those that its generators connect it with. Union-find keeps these classes.
 
+import "satfolio/internal/prepare/symmetry/clauseset"
+
 // orbits are the classes of literals under the generators added so far.
 type orbits struct {
 	parent []int32
@@ -25,7 +27,7 @@ func (o orbits) find(l int32) int32 {
 	return l
 }
 
-func (o orbits) add(g generator) {
+func (o orbits) add(g []clauseset.Move) {
 	for _, m := range g {
 		for sign := range int32(2) {
 			if a, b := o.find(m.From^sign), o.find(m.To^sign); a != b {

@@ -11,8 +11,10 @@
 //   - cells.go chooses which of those that stay alike come first;
 //   - chain.go fixes one literal after another, which gives the order;
 //   - parity.go and search.go find generators that suit it, which clauseset confirms;
-//   - budget.go bounds the work of that;
-//   - breaking.go writes the clauses.
+//   - group.go puts those together, and budget.go bounds their work;
+//   - fixing.go gives variables values, after which the search starts again;
+//   - breaking.go writes the clauses for the symmetry that is left;
+//   - sorting.go takes its place where a proof is wanted, which sortproof.go writes.
 //
 // May import: internal/formula/cnf, internal/prepare/symmetry/clauseset
 package symmetry
@@ -30,56 +32,58 @@ const largest = math.MaxInt32 / 4
 // Prepare adds clauses, and variables, so that the answer stays the same and every
 // model of the result is one of the input. It reports whether it changed anything.
 func Prepare(f *cnf.Clauses) (changed bool) {
-	return prepare(f, workLimit(f.Literals())).changed()
+	changed, _ = Prove(f, nil)
+	return changed
+}
+
+// Prove is Prepare, and adds to the lemmas, unless they are nil, what shows each new
+// clause by substitution redundancy. It then adds only clauses that it can show.
+func Prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
+	changed = prepare(f, lemmas, workLimit(f.Literals())).changed()
+	return changed, changed && lemmas != nil
 }
 
 // outcome counts what each technique contributed.
 type outcome struct {
-	generators, parityFlips, orbitClauses, units, comparisons, work int
+	searches, parityFlips, units, matrices, generators, work int
+	refuted                                                  bool
 }
 
-func (o outcome) changed() bool { return o.generators > 0 }
+func (o outcome) changed() bool { return o.units+o.matrices+o.generators > 0 }
 
-func prepare(f *cnf.Clauses, limit int) outcome {
+func prepare(f, lemmas *cnf.Clauses, limit int) (o outcome) {
 	if max(f.Literals(), f.Variables) > largest || f.Literals() > screenAbove && !mayBeSymmetric(f) {
-		return outcome{}
+		return o
 	}
-	set := clauseset.Of(f)
-	if set == nil {
-		return outcome{}
-	}
-	used := 0
-	for l := int32(0); int(l) < set.Literals; l += 2 {
-		if occurs(set, l) {
-			used++
+	for {
+		set := clauseset.Of(f)
+		if set == nil {
+			return o
 		}
+		g, work := findGroup(set, limit, o.searches == 0)
+		if o.searches, o.work = o.searches+1, o.work+work+startingWork*f.Literals(); g == nil {
+			return o
+		}
+		var units []int32
+		if o.work < limit {
+			units, o.refuted, work = fix(g, lemmas, limit-o.work)
+			o.parityFlips, o.units, o.work = o.parityFlips+len(g.flipped), o.units+len(units), o.work+work
+		}
+		for _, l := range units {
+			f.Add(clauseset.ToDIMACS(l))
+		}
+		switch {
+		case o.refuted:
+			*f = cnf.Clauses{Variables: f.Variables}
+			f.Add()
+		case len(units) > 0:
+			continue
+		case lemmas != nil:
+			o.matrices = sortColumns(g, f, lemmas, limit)
+		default:
+			breakSymmetries(f, g.order, g.generators)
+			o.generators = len(g.generators)
+		}
+		return o
 	}
-	if used == 0 {
-		return outcome{}
-	}
-	p := newPartition(set)
-	cells := rankCells(set, p)
-	if !substantial(mobileIn(cells), used) {
-		return outcome{work: p.work}
-	}
-	c := newChain(p, tighten(p, cells))
-	s := &search{chain: c, p: p, checker: clauseset.NewChecker(set), reached: newOrbits(set.Literals)}
-	s.budget = newBudget(p.work, limit, set.Size(), used)
-	flips := s.parityFlips(set)
-	generators := s.generators(flips)
-	if !substantial(s.reached.mobile(c.order), used) {
-		return outcome{work: p.work}
-	}
-	o := breakSymmetries(f, c.order, generators)
-	o.parityFlips, o.work = len(flips), p.work
-	return o
-}
-
-// substantial reports whether symmetry is worth a run of its own. A variable is mobile
-// if it can go to its negation or to two others. Circuits are full of local symmetries
-// and mirrored halves, whose breaking only disturbs a solver.
-func substantial(mobile, used int) bool { return 3*mobile >= used }
-
-func occurs(set *clauseset.Set, literal int32) bool {
-	return len(set.Holding(literal))+len(set.Holding(literal^1)) > 0
 }

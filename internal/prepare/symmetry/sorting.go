@@ -1,0 +1,175 @@
+package symmetry
+
+// Where generators swap neighbouring columns of a matrix of literals, some model has the
+// columns in lexicographic order. To keep that order, later swaps must either leave the
+// matrix alone, or be the same ones and apply only to columns that are equal. So in a graph
+// we sort the edges of one vertex, then those of the next among vertices that are still
+// alike, and so on. This is the part of breaking.go's clauses that sortproof.go can prove.
+
+import (
+	"slices"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/prepare/symmetry/clauseset"
+)
+
+// swap is a generator that is its own inverse.
+type swap struct {
+	permutation
+	usable   bool
+	literals []int32 // what it moves, in the order
+	// It has exchanged so many pairs of sorted literals. The variable, if any, is true where all those are equal.
+	pairs int
+	equal int32
+
+	onPath  bool
+	blocked int // by how many literals of a path that it would disturb
+}
+
+// matrix has a swap between each two neighbouring columns, which leaves the other columns alone.
+type matrix struct {
+	swaps   []*swap
+	columns [][]int32 // as in DIMACS
+}
+
+type sorter struct {
+	*group
+	swaps  []swap // by generator
+	sorted []bool // by variable
+	work   int
+}
+
+// sortColumns adds clauses that sort one matrix after another, the widest first. It returns how many.
+func sortColumns(g *group, f, lemmas *cnf.Clauses, limit int) (matrices int) {
+	s := &sorter{group: g, swaps: make([]swap, len(g.generators)), sorted: make([]bool, len(g.movers))}
+	for i, p := range g.generators {
+		s.swaps[i] = swap{permutation: p, usable: p.isSwap()}
+	}
+	for _, l := range g.order {
+		for _, i := range g.movers[l/2] {
+			if w := &s.swaps[i]; w.of(l) != l^1 {
+				w.literals = append(w.literals, l)
+			}
+		}
+	}
+	for allowance := checkLimit(g.set.Size()); s.work < limit; matrices++ {
+		path := s.widest()
+		if len(path) == 0 {
+			break
+		}
+		for len(path) > 0 && s.checkWork(path) > allowance {
+			path = path[:len(path)-1]
+		}
+		if len(path) == 0 {
+			break
+		}
+		allowance -= s.checkWork(path)
+		s.take(path).sort(f, lemmas)
+	}
+	return matrices
+}
+
+// widest returns the most swaps that lead along a row of unsorted literals.
+func (s *sorter) widest() (best []*swap) {
+	for i := range s.swaps {
+		w := &s.swaps[i]
+		for len(w.literals) > 0 && s.sorted[w.literals[0]/2] {
+			w.literals = w.literals[1:]
+		}
+		if s.work++; w.usable && len(w.literals) > 0 {
+			steps := 4 * len(s.swaps) // enough for a row with a few dead ends beside it
+			if path := s.follow(w.literals[0], w, &steps); len(path) > len(best) {
+				best = path
+			}
+		}
+	}
+	slices.Reverse(best)
+	return best
+}
+
+// follow returns, backwards, the longest path that goes on from a literal by a swap.
+func (s *sorter) follow(literal int32, w *swap, steps *int) (best []*swap) {
+	next := w.of(literal)
+	s.work += 8 + len(s.movers[literal/2]) + len(s.movers[next/2])
+	if *steps--; next == literal^1 || s.moversOnPath(next) > 0 {
+		return nil
+	}
+	s.block(literal, w, 1)
+	for _, i := range s.movers[next/2] {
+		if other := &s.swaps[i]; other.usable && other.blocked == 0 && *steps > 0 {
+			if path := s.follow(next, other, steps); len(path) > len(best) {
+				best = path
+			}
+		}
+	}
+	s.block(literal, w, -1)
+	return append(best, w)
+}
+
+// block enters a literal, and the swap that leads on from it, into the path. With -1 it takes them out.
+func (s *sorter) block(literal int32, w *swap, change int) {
+	w.onPath = change > 0
+	for _, i := range s.movers[literal/2] {
+		s.swaps[i].blocked += change
+	}
+}
+
+func (s *sorter) moversOnPath(literal int32) (count int) {
+	for _, i := range s.movers[literal/2] {
+		if s.swaps[i].onPath {
+			count++
+		}
+	}
+	return count
+}
+
+// take makes a matrix of the rows along which a path leads, and gives up the other swaps that move them.
+func (s *sorter) take(path []*swap) matrix {
+	m, room := matrix{path, make([][]int32, len(path)+1)}, compared
+	for _, w := range path {
+		w.onPath, room = true, min(room, compared-w.pairs)
+	}
+	for _, first := range path[0].literals {
+		if len(m.columns[0]) == room {
+			break
+		}
+		for k, l := range s.row(first, path) {
+			m.columns[k], s.sorted[l/2] = append(m.columns[k], clauseset.ToDIMACS(l)), true
+			for _, i := range s.movers[l/2] {
+				s.swaps[i].usable = s.swaps[i].onPath
+			}
+		}
+	}
+	for _, w := range path {
+		w.pairs += len(m.columns[0])
+		w.onPath, w.usable = false, w.pairs < compared
+	}
+	return m
+}
+
+// row returns the literals that a path leads along from the first, or nil if its swaps do more to them.
+func (s *sorter) row(first int32, path []*swap) []int32 {
+	if s.work++; s.sorted[first/2] || s.moversOnPath(first) != 1 {
+		return nil
+	}
+	row := []int32{first}
+	for k, w := range path {
+		next := w.of(row[k])
+		if s.work += 8; next/2 == row[k]/2 || s.moversOnPath(next) != min(2, len(path)-k) {
+			return nil
+		}
+		row = append(row, next)
+	}
+	return row
+}
+
+// checkWork estimates what it takes to check the proof for a path: a lemma for each two
+// columns, with a comparison of its own and a witness that moves the columns between them.
+func (s *sorter) checkWork(path []*swap) int {
+	moved, n := 0, len(path)+1
+	for _, m := range path[0].permutation {
+		moved += 1 + occurrences(s.set, m.From)
+	}
+	s.work += len(path[0].permutation)
+	return n*n*n*moved/12 + n*n*workPerRow*min(compared, len(path[0].literals)/2)
+}
