@@ -9,11 +9,13 @@ type Checks struct {
 	// Proof and Core ask for those files beside the result.
 	Proof bool
 	Core  bool `json:",omitempty"`
+	// Require is the value of require-proof.
+	Require bool `json:",omitempty"`
 }
 
 // ChecksFor is TermsFor for the checks.
 func (s *Settings) ChecksFor(file string) Checks {
-	checks, depth := Checks{s.CheckUnsat, s.Proof, s.UnsatCore}, 0
+	checks, depth := Checks{Unsat: s.CheckUnsat, Proof: s.Proof, Core: s.UnsatCore, Require: s.RequireProof}, 0
 	for _, folder := range s.Folders {
 		if folder.Checks != nil && len(folder.Path) > depth && strings.HasPrefix(file, folder.Path+"/") {
 			checks, depth = *folder.Checks, len(folder.Path)
@@ -22,10 +24,18 @@ func (s *Settings) ChecksFor(file string) Checks {
 	return checks
 }
 
-func checksTable(unsat *string, proof, core *bool) []setting {
+// WithChecks returns a copy of the settings that has these as its general checks.
+func (s *Settings) WithChecks(checks Checks) *Settings {
+	own := *s
+	own.CheckUnsat, own.Proof, own.UnsatCore, own.RequireProof = checks.Unsat, checks.Proof, checks.Core, checks.Require
+	return &own
+}
+
+func (s *Settings) checksTable() []setting {
 	return []setting{
-		{"check-unsat", Solving, "none", choice{unsat, []string{"none", "second", "proof"}}, "verify UNSAT by a second solver, or by checking a proof"},
-		{"proof", Solving, "false", toggle{proof}, "keep a DRAT proof of UNSAT, using only solvers that write one"},
-		{"unsat-core", Solving, "false", toggle{core}, "check a proof of UNSAT, and keep the clauses that it uses"},
+		{"check-unsat", Solving, "none", choice{&s.CheckUnsat, []string{"none", "second", "proof"}}, "verify UNSAT by a second solver, or by checking a proof"},
+		{"proof", Solving, "false", toggle{&s.Proof}, "keep a DRAT proof of UNSAT, using only solvers that write one"},
+		{"unsat-core", Solving, "false", toggle{&s.UnsatCore}, "check a proof of UNSAT, and keep the clauses that it uses"},
+		{"require-proof", Solving, "false", toggle{&s.RequireProof}, "check a proof of UNSAT, and give no answer without one"},
 	}
 }

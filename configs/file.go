@@ -210,9 +210,9 @@ func (s section) applyFoldersTo(settings *Settings) error {
 	for _, table := range tables {
 		folder := Folder{Path: pathOf(table), Terms: settings.TermsFor(pathOf(table))}
 		inherited := settings.ChecksFor(folder.Path)
-		checks := inherited
-		err := table.apply(slices.Concat(folder.table(), checksTable(&checks.Unsat, &checks.Proof, &checks.Core), []setting{{key: "path", value: path{new(string)}}}))
-		if checks != inherited {
+		own := settings.WithChecks(inherited)
+		err := table.apply(slices.Concat(folder.table(), own.checksTable(), []setting{{key: "path", value: path{new(string)}}}))
+		if checks := own.ChecksFor(""); checks != inherited {
 			folder.Checks = &checks
 		}
 		switch {

@@ -11,7 +11,7 @@ import (
 func (s *Settings) ForJob(terms map[string]string) (*Settings, error) {
 	own := *s
 	own.Folders = nil
-	table := slices.Concat(own.Terms.table(), checksTable(&own.CheckUnsat, &own.Proof, &own.UnsatCore), []setting{{key: "relaxed", value: toggle{&own.Relaxed}}})
+	table := slices.Concat(own.Terms.table(), own.checksTable(), []setting{{key: "relaxed", value: toggle{&own.Relaxed}}})
 	for _, key := range slices.Sorted(maps.Keys(terms)) {
 		at := slices.IndexFunc(table, func(entry setting) bool { return entry.key == key })
 		if at < 0 {

@@ -45,6 +45,7 @@ type Settings struct {
 	CheckUnsat   string
 	Proof        bool
 	UnsatCore    bool
+	RequireProof bool
 	ProofChecker []string
 	MaxProof     int64
 
@@ -154,7 +155,7 @@ type setting struct {
 
 func (s *Settings) table() []setting {
 	const year = 365 * 24 * time.Hour
-	return slices.Concat(s.Terms.table(), checksTable(&s.CheckUnsat, &s.Proof, &s.UnsatCore), []setting{
+	return slices.Concat(s.Terms.table(), s.checksTable(), []setting{
 		{"watch", Watching | fixed, "inbox", path{&s.Watch}, "folder to take formulas from"},
 		{"out", Watching | fixed, "results", path{&s.Out}, "folder to write results to"},
 		{"state", Stored | fixed, defaultState(), path{&s.State}, "folder for what is learned"},

@@ -47,7 +47,7 @@ func stopped(ctx context.Context, result results.Result) *results.Result {
 	if cause := context.Cause(ctx); errors.Is(cause, context.DeadlineExceeded) {
 		result.Status, result.Error = results.Timeout, cause.Error()
 	}
-	result.Solver, result.Verified, result.Verification, result.ConfirmedBy, result.Proof, result.Core = "", false, "", "", "", ""
+	result.ClearAnswer()
 	return &result
 }
 
@@ -79,7 +79,7 @@ func (r Request) printLines(result *results.Result, proofWanted bool) (err error
 	case result.Status == results.Sat && r.NoModel:
 		_, err = io.WriteString(r.Answer, "s SATISFIABLE\n")
 		return err
-	case result.Status == results.Unsat && proofWanted && result.Verification != results.ByProof:
+	case proofWanted && result.IsUnproved():
 		// The exit code cannot show this, and the log may be off.
 		_, err = fmt.Fprintf(r.Answer, "c unproved: %s\n", eventlog.Printable(strings.Join(result.Warnings, "; ")))
 	}

@@ -25,7 +25,7 @@ func currentTerms(setup *scheduler.Setup, file string) record.Terms {
 }
 
 func wantedBy(checks scheduler.Checks) record.Wanted {
-	return record.Wanted{Proved: checks.VerifiesProof(), Core: checks.Core}
+	return record.Wanted{Proved: checks.VerifiesProof(), Core: checks.Core, Required: checks.Require}
 }
 
 func termsOf(report scheduler.Report) (terms record.Terms) {

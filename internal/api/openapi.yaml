@@ -61,6 +61,10 @@ paths:
           in: query
           description: Check a proof of UNSAT, and keep the clauses that it uses.
           schema: {type: boolean}
+        - name: require-proof
+          in: query
+          description: Check a proof of UNSAT. An UNSAT that is not proved gets the status `timeout`, and an error that begins with `unproved:`.
+          schema: {type: boolean}
         - name: relaxed
           in: query
           description: Accept fewer clauses than the header declares.

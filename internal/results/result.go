@@ -92,6 +92,25 @@ func (r *Result) Verify(how, by string) {
 	r.Verified, r.Verification, r.ConfirmedBy = true, how, by
 }
 
+// Withhold makes the result no answer, since a member's UNSAT lacks the proof that is required.
+// Its status is that of any job which more time or other solvers might answer.
+func (r *Result) Withhold(member string) {
+	if r.Error != "" {
+		r.Warnings = append(r.Warnings, r.Error)
+	}
+	r.Status, r.Error = Timeout, fmt.Sprintf("unproved: %s says unsat, but a proof is required and none was accepted", member)
+	r.ClearAnswer()
+	r.ProofFile, r.CoreFile = "", ""
+}
+
+// ClearAnswer removes the fields that only an answer has.
+func (r *Result) ClearAnswer() {
+	r.Solver, r.Verified, r.Verification, r.ConfirmedBy, r.Proof, r.Core = "", false, "", "", "", ""
+}
+
+// IsUnproved is true for an UNSAT whose proof no checker has accepted.
+func (r *Result) IsUnproved() bool { return r.Status == Unsat && r.Verification != ByProof }
+
 // Describe records what reading the formula has shown.
 func (r *Result) Describe(formula *cnf.Formula) {
 	r.SHA256, r.Warnings, r.Variables, r.Clauses = formula.SHA256, slices.Clone(formula.Warnings), formula.Variables, formula.Clauses

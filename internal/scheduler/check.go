@@ -28,6 +28,7 @@ type checking struct {
 
 // claim takes a solver's word, unless it lacks a proof that is to be kept.
 func (s *Scheduler) claim(r solving, solver int) {
+	r.saidUnsat = r.roster[solver]
 	if _, err := os.Stat(r.proofs[solver]); err != nil && r.setup.Settings.Proof {
 		r.failures[solver] = solvers.Outcome{Status: solvers.Unproved, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
 		return

@@ -15,15 +15,13 @@ import (
 type Checks configs.Checks
 
 // VerifiesProof is true if the built-in checker is to have a proof.
-func (c Checks) VerifiesProof() bool { return c.Unsat == results.ByProof || c.Core }
+func (c Checks) VerifiesProof() bool { return c.Unsat == results.ByProof || c.Core || c.Require }
 
 // Proving is true if runs write proofs.
 func (c Checks) Proving() bool { return c.Proof || c.VerifiesProof() }
 
 // Checks are the general ones or, in a setup from For, the task's.
-func (s *Setup) Checks() Checks {
-	return Checks{Unsat: s.Settings.CheckUnsat, Proof: s.Settings.Proof, Core: s.Settings.UnsatCore}
-}
+func (s *Setup) Checks() Checks { return Checks(s.Settings.ChecksFor("")) }
 
 // For returns the setup with a task's own checks, or else those that the settings give to its name.
 func (s *Setup) For(task Task) *Setup {
@@ -37,8 +35,8 @@ func (s *Setup) with(checks Checks) *Setup {
 	if checks == s.Checks() {
 		return s
 	}
-	own, settings := *s, *s.Settings
-	own.Settings, settings.CheckUnsat, settings.Proof, settings.UnsatCore = &settings, checks.Unsat, checks.Proof, checks.Core
+	own := *s
+	own.Settings = s.Settings.WithChecks(configs.Checks(checks))
 	return &own
 }
 

@@ -36,15 +36,22 @@ func LookUp(knowledge Knowledge, formula *cnf.Formula, log *eventlog.Log) *state
 
 // Recall makes a known answer the result, if it is as well checked as a new one would be.
 func Recall(known *state.Answer, settings *configs.Settings, result *results.Result) bool {
-	if known == nil || !settings.Cache || !known.Trusted {
-		return false
-	}
-	isBacked := map[string]bool{results.BySecond: known.Verified, results.ByProof: known.ConfirmedBy == results.BuiltinChecker}
-	if backed, asked := isBacked[settings.CheckUnsat]; known.Status == results.Unsat && (settings.Proof || settings.UnsatCore || asked && !backed) {
+	if known == nil || !settings.Cache || !known.Trusted || known.Status == results.Unsat && !Checks(settings.ChecksFor("")).areMetBy(known) {
 		return false
 	}
 	adopt(known, result)
 	return true
+}
+
+// areMetBy takes an UNSAT of the store, which keeps no files.
+func (c Checks) areMetBy(known *state.Answer) bool {
+	switch {
+	case c.Proof || c.Core:
+		return false
+	case c.VerifiesProof():
+		return known.ConfirmedBy == results.BuiltinChecker
+	}
+	return known.Verified || c.Unsat != results.BySecond
 }
 
 func adopt(known *state.Answer, result *results.Result) {

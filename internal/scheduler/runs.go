@@ -29,6 +29,8 @@ type runs struct {
 	checks          learner.Schedule        // the slices of proof checkers that have ended
 	dropped         []int                   // members whose step left them nothing of their own to do
 	failures        map[int]solvers.Outcome // the last of each solver
+	// saidUnsat is the latest member to say so, even if its claim was dropped.
+	saidUnsat *solvers.Solver
 }
 
 // readingSpeed is about how many bytes a second a solver gets through before its search begins.

@@ -115,13 +115,17 @@ func (r solving) end(s *Scheduler) {
 	r.result.CheckSeconds = r.checks.Length()
 	r.result.CPUSeconds, r.result.Slices = r.search.Spent().Seconds()+r.result.CheckSeconds, append(r.search.Slices(), r.checks...)
 	s.owed = s.owed.Ended(r.hadCoreByAge, r.search.Spent())
-	if r.lacksResult() {
+	unanswered := r.lacksResult()
+	if unanswered {
 		r.result.Status, r.result.Error = r.whyUnanswered()
 	}
 	for solver := range r.members {
 		if failure, failed := r.failures[solver]; failed && r.result.Status.Answered() && failure.Status != solvers.GaveUp {
 			r.warn("%s: %v", r.roster[solver].Name, failure.Err)
 		}
+	}
+	if r.setup.Checks().Require && (r.result.IsUnproved() || unanswered && r.saidUnsat != nil) {
+		r.result.Withhold(r.saidUnsat.Name)
 	}
 	s.report(r.job, r.runs)
 }

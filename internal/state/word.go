@@ -38,7 +38,7 @@ func Words(r *results.Result, versions string) []Word {
 
 // RestsOn returns the Words that a result falls with. A model or a proof needs none.
 func RestsOn(r *results.Result, versions string) []Word {
-	if r.Status != results.Unsat || r.Verification == results.ByProof {
+	if !r.IsUnproved() {
 		return nil
 	}
 	return Words(r, versions)

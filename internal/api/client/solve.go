@@ -118,6 +118,9 @@ func (call Call) parameters() url.Values {
 		"name": {spelling.Of(call.Name)}, "timeout": {s.Timeout.String()}, "deadline": {s.Deadline.String()}, "abandon": {abandonAfter.String()},
 		"check-unsat": {s.CheckUnsat}, "proof": {strconv.FormatBool(s.Proof)}, "core": {strconv.FormatBool(s.UnsatCore)}, "relaxed": {strconv.FormatBool(s.Relaxed)},
 	}
+	if s.RequireProof { // a server that does not know it refuses the job
+		query.Set("require-proof", "true")
+	}
 	if len(s.Solvers) > 0 {
 		query.Set("solvers", strings.Join(s.Solvers, ","))
 	}

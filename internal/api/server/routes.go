@@ -42,7 +42,7 @@ type route struct {
 }
 
 var (
-	termParameters = []string{"timeout", "deadline", "priority", "solvers", "check-unsat", "proof", "core", "relaxed"}
+	termParameters = []string{"timeout", "deadline", "priority", "solvers", "check-unsat", "proof", "core", "require-proof", "relaxed"}
 	oneJob         = api.JobPath("{id}")
 
 	allRoutes = []route{

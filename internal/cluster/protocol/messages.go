@@ -70,6 +70,9 @@ func JobID(o Order, digest string, checker bool) string {
 	if o.Checks.Core {
 		text = append(text, " core"...)
 	}
+	if o.Checks.Require {
+		text = append(text, " required"...)
+	}
 	if api.IsSubmitted(o.Job) { // several may have the same name
 		text = append(text, " "+o.Job...)
 	}

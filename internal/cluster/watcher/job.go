@@ -76,6 +76,9 @@ func (j *job) run() {
 func (j *job) solve() (state.Entry, error) {
 	settings, terms := j.setup.Settings, j.setup.TermsFor(j.task)
 	j.order = protocol.Order{File: j.task.Name, Job: j.task.ID, Terms: terms, Checks: j.setup.Checks()}
+	if checks := &j.order.Checks; checks.Require && checks.Unsat != results.BySecond {
+		checks.Unsat = results.ByProof // for workers that do not know Require
+	}
 	j.lane = protocol.LaneFor(j.order, len(settings.ProofChecker) > 0)
 	recall := func(formula *cnf.Formula) bool {
 		j.known = scheduler.LookUp(j.Store, formula, j.Log)

@@ -111,6 +111,9 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 	if result.Status == results.Unsat && scheduler.Recall(seen.known, j.setup.Settings, &j.facts) {
 		return state.Entry{Version: seen.known.Version}, nil
 	}
+	if j.order.Checks.Require && result.IsUnproved() { // an older worker has not done this
+		result.Withhold(result.Solver)
+	}
 	if err == nil && result.Status == results.Unsat {
 		err = j.fetchFiles(errand, &o)
 	}

@@ -76,6 +76,8 @@ type Terms struct {
 type Wanted struct {
 	Proved bool `json:"proved,omitempty"`
 	Core   bool `json:"core,omitempty"`
+	// Required makes an UNSAT that is not proved a timeout.
+	Required bool `json:"required,omitempty"`
 }
 
 // String is the form in which terms are stored.
@@ -104,7 +106,7 @@ func (r Record) IsDue(wanted Wanted, current func() Terms, distrusted []state.Di
 		lacks := wanted.Proved && !then.Proved || wanted.Core && !then.Core
 		return then.restOn(distrusted) || lacks && (wanted != then.Wanted || current().allowMoreThan(then))
 	case results.Timeout, results.Memout:
-		return current().allowMoreThan(then)
+		return then.Wanted.Required && !wanted.Required || current().allowMoreThan(then)
 	case results.Rejected:
 		now := current()
 		return now.Relaxed && !then.Relaxed || !slices.Equal(then.Limits, now.Limits)
