@@ -15,6 +15,9 @@ import (
 // proofFlag begins the last argument of a built-in solver or step that writes a proof.
 const proofFlag = "--proof="
 
+// exitRefuted ends a built-in step that knows the formula to be unsatisfiable, but has no proof of it.
+const exitRefuted = 20
+
 // Taking over in init lets every binary that imports the package, tests
 // included, serve as its own children.
 func init() { proc.ServeChild(runBuiltin) }
@@ -35,8 +38,11 @@ func runBuiltin(name string, args []string) (code int, err error) {
 	}
 	for _, r := range stepPresets {
 		if r.name == name {
-			if err := runStep(r, proof); err != nil {
+			switch refuted, err := runStep(r, proof); {
+			case err != nil:
 				return 1, err
+			case refuted:
+				return exitRefuted, nil
 			}
 			return 0, nil
 		}
@@ -48,28 +54,28 @@ func runBuiltin(name string, args []string) (code int, err error) {
 }
 
 // runStep leaves no file for a change that it cannot prove.
-func runStep(step recipe, proof string) error {
+func runStep(step recipe, proof string) (refuted bool, err error) {
 	clauses, err := cnf.ReadClauses(os.Stdin)
 	if err != nil {
-		return err
+		return false, err
 	}
 	before, lemmas := *clauses, &cnf.Clauses{Variables: clauses.Variables}
 	var changed, proved bool
 	if proof == "" {
 		changed = step.rewrite(clauses)
 	} else {
-		changed, proved = step.prove(clauses, lemmas)
+		changed, proved, refuted = step.prove(clauses, lemmas)
 	}
 	if !changed {
-		return nil
+		return refuted, nil
 	} else if proved {
 		file, err := os.Create(proof)
 		if err != nil {
-			return err
+			return false, err
 		}
 		if err := errors.Join(cnf.WriteStepProof(file, &before, lemmas, clauses), file.Close()); err != nil {
-			return err
+			return false, err
 		}
 	}
-	return clauses.Write(os.Stdout)
+	return refuted, clauses.Write(os.Stdout)
 }

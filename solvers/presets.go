@@ -27,9 +27,8 @@ type recipe struct {
 	custom      bool
 	step        bool
 	// rewrite is a built-in step.
-	rewrite func(*cnf.Clauses) (changed bool)
-	// prove is rewrite for a run with a proof.
-	prove    func(formula, lemmas *cnf.Clauses) (changed, proved bool)
+	rewrite  func(*cnf.Clauses) (changed bool)
+	prove    prover
 	checker  bool
 	revision string // of a built-in solver: raise it when the search changes
 	install  string

@@ -55,6 +55,9 @@ type Outcome struct {
 	// the variables that it has in new clauses.
 	Formula *cnf.Formula
 	Change  float64
+	// Refuted is a step's word, with Prepared or Redundant, that the formula is unsatisfiable.
+	// It is given only in a run with a proof, whose solver is still to find that.
+	Refuted bool
 }
 
 const (
@@ -205,6 +208,7 @@ func (p *Process) advance(ctx context.Context, slice time.Duration) Outcome {
 	case Satisfiable:
 		outcome.Model = p.answer.Model
 	case Prepared:
+		outcome.Refuted = p.stepRefutes()
 		if outcome.Formula, outcome.Err = p.readPrepared(); outcome.Err != nil {
 			outcome.Status = Failed
 		}

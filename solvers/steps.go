@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/prepare/circuit"
 	"satfolio/internal/prepare/gauss"
 	"satfolio/internal/prepare/symmetry"
@@ -18,7 +19,7 @@ import (
 // stepPresets write to {out} or, without that, to standard output.
 var stepPresets = []recipe{
 	{name: "symmetry", rewrite: symmetry.Prepare, revision: "1"},
-	{name: "gauss", rewrite: gauss.Prepare, prove: gauss.Prove, proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
+	{name: "gauss", rewrite: gauss.Prepare, prove: proverOf(gauss.Prove), proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
 	{name: "circuit", rewrite: circuit.Prepare, prove: circuit.Prove, proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
 	{
 		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
@@ -34,6 +35,19 @@ var stepPresets = []recipe{
 		// It was once given repeated literals. A false answer from then must not count against it.
 		revision: "2",
 	},
+}
+
+// prover is a built-in step in a run with a proof. If it has refuted the formula in a way
+// that has no proof, it says so, and changes only what leaves a solver able to find one.
+type prover func(formula, lemmas *cnf.Clauses) (changed, proved, refuted bool)
+
+// proverOf takes a step that refutes a formula by leaving only the empty clause.
+func proverOf(prove func(formula, lemmas *cnf.Clauses) (changed, proved bool)) prover {
+	return func(formula, lemmas *cnf.Clauses) (changed, proved, refuted bool) {
+		changed, proved = prove(formula, lemmas)
+		refuted = changed && !proved && formula.Len() == 1 && formula.Literals() == 0
+		return changed && !refuted, proved, refuted
+	}
 }
 
 func stepRecipes(own []Custom) []recipe {

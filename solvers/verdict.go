@@ -28,7 +28,7 @@ func (p *Process) verdict() (Status, error) {
 		return p.ownCheckerVerdict()
 	case p.solver.recipe.checker:
 		return p.checkerVerdict()
-	case p.solver.recipe.step && p.exit.ExitStatus() == 0:
+	case p.solver.recipe.step && (p.exit.ExitStatus() == 0 || p.stepRefutes()):
 		return Prepared, nil
 	case p.solver.recipe.step:
 		return Failed, fmt.Errorf("it ended with exit code %d%s", p.exit.ExitStatus(), lastWords)
@@ -48,6 +48,10 @@ func (p *Process) verdict() (Status, error) {
 		return GaveUp, errors.New("it gave up")
 	}
 	return Failed, fmt.Errorf("it ended with exit code %d and no answer%s", p.exit.ExitStatus(), lastWords)
+}
+
+func (p *Process) stepRefutes() bool {
+	return p.solver.Path == "" && p.exit.ExitStatus() == exitRefuted
 }
 
 // saying quotes a program's words at the end of an error message.

@@ -191,17 +191,34 @@ func TestAStepsProofIsCheckedWithTheSolvers(t *testing.T) {
 	}
 }
 
+// simulated is refuted by trying all its inputs, and not by sweeping.
+var simulated = generate.Factoring(65521, 9)
+
 func TestBuiltinStepsProveWhatTheyCan(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	s.configure("unsat-core = true\nsolvers = ['gauss+gophersat']\n[[folder]]\npath = 'c'\nsolvers = ['circuit+gophersat']")
+	s.configure("unsat-core = true\nsolvers = ['gauss+gophersat']\n[[folder]]\npath = 'c'\nsolvers = ['circuit+gophersat']" + s.solver("mute", "echo s UNKNOWN", "{proof}"))
 	s.drop("parity.cnf", generate.Parity(1, 100, false))
-	s.drop("c/swept.cnf", generate.Miter(18))
-	s.drop("c/simulated.cnf", generate.Factoring(65521, 9))
-	s.once()
+	s.drop("c/swept.cnf", generate.Miter(12))
+	s.drop("c/simulated.cnf", simulated)
+	s.drop("c/sat.cnf", generate.Factoring(251*509, 9))
+	sought := s.once().events("proof_sought", "")
 	s.proved("parity.cnf")
 	s.proved("c/swept.cnf")
-	s.unproved("c/simulated.cnf", "circuit+gophersat wrote no proof")
+	if s.proved("c/simulated.cnf"); len(sought) != 1 || sought[0].File != "c/simulated.cnf" {
+		t.Errorf("proofs were sought for %+v", sought)
+	}
+	s.expect("c/sat.cnf", results.Sat)
+	for _, name := range []string{"in/c/swept.cnf", "in/c/simulated.cnf"} {
+		_, solved := s.output("solve", name, "--solvers=circuit+gophersat", "--unsat-core=false", "--proof-file=p.drat")
+		if out, checked := s.output("check", name, "p.drat"); solved != 20 || checked != 0 {
+			t.Errorf("%s: exit code %d, and then %s", name, solved, out)
+		}
+	}
+
+	s.drop("word.cnf", generate.Factoring(65519, 9))
+	s.once("--solvers=circuit+mute,mute")
+	s.unproved("word.cnf", "circuit+mute wrote no proof")
 	s.expectNoProofsLeft()
 }
 

@@ -9,10 +9,10 @@ type StepError struct{ error }
 
 func (e StepError) Unwrap() error { return e.error }
 
-// Unchanged reports whether a member's step, which must be over, has left the formula as it was.
-func (c *Crew) Unchanged(member *solvers.Solver, proving bool) bool {
+// Idle reports whether a member's step, which must be over, has neither changed the formula nor refuted it.
+func (c *Crew) Idle(member *solvers.Solver, proving bool) bool {
 	c.mutex.Lock()
 	step := c.steps[stepKey{member.Step.Name, proving}]
 	c.mutex.Unlock()
-	return step != nil && step.formula == c.formula
+	return step != nil && step.formula == c.formula && !step.end.Refuted
 }

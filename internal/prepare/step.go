@@ -64,7 +64,7 @@ func (p *preparation) advance(ctx context.Context, slice time.Duration) (outcome
 	if outcome.Err != nil {
 		outcome.Err = fmt.Errorf("the step %s failed: %w", p.step.Name, outcome.Err)
 	}
-	p.process, p.end = nil, solvers.Outcome{Status: outcome.Status, Change: outcome.Change, Err: outcome.Err}
+	p.process, p.end = nil, solvers.Outcome{Status: outcome.Status, Change: outcome.Change, Refuted: outcome.Refuted, Err: outcome.Err}
 	return outcome
 }
 

@@ -23,29 +23,52 @@ type checking struct {
 	claims []int
 	// trial is the check of the latest proof, if a claim has brought one.
 	trial *trial
-	tried []int
+	// untried are those of the claims whose proof waits for its trial.
+	untried []int
 }
 
-// claim takes a solver's word, unless it lacks a proof that is to be kept.
-func (s *Scheduler) claim(r solving, solver int) {
-	r.saidUnsat = r.roster[solver]
-	if _, err := os.Stat(r.proofs[solver]); err != nil && r.setup.Settings.Proof {
-		r.failures[solver] = solvers.Outcome{Status: solvers.Unproved, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
-		return
-	} else if err != nil {
+// source is the part of a member that says UNSAT. After its step's word, its solver may go on to a proof.
+type source int
+
+const (
+	byStep source = iota
+	bySolver
+)
+
+// claim takes a member's word, unless it lacks a proof that is to be kept.
+func (s *Scheduler) claim(r solving, solver int, by source) {
+	_, missing := os.Stat(r.proofs[solver])
+	hasProof, isFirst := by == bySolver && missing == nil, r.saidUnsat == nil
+	if r.saidUnsat = r.roster[solver]; by == bySolver && !hasProof {
 		r.proofs[solver] = ""
 	}
+	switch {
+	case hasProof || !r.setup.Settings.Proof:
+		s.check(r, solver, hasProof)
+	case by == bySolver:
+		r.failures[solver] = solvers.Outcome{Status: solvers.Unproved, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
+		return
+	}
+	if name := r.saidUnsat.Name; isFirst && !hasProof && r.task.Proving {
+		s.log.Info("proof_sought").Str("file", r.Name).Str("solver", name).
+			Msgf("%s says that %s is unsat but has no proof; looking for one, for up to %v of CPU time", name, r.Name, r.terms.Timeout)
+	}
+}
+
+func (s *Scheduler) check(r solving, solver int, hasProof bool) {
 	c, begun := r.stage.(*checking)
 	if !begun {
 		c = &checking{solving: r, launcher: s.launcher}
 		r.stage = c
 	}
-	c.claims = append(c.claims, solver)
+	if !slices.Contains(c.claims, solver) {
+		c.claims = append(c.claims, solver)
+	}
+	if hasProof {
+		c.untried = append(c.untried, solver)
+	}
 	if c.review(); c.checker() != nil {
 		s.yieldSearch(r.runs)
-	} else if name := r.roster[solver].Name; !begun && c.backing().NeedsProof() {
-		s.log.Info("proof_sought").Str("file", r.Name).Str("solver", name).
-			Msgf("%s says that %s is unsat but has no proof; looking for one, for up to %v of CPU time", name, r.Name, r.terms.Timeout)
 	}
 }
 
@@ -71,10 +94,8 @@ func (c *checking) review() {
 }
 
 func (c *checking) tryNextProof() {
-	at := slices.IndexFunc(c.claims, func(solver int) bool { return c.proofs[solver] != "" && !slices.Contains(c.tried, solver) })
-	if at >= 0 {
-		c.tried = append(c.tried, c.claims[at])
-		c.trial = newTrial(c.runs, c.launcher, c.claims[at])
+	if len(c.untried) > 0 {
+		c.trial, c.untried = newTrial(c.runs, c.launcher, c.untried[0]), c.untried[1:]
 	}
 }
 
@@ -86,7 +107,8 @@ func (c *checking) drop(solver int) {
 		}
 		c.trial = nil
 	}
-	c.claims = slices.DeleteFunc(c.claims, func(other int) bool { return other == solver })
+	isDropped := func(other int) bool { return other == solver }
+	c.claims, c.untried = slices.DeleteFunc(c.claims, isDropped), slices.DeleteFunc(c.untried, isDropped)
 	c.review()
 }
 

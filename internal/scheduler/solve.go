@@ -46,13 +46,18 @@ func (r solving) cancel(s *Scheduler, cause error) {
 
 func (r solving) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 	switch solver := t.step.Solver; outcome.Status {
-	case solvers.Suspended, solvers.Prepared:
-	case solvers.Redundant:
-		r.dropped = append(r.dropped, solver)
+	case solvers.Suspended:
+	case solvers.Prepared, solvers.Redundant:
+		if outcome.Status == solvers.Redundant {
+			r.dropped = append(r.dropped, solver)
+		}
+		if outcome.Refuted {
+			r.takeClaim(s, solver, byStep)
+		}
 	case solvers.Satisfiable:
 		r.takeModel(s, solver, outcome)
 	case solvers.Unsatisfiable:
-		r.takeClaim(s, solver)
+		r.takeClaim(s, solver, bySolver)
 	case solvers.Wrong:
 		s.convictForModel(r.runs, solver, outcome)
 	default:
@@ -83,7 +88,7 @@ func (r solving) takeModel(s *Scheduler, solver int, outcome solvers.Outcome) {
 	s.refute(r.runs, r.roster[solver].Name, claims)
 }
 
-func (r solving) takeClaim(s *Scheduler, solver int) {
+func (r solving) takeClaim(s *Scheduler, solver int, by source) {
 	hasModel := r.result.Status == results.Sat || r.known != nil && r.known.Status == results.Sat
 	switch decide.Unsat(decide.Evidence{HasModel: hasModel, SetAside: s.isSetAside(r.roster[solver])}) {
 	case decide.Refuted:
@@ -91,7 +96,7 @@ func (r solving) takeClaim(s *Scheduler, solver int) {
 	case decide.Ignored:
 		r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside while it ran")}
 	case decide.Claim:
-		s.claim(r, solver)
+		s.claim(r, solver, by)
 	}
 }
 

@@ -15,27 +15,43 @@ import (
 // Prepare decides the formula by simulation, or else sweeps it. It leaves the formula
 // alone unless that refutes it or merges a sixth of its open variables.
 func Prepare(f *cnf.Clauses) (changed bool) {
-	changed, _ = Prove(f, nil)
-	return changed
+	c := newClosure(f, nil)
+	s := c.simulation(c.fewestInputs())
+	switch model := s.search(mostSimulated); {
+	case model != nil || s.foundNone():
+		*f = c.fixed(model)
+	case c.sweepsEnough():
+		*f = c.merged()
+	default:
+		return false
+	}
+	return true
 }
 
-// Prove is Prepare, and adds to the lemmas, unless they are nil, what shows the merges.
-// Simulation has no proof of a size that could be checked.
-func Prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
+// Prove adds to the lemmas what shows the merges. Simulation has no proof of a size that could
+// be checked, so sweeping goes first, after only a glance for a model. If simulation alone finds
+// that there is none, Prove says that the formula is refuted, and leaves a solver to prove it.
+func Prove(f, lemmas *cnf.Clauses) (changed, proved, refuted bool) {
 	c := newClosure(f, lemmas)
-	if !c.refuted && len(c.queue) == 0 {
-		if k := c.fewestInputs(); k != nil {
-			if model, decided := c.simulate(k); decided {
-				*f = c.fixed(model)
-				return true, false
-			}
+	s := c.simulation(c.fewestInputs())
+	model := s.search(glance)
+	if model == nil {
+		if changed = c.sweepsEnough(); !c.refuted {
+			model = s.search(mostSimulated)
 		}
 	}
-	if !c.refuted && !c.sweep(1+(f.Variables-c.merges)/6) && !c.refuted {
-		return false, false
+	if model != nil {
+		*f = c.fixed(model)
+		return true, false, false
+	} else if changed {
+		*f = c.merged()
 	}
-	*f = c.merged()
-	return true, lemmas != nil
+	return changed, changed, s.foundNone() && !c.refuted
+}
+
+func (c *closure) sweepsEnough() bool {
+	open := len(c.equals) - 1 - c.merges
+	return c.refuted || c.sweep(1+open/6) || c.refuted
 }
 
 func toDIMACS(l literal) int32 { return l >> 1 * (1 - 2*(l&1)) }

@@ -133,8 +133,38 @@ func TestSweepingHasAProof(t *testing.T) {
 			return true, true
 		}, f)
 	}
-	if min(refuted, merged) < 20 || !stepproof.Check(t, Prove, generate.Miter(18).Shuffled(1)) {
-		t.Errorf("%d refuted, %d merged, or the miter has no proof", refuted, merged)
+	if min(refuted, merged) < 20 {
+		t.Errorf("%d refuted, %d merged", refuted, merged)
+	}
+}
+
+func TestWithAProofSweepingGoesFirst(t *testing.T) {
+	prove := func(f, lemmas *cnf.Clauses) (changed, proved bool) {
+		changed, proved, _ = Prove(f, lemmas)
+		return changed, proved
+	}
+	for _, bits := range []int{12, 18} { // the first could also be simulated
+		if !stepproof.Check(t, prove, generate.Miter(bits).Shuffled(1)) {
+			t.Errorf("the miter of %d bits has no proof", bits)
+		}
+	}
+	// Sweeping has nothing to merge in these, and only some of their inputs get a glance.
+	for _, satisfiable := range []bool{false, true} {
+		f := generate.Parity(1, 26, satisfiable)
+		c := testkit.Clauses(f)
+		if changed, _, refuted := Prove(c, new(cnf.Clauses)); refuted == satisfiable || changed != satisfiable || refuted && !reflect.DeepEqual(c, testkit.Clauses(f)) {
+			t.Errorf("satisfiable is %v, changed %v, and refuted %v", satisfiable, changed, refuted)
+		}
+	}
+	for seed := range seeds() / 10 {
+		f := small(seed)
+		testkit.CheckStep(t, func(clauses *cnf.Clauses) bool {
+			changed, _, refuted := Prove(clauses, new(cnf.Clauses))
+			if refuted && f.BruteForce() {
+				t.Fatalf("%v has a model", f)
+			}
+			return changed
+		}, f)
 	}
 }
 
@@ -154,7 +184,7 @@ func TestSimulationMissesNoInput(t *testing.T) {
 			next := literals[(i+1)%variables]
 			f.Clauses, k.inputs = append(f.Clauses, []int{l, next}, []int{l, -next}), append(k.inputs, int32(i+1))
 		}
-		if model, _ := newClosure(testkit.Clauses(f), nil).simulate(&k); model == nil || !slices.Equal(model[1:], want[1:]) {
+		if model := newClosure(testkit.Clauses(f), nil).simulation(&k).search(mostSimulated); model == nil || !slices.Equal(model[1:], want[1:]) {
 			t.Fatalf("found %v, want %v", model, want)
 		}
 	}

@@ -30,6 +30,9 @@ type definition struct {
 // fewestInputs tries as inputs the lowest variables, which is how encoders tend to number
 // them, and then the busiest. It returns nil if both need too many.
 func (c *closure) fewestInputs() (best *circuit) {
+	if c.refuted || len(c.queue) > 0 {
+		return nil
+	}
 	occurrences := make([]int32, len(c.equals))
 	for i := range int32(len(c.clauses)) {
 		for _, l := range c.live(i) {

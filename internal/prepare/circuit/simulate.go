@@ -9,8 +9,8 @@ import (
 	"slices"
 )
 
-// mostSimulated is in words read, which is about a second.
-const mostSimulated = 1 << 32
+// These are in words read. The most takes about a second, and a glance less than a sweep that finds nothing.
+const mostSimulated, glance = 1 << 32, 1 << 25
 
 // lanes holds a variable's value under 2^laneBits assignments of the inputs.
 type lanes [8]uint64
@@ -49,7 +49,7 @@ func (c *closure) compile(k *circuit) (terms []term, cost int) {
 	}
 	for i := range int32(len(c.clauses)) {
 		if !satisfied[i] && c.live(i) != nil {
-			terms = append(terms, term{target: violated, literals: c.live(i)})
+			terms = append(terms, term{target: violated, literals: slices.Clone(c.live(i))})
 		}
 	}
 	for _, t := range terms {
@@ -58,39 +58,59 @@ func (c *closure) compile(k *circuit) (terms []term, cost int) {
 	return terms, cost
 }
 
-// simulate returns a model by variable, or nil if there is none, unless that costs too much.
-func (c *closure) simulate(k *circuit) (model []bool, decided bool) {
-	terms, cost := c.compile(k)
-	blocks := 1 << max(0, len(k.inputs)-laneBits)
-	if blocks*len(lanes{})*cost > mostSimulated {
-		return nil, false
+// simulation tries a circuit's inputs, a block of lanes at a time. Later merges do not disturb it.
+type simulation struct {
+	inputs       []int32
+	terms        []term
+	values       []lanes
+	blockCost    int
+	next, blocks int
+}
+
+// simulation returns one with nothing to try if there is no circuit, or it costs too much.
+func (c *closure) simulation(k *circuit) *simulation {
+	if k == nil {
+		return new(simulation)
 	}
-	values := make([]lanes, len(c.equals))
+	terms, cost := c.compile(k)
+	s := &simulation{inputs: k.inputs, terms: terms, blockCost: len(lanes{}) * cost, blocks: 1 << max(0, len(k.inputs)-laneBits)}
+	if s.blocks*s.blockCost > mostSimulated {
+		return new(simulation)
+	}
+	s.values = make([]lanes, len(c.equals))
 	for place, v := range k.inputs[:min(laneBits, len(k.inputs))] {
 		for lane := range 1 << laneBits {
-			values[v][lane/64] |= uint64(lane>>place&1) << (lane % 64)
+			s.values[v][lane/64] |= uint64(lane>>place&1) << (lane % 64)
 		}
 	}
-	for block := range blocks {
-		for place := laneBits; place < len(k.inputs); place++ {
+	return s
+}
+
+// search goes on until it has read so many words in all. It returns a model by variable, or nil.
+func (s *simulation) search(words int) (model []bool) {
+	for values := s.values; s.next < s.blocks && s.next*s.blockCost < words; s.next++ {
+		for place := laneBits; place < len(s.inputs); place++ {
 			for w := range values[violated] {
-				values[k.inputs[place]][w] = -uint64(block >> (place - laneBits) & 1)
+				values[s.inputs[place]][w] = -uint64(s.next >> (place - laneBits) & 1)
 			}
 		}
 		values[violated] = lanes{}
-		evaluate(terms, values)
+		evaluate(s.terms, values)
 		for w, word := range values[violated] {
 			if lane := bits.TrailingZeros64(^word); lane < 64 {
 				model = make([]bool, len(values))
 				for v := range model {
 					model[v] = v == 0 || values[v][w]>>lane&1 == 1
 				}
-				return model, true
+				return model
 			}
 		}
 	}
-	return nil, true
+	return nil
 }
+
+// foundNone is true once every input has been tried in vain.
+func (s *simulation) foundNone() bool { return s.blocks > 0 && s.next == s.blocks }
 
 // evaluate spells the words out, since Go keeps variables in registers but not arrays.
 func evaluate(terms []term, values []lanes) {
