@@ -208,6 +208,23 @@ func TestDecidesCircuits(t *testing.T) {
 	}
 }
 
+func TestInputsAreFoundInAnyNumbering(t *testing.T) {
+	// The gate's output is the busiest variable, so it is first taken for an input.
+	gate := generate.Formula{Variables: 4}
+	gate.Clauses = [][]int{{4, -1, -2, -3}, {-4, 1}, {-4, 2}, {-4, 3}}
+	for i := range 9 {
+		gate.Variables++
+		gate.AddXOR(false, 4, 1+i%3, gate.Variables)
+	}
+	for inputs, f := range map[int]generate.Formula{24: generate.Miter(12), 3: gate} {
+		for seed := range uint64(3) {
+			if k := newClosure(testkit.Clauses(f.Shuffled(seed)), nil).fewestInputs(); k == nil || len(k.inputs) != inputs {
+				t.Errorf("seed %d: want %d inputs, got %.99v", seed, inputs, k)
+			}
+		}
+	}
+}
+
 func TestLeavesOtherFormulasAlone(t *testing.T) {
 	for name, f := range map[string]generate.Formula{"pigeonhole": generate.Pigeonhole(14), "random": generate.Random(1, 3, 500, 2100)} {
 		if c := testkit.Clauses(f); Prepare(c) || !reflect.DeepEqual(c, testkit.Clauses(f)) {

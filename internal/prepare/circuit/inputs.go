@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	mostInputs   = 32
+	mostInputs   = 48        // far more than can be simulated, as a second try may need fewer
 	mostDefining = 128       // clauses, for one variable
 	mostToOrder  = 1_000_000 // work, for each way to choose inputs
 )
@@ -28,7 +28,8 @@ type definition struct {
 }
 
 // fewestInputs tries as inputs the lowest variables, which is how encoders tend to number
-// them, and then the busiest. It returns nil if both need too many.
+// them, and then, for any numbering, those that nothing defines and the busiest. It returns
+// nil if each way needs too many.
 func (c *closure) fewestInputs() (best *circuit) {
 	if c.refuted || len(c.queue) > 0 {
 		return nil
@@ -47,10 +48,41 @@ func (c *closure) fewestInputs() (best *circuit) {
 	}
 	best = c.define(order)
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(int(occurrences[a]-occurrences[b]), int(a-b)) })
-	if other := c.define(order); best == nil || other != nil && len(other.inputs) < len(best.inputs) {
-		return other
+	order = slices.Concat(c.neverDefined(order), order)
+	first := c.define(order)
+	if first == nil {
+		return best
+	}
+	// An input that was taken early may follow from those that were needed in spite of it.
+	latestFirst := slices.Clone(first.inputs)
+	slices.Reverse(latestFirst)
+	for _, other := range []*circuit{first, c.define(slices.Concat(latestFirst, order))} {
+		if best == nil || other != nil && len(other.inputs) < len(best.inputs) {
+			best = other
+		}
 	}
 	return best
+}
+
+// neverDefined finds variables that even all their clauses do not define, and so must be inputs.
+func (c *closure) neverDefined(variables []int32) (inputs []int32) {
+	around := newNeighbourhood(c)
+	var clauses []int32
+	for _, v := range variables {
+		if len(inputs) > mostInputs || around.solver.work > mostToOrder {
+			break
+		}
+		clauses = clauses[:0]
+		for at := c.first[v]; at != 0 && len(clauses) < mostDefining; at = c.uses[at-1].next {
+			if i := c.uses[at-1].clause; c.live(i) != nil {
+				clauses = append(clauses, i)
+			}
+		}
+		if !around.defines(v, clauses) {
+			inputs = append(inputs, v)
+		}
+	}
+	return inputs
 }
 
 // define takes inputs in this order until they define all other variables.

@@ -74,7 +74,7 @@ func (c *closure) simulation(k *circuit) *simulation {
 	}
 	terms, cost := c.compile(k)
 	s := &simulation{inputs: k.inputs, terms: terms, blockCost: len(lanes{}) * cost, blocks: 1 << max(0, len(k.inputs)-laneBits)}
-	if s.blocks*s.blockCost > mostSimulated {
+	if s.blockCost > mostSimulated/s.blocks {
 		return new(simulation)
 	}
 	s.values = make([]lanes, len(c.equals))
