@@ -11,6 +11,9 @@ import (
 func (s *Settings) ForJob(terms map[string]string) (*Settings, error) {
 	own := *s
 	own.Folders = nil
+	if _, asksForProof := terms["proof"]; asksForProof { // a caller that names no format may know no other
+		own.ProofFormat = defaultProofFormat
+	}
 	table := slices.Concat(own.Terms.table(), own.checksTable(), []setting{{key: "relaxed", value: toggle{&own.Relaxed}}})
 	for _, key := range slices.Sorted(maps.Keys(terms)) {
 		at := slices.IndexFunc(table, func(entry setting) bool { return entry.key == key })

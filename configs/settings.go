@@ -44,6 +44,7 @@ type Settings struct {
 
 	CheckUnsat   string
 	Proof        bool
+	ProofFormat  string
 	UnsatCore    bool
 	RequireProof bool
 	ProofChecker []string

@@ -185,7 +185,7 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 		result.Warnings = append(result.Warnings, "an earlier version's answer may be wrong; its files now end in "+outbox.SpareSuffix)
 	}
 	parts := outbox.PartsOf(result)
-	held.Proof, held.Core = parts.Proof, parts.Core
+	held.Proof, held.Core, held.DSR = parts.Proof, parts.Core, parts.DSR
 	entry.Out = string(a.via.out)
 	entry.Listed = a.submitted && result.Cached && a.previous != nil && a.previous.Status() == result.Status
 	entry.File = &state.File{Out: a.via.shelf, Name: a.name, Stamp: uint64(a.stamp), SHA256: result.SHA256, Status: result.Status, Terms: held.String()}

@@ -22,7 +22,7 @@ func (d *daemon) placeOf(name string) outbox.Place {
 	place := outbox.Place{Folder: via.out, File: name, Shared: via == &d.watched && d.outIsShared}
 	if r, recorded := d.records[name]; recorded && place.Shared {
 		then, _ := r.Terms()
-		place.Written = outbox.Parts{Solution: r.Status().Answered(), Proof: then.Proof, Core: then.Core}
+		place.Written = outbox.Parts{Solution: r.Status().Answered(), Proof: then.Proof, Core: then.Core, DSR: then.DSR}
 	}
 	return place
 }

@@ -140,9 +140,11 @@ func (d *desk) running() map[string]bool {
 	return ids
 }
 
-func (d *desk) Open(id, part string) (*os.File, error) {
-	name, _ := nameOf(id)
-	file, err := d.doorOf(name).out.Open(name, outbox.Parts{Solution: part == api.Solution, Proof: part == api.Proof, Core: part == api.Core})
+func (d *desk) Open(job api.Job, part string) (*os.File, error) {
+	name, _ := nameOf(job.ID)
+	only := outbox.PartsOf(&job.Result)
+	only.Solution, only.Proof, only.Core = part == api.Solution, part == api.Proof, part == api.Core
+	file, err := d.doorOf(name).out.Open(name, only)
 	if isMissing(err) {
 		return nil, server.Refuse(http.StatusNotFound, "the %s has been removed", part)
 	}

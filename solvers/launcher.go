@@ -16,7 +16,9 @@ type RunOptions struct {
 	// Default runs a preset with its own default settings, ignoring Seed.
 	Default bool
 	// Proof is the path of a file for a DRAT proof.
-	Proof     string
+	Proof string
+	// DSR lets the proof have steps of substitution redundancy too.
+	DSR       bool
 	MaxMemory int64
 	MaxOutput int64
 	// MaxProof is in bytes. Whatever it is, a proof may not outgrow the room left on its disk.

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 )
@@ -16,6 +17,9 @@ const checkerName = "proof-checker"
 // The built-in checker's exit codes. It prints only a cause, on standard error.
 // None is one with which Go ends a program by itself.
 const exitProved, exitFalseStep, exitNoProof, exitUndecided = 20, 21, 22, 23
+
+// dsrFlag ends its arguments if the proof need not be DRAT.
+const dsrFlag = "--dsr"
 
 // BuiltinChecker is FindChecker for satfolio's own. Its runs may also end as Unproved.
 // With a suffix, it writes the core to the proof's path plus that.
@@ -28,6 +32,10 @@ func BuiltinChecker(coreSuffix string) *Solver {
 }
 
 func runChecker(args []string) (code int, err error) {
+	allowsDSR := args[len(args)-1] == dsrFlag
+	if allowsDSR {
+		args = args[:len(args)-1]
+	}
 	proof, err := os.Open(args[0])
 	if err != nil {
 		return exitUndecided, err
@@ -45,10 +53,12 @@ func runChecker(args []string) (code int, err error) {
 		}
 		clean = bytes.NewReader(text)
 	}
-	core, err := drat.Check(clean, steps, drat.Options{})
+	core, err := drat.Check(clean, steps, drat.Options{OnlyDRAT: !allowsDSR})
 	var refusal *drat.Refusal
 	switch {
-	case errors.As(err, &refusal) && !refusal.Unfinished:
+	case errors.As(err, &refusal) && !allowsDSR && errors.Is(claim.DoubtDRAT(args[0]), claim.ErrDSR):
+		return exitNoProof, fmt.Errorf("%w, which --proof-format dsr would allow", claim.ErrDSR)
+	case refusal != nil && !refusal.Unfinished:
 		return exitFalseStep, err
 	case refusal != nil, errors.As(err, new(*cnf.ProofError)), errors.As(err, new(*drat.FormatError)):
 		return exitNoProof, err

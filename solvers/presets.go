@@ -19,6 +19,8 @@ type recipe struct {
 	// nothing for thousands of conflicts, so they hold more than the seed.
 	seedArgs  []string
 	proofArgs []string
+	// needsDSR marks a step whose proof is not DRAT.
+	needsDSR bool
 	// answerOnFD3 is for minisat, which writes its answer only to a named file.
 	answerOnFD3 bool
 	incomplete  bool

@@ -211,11 +211,14 @@ func (s *Solver) Changed() bool {
 }
 
 // Proves reports whether the solver can write a DRAT proof.
-func (s *Solver) Proves() bool {
+func (s *Solver) Proves() bool { return s.ProvesWith(false) }
+
+// ProvesWith is Proves for a run with that value of RunOptions.DSR.
+func (s *Solver) ProvesWith(dsr bool) bool {
 	if s.Step != nil {
-		return s.Step.Proves() && s.Base.Proves()
+		return s.Step.ProvesWith(dsr) && s.Base.ProvesWith(dsr)
 	}
-	return s.recipe.proofArgs != nil || mentions(s.recipe.args, "{proof}")
+	return (s.recipe.proofArgs != nil || mentions(s.recipe.args, "{proof}")) && (dsr || !s.recipe.needsDSR)
 }
 
 func mentions(args []string, placeholder string) bool {
@@ -230,8 +233,11 @@ func (s *Solver) arguments(formula, out string, options RunOptions) []string {
 	}
 	args = append(args, s.recipe.args...)
 	proof := os.DevNull
-	if options.Proof != "" {
+	if options.Proof != "" && s.ProvesWith(options.DSR) {
 		proof, args = options.Proof, append(args, s.recipe.proofArgs...)
+	}
+	if options.DSR && s.recipe.checker && s.Path == "" {
+		args = append(args, dsrFlag)
 	}
 	fill := strings.NewReplacer("{cnf}", formula, "{out}", cmp.Or(out, "{out}"), "{seed}", strconv.Itoa(options.Seed), "{proof}", proof)
 	for i, arg := range args {

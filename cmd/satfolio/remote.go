@@ -23,7 +23,7 @@ func addServerFlags(flags *pflag.FlagSet) {
 
 // remoteSettings are those that go with a job, or concern the client itself.
 var remoteSettings = []string{
-	"timeout", "deadline", "solvers", "check-unsat", "proof", "unsat-core", "require-proof", "relaxed",
+	"timeout", "deadline", "solvers", "check-unsat", "proof", "proof-format", "unsat-core", "require-proof", "relaxed",
 	"config", "log-format", "log-level", "max-unpacked", "max-variables", "max-clauses",
 }
 

@@ -32,6 +32,7 @@ With --server a running daemon solves it, and the model is checked here.`,
   encode | satfolio solve -q -t 30
   satfolio solve problem.cnf --check-unsat proof --core needed.cnf
   satfolio solve problem.cnf problem.drat --no-binary
+  satfolio solve problem.cnf problem.dsr --proof-format dsr --require-proof
   satfolio solve problem.cnf --server /var/lib/satfolio --json`,
 		Args: arguments(0, 2),
 		RunE: call.run,
@@ -59,7 +60,7 @@ const solveGroups = configs.Stored | configs.Learning | configs.Solving
 func addSolveSettings(flags *pflag.FlagSet) { configs.AddFlags(flags, solveGroups) }
 
 func (c *solveCall) addFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&c.proofFile, "proof-file", "", "implies --proof, and keeps it in this `FILE` rather than ./NAME.drat")
+	flags.StringVar(&c.proofFile, "proof-file", "", "implies --proof, and keeps it in this `FILE` rather than ./NAME.drat or .dsr")
 	flags.StringVar(&c.coreFile, "core", "", "implies --unsat-core, and keeps it in this `FILE` rather than ./NAME.core")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "log nothing")
 	flags.CountVarP(&c.verbosity, "verbose", "v", "log at level debug; alone, -v shows the version")
@@ -120,7 +121,7 @@ func (c *solveCall) nameFiles(args []string, settings *configs.Settings, request
 		return err
 	}
 	if settings.Proof = settings.Proof || named != ""; settings.Proof {
-		request.ProofFile = cmp.Or(named, filepath.Base(request.Name)+".drat")
+		request.ProofFile = cmp.Or(named, filepath.Base(request.Name)+"."+settings.ProofFormat)
 	}
 	if settings.UnsatCore = settings.UnsatCore || c.coreFile != ""; settings.UnsatCore {
 		request.CoreFile = cmp.Or(dashAsStdout(c.coreFile), filepath.Base(request.Name)+".core")

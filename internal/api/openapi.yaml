@@ -55,8 +55,12 @@ paths:
           schema: {type: string, enum: [none, second, proof]}
         - name: proof
           in: query
-          description: Keep a DRAT proof of UNSAT.
+          description: Keep a proof of UNSAT.
           schema: {type: boolean}
+        - name: proof-format
+          in: query
+          description: Its format. dsr also allows steps that break symmetry. Where only `proof` is given, it is drat.
+          schema: {type: string, enum: [drat, dsr]}
         - name: core
           in: query
           description: Check a proof of UNSAT, and keep the clauses that it uses.
@@ -124,7 +128,7 @@ paths:
   /api/jobs/{id}/proof:
     get:
       operationId: getProof
-      summary: Get the DRAT proof, which may be binary, of a job whose result has `proof`
+      summary: Get the proof, which may be binary, of a job whose result has `proof`
       parameters:
         - $ref: "#/components/parameters/id"
       responses: *file
@@ -305,6 +309,7 @@ components:
         verification: {type: string, enum: [model, second, proof]}
         confirmed_by: {type: string, description: "The second solver, or the proof's checker."}
         proof: {type: string, description: Present if there is a proof to get.}
+        proof_format: {type: string, enum: [drat, dsr], description: The format of that proof.}
         core: {type: string, description: Present if there is a core to get.}
         worker: {type: string, description: "The worker that solved it, in a cluster."}
         cached: {type: boolean, description: Whether the answer came from the store.}

@@ -4,6 +4,7 @@
 package results
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -42,6 +43,12 @@ const (
 	ByProof  = "proof"
 )
 
+// The formats of a kept proof. Each is also the suffix of its file.
+const (
+	DRAT = "drat"
+	DSR  = "dsr"
+)
+
 // BuiltinChecker stands in ConfirmedBy for a proof that satfolio has checked itself.
 const BuiltinChecker = "satfolio check"
 
@@ -56,6 +63,7 @@ type Result struct {
 	Verification string           `json:"verification,omitempty"`
 	ConfirmedBy  string           `json:"confirmed_by,omitempty"`
 	Proof        string           `json:"proof,omitempty"`
+	ProofFormat  string           `json:"proof_format,omitempty"`
 	Core         string           `json:"core,omitempty"`
 	Worker       string           `json:"worker,omitempty"`
 	Cached       bool             `json:"cached"`
@@ -87,6 +95,12 @@ func (r *Result) RemoveFiles() {
 	}
 }
 
+// ProofSuffix ends the name of the proof. Results of earlier releases name no format.
+func (r *Result) ProofSuffix() string { return "." + cmp.Or(r.ProofFormat, DRAT) }
+
+// ForgetFiles makes ProofFile and CoreFile no part of the result.
+func (r *Result) ForgetFiles() { r.ProofFile, r.ProofFormat, r.CoreFile = "", "", "" }
+
 // Verify records how the answer was checked.
 func (r *Result) Verify(how, by string) {
 	r.Verified, r.Verification, r.ConfirmedBy = true, how, by
@@ -100,12 +114,13 @@ func (r *Result) Withhold(member string) {
 	}
 	r.Status, r.Error = Timeout, fmt.Sprintf("unproved: %s says unsat, but a proof is required and none was accepted", member)
 	r.ClearAnswer()
-	r.ProofFile, r.CoreFile = "", ""
+	r.ForgetFiles()
 }
 
 // ClearAnswer removes the fields that only an answer has.
 func (r *Result) ClearAnswer() {
-	r.Solver, r.Verified, r.Verification, r.ConfirmedBy, r.Proof, r.Core = "", false, "", "", "", ""
+	r.Solver, r.Verified, r.Verification, r.ConfirmedBy = "", false, "", ""
+	r.Proof, r.ProofFormat, r.Core = "", "", ""
 }
 
 // IsUnproved is true for an UNSAT whose proof no checker has accepted.
@@ -129,7 +144,7 @@ func (r *Result) WriteProof(w io.Writer, asText bool) error {
 		return err
 	}
 	defer proof.Close()
-	if claim.Doubt(r.ProofFile) != nil { // only DRAT can be renumbered, and the result warns of any other
+	if claim.Doubt(r.ProofFile) != nil { // only DRAT and DSR can be renumbered, and the result warns of any other
 		_, err := io.Copy(w, proof)
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"slices"
 
@@ -158,6 +159,9 @@ func (c *checking) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 		return
 	}
 	prover := c.trial.prover
+	if outcome.Status == solvers.Wrong && c.trial.mayBeMisread() {
+		outcome.Status, outcome.Err = solvers.Unproved, fmt.Errorf("%w; it must read DSR, as --proof-format is dsr", outcome.Err)
+	}
 	switch c.trial.take(outcome); {
 	case outcome.Status == solvers.Wrong:
 		s.convict(c.runs, prover, outcome.Err)
@@ -194,11 +198,13 @@ func (c *checking) accept() {
 	if backing.NeedsSecond() {
 		c.warn("no second solver confirmed UNSAT within the limit")
 	}
-	switch {
+	switch member := c.roster[claimant]; {
 	case c.trial != nil:
 		c.trial.describe(&c.result)
-	case backing.WantsProof && slices.ContainsFunc(c.roster, (*solvers.Solver).Proves):
-		c.warn("UNSAT is not proved: %s wrote no proof, and no other solver delivered one within the limit", c.roster[claimant].Name)
+	case backing.WantsProof && !c.setup.proves(member) && member.ProvesWith(true):
+		c.warn("UNSAT is not proved: the proof of %s needs --proof-format dsr, and a proof-checker that reads it", member.Name)
+	case backing.WantsProof && slices.ContainsFunc(c.roster, c.setup.proves):
+		c.warn("UNSAT is not proved: %s wrote no proof, and no other solver delivered one within the limit", member.Name)
 	case backing.WantsProof:
 		c.warn("UNSAT is not proved: no solver in use writes a proof; cadical, kissat and gophersat do")
 	}
@@ -230,7 +236,8 @@ func (c *checking) lookAgain(s *Scheduler) {
 		known := LookUp(s.knowledge, c.formula, s.log)
 		s.post(func() {
 			if c.stage = c; known != nil && known.Status == results.Sat {
-				c.result.ProofFile, c.result.CoreFile, c.version = "", "", known.Version
+				c.version = known.Version
+				c.result.ForgetFiles()
 				adopt(known, &c.result)
 				s.refute(c.runs, known.Solver, c.words())
 			}

@@ -20,6 +20,19 @@ func (c Checks) VerifiesProof() bool { return c.Unsat == results.ByProof || c.Co
 // Proving is true if runs write proofs.
 func (c Checks) Proving() bool { return c.Proof || c.VerifiesProof() }
 
+// KeepsDSR is true if a proof is kept that need not be DRAT.
+func (c Checks) KeepsDSR() bool { return c.Proof && c.Format == results.DSR }
+
+// allowsDSR is true unless a proof goes to someone who may read only DRAT.
+func (s *Setup) allowsDSR() bool {
+	return (!s.Settings.Proof || s.Checks().KeepsDSR()) && s.ChecksDSR()
+}
+
+// ChecksDSR is true if each checker here reads DSR.
+func (s *Setup) ChecksDSR() bool { return !s.checkerNeedsDRAT }
+
+func (s *Setup) proves(member *solvers.Solver) bool { return member.ProvesWith(s.allowsDSR()) }
+
 // Checks are the general ones or, in a setup from For, the task's.
 func (s *Setup) Checks() Checks { return Checks(s.Settings.ChecksFor("")) }
 
@@ -46,10 +59,11 @@ func MayProve(settings *configs.Settings) bool {
 	return settings.NATS != "" || Checks(settings.ChecksFor("")).Proving() || slices.ContainsFunc(settings.Folders, provesIn)
 }
 
-const proverAdvice = "install cadical or kissat, or give a [[solver]] a {proof} argument"
+const proverAdvice = "install cadical or kissat, or give a [[solver]] a {proof} argument; symmetry needs --proof-format dsr"
 
 // prepareProofs fails if some job is to keep a proof that none of its solvers can write.
 func (s *Setup) prepareProofs() error {
+	s.checkerNeedsDRAT = len(s.Settings.ProofChecker) > 0 && s.Settings.ProofFormat != results.DSR
 	if s.Settings.Proof && len(s.SolversFor(s.Settings.Terms)) == 0 {
 		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + proverAdvice)
 	}
@@ -95,10 +109,11 @@ func (s *Setup) checkers() (all []*solvers.Solver) {
 
 // keepers are the solvers for a job whose proof is kept. The built-in solver's proofs
 // delete no clauses, which burdens a checker, so it is one only where no other can be.
-func keepers(all []*solvers.Solver) []*solvers.Solver {
-	isOther := func(s *solvers.Solver) bool { return s.Path != "" && s.Proves() }
-	if slices.ContainsFunc(all, isOther) {
-		return slices.DeleteFunc(all, func(s *solvers.Solver) bool { return !isOther(s) })
+func (s *Setup) keepers(all []*solvers.Solver) []*solvers.Solver {
+	all = slices.DeleteFunc(all, func(member *solvers.Solver) bool { return !s.proves(member) })
+	isBuiltin := func(member *solvers.Solver) bool { return member.Path == "" }
+	if others := slices.DeleteFunc(slices.Clone(all), isBuiltin); len(others) > 0 {
+		return others
 	}
-	return slices.DeleteFunc(all, func(s *solvers.Solver) bool { return !s.Proves() })
+	return all
 }

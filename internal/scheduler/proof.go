@@ -32,7 +32,7 @@ func NewProofFile(state string) (string, error) {
 // nameProofs names a file for each solver that can write a proof, if one is wanted.
 func (r *runs) nameProofs() (err error) {
 	for i, solver := range r.roster {
-		if r.task.Proving && solver.Proves() && err == nil {
+		if r.task.Proving && r.setup.proves(solver) && err == nil {
 			r.proofs[i], err = NewProofFile(r.setup.Settings.State)
 		}
 	}
@@ -49,7 +49,7 @@ func (r *runs) checkersOf(prover int) []*solvers.Solver {
 	return checkers
 }
 
-// mayBeCutOff is true of a DRAT proof that does not show its end.
+// mayBeCutOff is true of a proof that does not show its end.
 func mayBeCutOff(path string) bool {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {

@@ -73,7 +73,7 @@ func (r *runs) runOptions(solver int) solvers.RunOptions {
 		room = min(room, own)
 	}
 	return solvers.RunOptions{
-		Proof: r.proofs[solver], MaxProof: r.setup.Settings.MaxProof, HugePages: true,
+		Proof: r.proofs[solver], DSR: r.setup.allowsDSR(), MaxProof: r.setup.Settings.MaxProof, HugePages: true,
 		MaxMemory: room, MaxOutput: r.setup.Settings.MaxOutput + bytesPerValue*int64(r.formula.Variables),
 	}
 }

@@ -29,6 +29,8 @@ type Setup struct {
 	checker  *solvers.Solver
 	// noChecker is why the proof-checker, which the settings alone do not need, cannot be had.
 	noChecker error
+	// checkerNeedsDRAT follows the general settings, which name the checker: a job or a folder cannot know what it reads.
+	checkerNeedsDRAT bool
 }
 
 // Custom converts [[solver]] or [[step]] tables.
@@ -124,7 +126,7 @@ func (s *Setup) SolversFor(terms configs.Terms) []*solvers.Solver {
 	}
 	named := slices.DeleteFunc(slices.Clone(s.All), func(solver *solvers.Solver) bool { return !slices.Contains(names, solver.Name) })
 	if s.Settings.Proof {
-		return keepers(named)
+		return s.keepers(named)
 	}
 	return named
 }

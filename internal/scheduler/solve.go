@@ -82,7 +82,8 @@ func (r solving) takeModel(s *Scheduler, solver int, outcome solvers.Outcome) {
 	if c, is := r.stage.(*checking); is {
 		claims = c.words()
 	}
-	r.result.Model, r.result.ProofFile, r.result.CoreFile = outcome.Model, "", ""
+	r.result.Model = outcome.Model
+	r.result.ForgetFiles()
 	r.result.Verify(results.ByModel, "")
 	r.answer(results.Sat, solver)
 	s.refute(r.runs, r.roster[solver].Name, claims)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"satfolio/internal/formula/claim"
@@ -66,6 +67,11 @@ func (t *trial) take(outcome solvers.Outcome) {
 	t.startNext()
 }
 
+// mayBeMisread is true while the user's checker has a proof that is not DRAT. One that knows no other finds it false.
+func (t *trial) mayBeMisread() bool {
+	return t.checkers[0].Path != "" && !t.runs.roster[t.prover].Proves()
+}
+
 // close ends the running checker, and charges its time to the job.
 func (t *trial) close() {
 	if t.running != nil {
@@ -78,9 +84,14 @@ func (t *trial) close() {
 func (t *trial) describe(result *results.Result) {
 	checks, proof := t.runs.setup.Checks(), t.runs.proofs[t.prover]
 	if checks.Proof {
-		result.ProofFile = proof
-		if err := claim.Doubt(proof); err != nil {
-			result.Warnings = append(result.Warnings, fmt.Sprintf("the kept proof is not DRAT: %v", err))
+		result.ProofFile, result.ProofFormat = proof, cmp.Or(checks.Format, results.DRAT)
+		doubt := claim.DoubtDRAT
+		if checks.KeepsDSR() {
+			doubt = claim.Doubt
+		}
+		if err := doubt(proof); err != nil {
+			result.Warnings = append(result.Warnings, fmt.Sprintf("the kept proof is not %s: %v", strings.ToUpper(result.ProofFormat), err))
+			result.ProofFormat = ""
 		}
 	}
 	if t.byBuiltin {

@@ -118,7 +118,11 @@ func (call Call) parameters() url.Values {
 		"name": {spelling.Of(call.Name)}, "timeout": {s.Timeout.String()}, "deadline": {s.Deadline.String()}, "abandon": {abandonAfter.String()},
 		"check-unsat": {s.CheckUnsat}, "proof": {strconv.FormatBool(s.Proof)}, "core": {strconv.FormatBool(s.UnsatCore)}, "relaxed": {strconv.FormatBool(s.Relaxed)},
 	}
-	if s.RequireProof { // a server that does not know it refuses the job
+	// An earlier server refuses these two, so they go only where they matter.
+	if s.Proof && s.ProofFormat == results.DSR {
+		query.Set("proof-format", s.ProofFormat)
+	}
+	if s.RequireProof {
 		query.Set("require-proof", "true")
 	}
 	if len(s.Solvers) > 0 {

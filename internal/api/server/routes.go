@@ -42,7 +42,7 @@ type route struct {
 }
 
 var (
-	termParameters = []string{"timeout", "deadline", "priority", "solvers", "check-unsat", "proof", "core", "require-proof", "relaxed"}
+	termParameters = []string{"timeout", "deadline", "priority", "solvers", "check-unsat", "proof", "proof-format", "core", "require-proof", "relaxed"}
 	oneJob         = api.JobPath("{id}")
 
 	allRoutes = []route{
@@ -163,7 +163,7 @@ func (c call) download() error {
 	part, suffix, has := path.Base(c.r.URL.Path), ".sol", job.Status.Answered()
 	switch part {
 	case api.Proof:
-		suffix, has = ".drat", job.Proof != ""
+		suffix, has = job.ProofSuffix(), job.Proof != ""
 	case api.Core:
 		suffix, has = ".core", job.Core != ""
 	}
@@ -175,7 +175,7 @@ func (c call) download() error {
 	case !has:
 		return Refuse(http.StatusNotFound, "the result of %s is %s, and has no %s", job.File, job.Status, part)
 	}
-	file, err := c.Jobs.Open(c.id, part)
+	file, err := c.Jobs.Open(job, part)
 	if err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ type Jobs interface {
 	// Await returns a job as soon as it has a result, or as it is when the context ends.
 	Await(ctx context.Context, id string) (api.Job, error)
 	// Open returns api.Solution, api.Proof or api.Core of a job whose result has it.
-	Open(id, part string) (*os.File, error)
+	Open(job api.Job, part string) (*os.File, error)
 	Cancel(id string) error
 	// Retry takes 0 for the job's usual limit.
 	Retry(id string, timeout time.Duration) error

@@ -17,13 +17,15 @@ type Lane struct {
 	Proof, Checker bool
 	// Verify asks for the built-in checker.
 	Verify bool `json:",omitempty"`
+	// DSR is set if the Proof that is kept need not be DRAT.
+	DSR bool `json:",omitempty"`
 }
 
 // LaneFor takes whether a job's proof, if it has one, must also go to a proof-checker.
 func LaneFor(o Order, checker bool) Lane {
 	return Lane{
 		Priority: o.Terms.Priority, Solvers: slices.Compact(slices.Sorted(slices.Values(o.Terms.Solvers))),
-		Proof: o.Checks.Proof, Checker: checker && o.Checks.Proving(), Verify: o.Checks.VerifiesProof(),
+		Proof: o.Checks.Proof, Checker: checker && o.Checks.Proving(), Verify: o.Checks.VerifiesProof(), DSR: o.Checks.KeepsDSR(),
 	}
 }
 
@@ -31,6 +33,9 @@ func (l Lane) Name() string {
 	parts := []any{l.Priority, strings.Join(l.Solvers, ","), l.Proof, l.Checker}
 	if l.Verify { // the others keep their released names
 		parts = append(parts, "verify")
+	}
+	if l.DSR {
+		parts = append(parts, "dsr")
 	}
 	return shortHash(fmt.Appendf(nil, "%#v", parts))[:laneNameLength]
 }
@@ -41,16 +46,23 @@ func IsLaneName(name string) bool {
 }
 
 func (l Lane) Equals(other Lane) bool {
-	return l.Priority == other.Priority && l.Proof == other.Proof && l.Checker == other.Checker && l.Verify == other.Verify && slices.Equal(l.Solvers, other.Solvers)
+	return l.Priority == other.Priority && l.Proof == other.Proof && l.Checker == other.Checker && l.Verify == other.Verify && l.DSR == other.DSR && slices.Equal(l.Solvers, other.Solvers)
 }
 
 // Suits keeps a job from a worker that has nothing but the local search of those it names.
 func (l Lane) Suits(p Profile) bool {
 	usable := slices.DeleteFunc(slices.Clone(p.Solvers), func(s learner.Solver) bool {
-		return len(l.Solvers) > 0 && !slices.Contains(l.Solvers, s.Name) || (l.Proof || l.Verify) && !slices.Contains(p.Provers, s.Name)
+		return len(l.Solvers) > 0 && !slices.Contains(l.Solvers, s.Name) || (l.Proof || l.Verify) && !slices.Contains(l.provers(p), s.Name)
 	})
 	complete := slices.ContainsFunc(usable, func(s learner.Solver) bool { return !s.Incomplete })
 	return len(usable) > 0 && (complete || len(usable) >= len(l.Solvers)) && (p.Checker || !l.Checker) && (p.Verifies || !l.Verify)
+}
+
+func (l Lane) provers(p Profile) []string {
+	if l.DSR || !l.Proof && p.DSRProvers != nil {
+		return p.DSRProvers
+	}
+	return p.Provers
 }
 
 func (l Lane) Needs() string {
@@ -64,7 +76,10 @@ func (l Lane) Needs() string {
 	if l.Checker {
 		text += ", and a proof-checker"
 	}
-	if l.Verify {
+	switch {
+	case l.DSR:
+		text += ", and a satfolio that writes DSR; upgrade a worker that has no --proof-format"
+	case l.Verify:
 		text += ", and a satfolio that checks proofs itself; upgrade a worker that has no `satfolio check`"
 	}
 	return text

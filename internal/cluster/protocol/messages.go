@@ -70,6 +70,9 @@ func JobID(o Order, digest string, checker bool) string {
 	if o.Checks.Core {
 		text = append(text, " core"...)
 	}
+	if o.Checks.KeepsDSR() {
+		text = append(text, " dsr"...)
+	}
 	if o.Checks.Require {
 		text = append(text, " required"...)
 	}
@@ -122,6 +125,8 @@ type Profile struct {
 	Checker bool
 	// Verifies is false for a released worker, which lacks the built-in checker.
 	Verifies bool `json:",omitempty"`
+	// DSRProvers are the Provers of a job that allows DSR. An older worker lists none.
+	DSRProvers []string `json:",omitempty"`
 }
 
 // Presence is a worker's entry on the board.
@@ -149,13 +154,18 @@ type Notice struct {
 	Workers int `json:",omitempty"`
 	// VerifyLanes are kept from released workers, which would answer their jobs without the check.
 	VerifyLanes []Lane `json:",omitempty"`
+	// DSRLanes are likewise kept from workers that know only DRAT.
+	DSRLanes []Lane `json:",omitempty"`
 }
 
 // Offer lists a lane for the workers that understand it.
 func (n *Notice) Offer(l Lane) {
-	if l.Verify {
+	switch {
+	case l.DSR:
+		n.DSRLanes = append(n.DSRLanes, l)
+	case l.Verify:
 		n.VerifyLanes = append(n.VerifyLanes, l)
-	} else {
+	default:
 		n.Lanes = append(n.Lanes, l)
 	}
 }

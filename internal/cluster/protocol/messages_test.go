@@ -61,7 +61,8 @@ func TestAnOrderNeedsALimitAndAPriority(t *testing.T) {
 
 func TestJobsThatDifferInTheirChecksAreKeptApart(t *testing.T) {
 	ids, released := map[string]bool{}, map[string]bool{}
-	all := []scheduler.Checks{{Unsat: "none"}, {Unsat: "none", Proof: true}, {Unsat: "proof"}, {Unsat: "none", Core: true}, {Unsat: "none", Proof: true, Core: true}}
+	all := []scheduler.Checks{{Unsat: "none"}, {Unsat: "none", Proof: true}, {Unsat: "proof"}, {Unsat: "none", Core: true}, {Unsat: "none", Proof: true, Core: true},
+		{Unsat: "none", Proof: true, Format: "dsr"}, {Unsat: "proof", Require: true}}
 	for i, checks := range all {
 		order := Order{Checks: checks}
 		var n Notice

@@ -210,7 +210,7 @@ func (w *Worker) applyNotice(n protocol.Notice) {
 	w.mutex.Lock()
 	changed := !slices.Equal(n.Distrusted, w.distrusted)
 	w.caught = slices.DeleteFunc(w.caught, func(liar state.Distrust) bool { return state.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
-	w.lanes, w.distrusted = slices.Concat(n.Lanes, n.VerifyLanes), n.Distrusted
+	w.lanes, w.distrusted = slices.Concat(n.Lanes, n.VerifyLanes, n.DSRLanes), n.Distrusted
 	all := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
 	if changed && !w.Watching {
@@ -229,6 +229,9 @@ func (w *Worker) profile() protocol.Profile {
 	for _, solver := range setup.All {
 		if solver.Proves() {
 			p.Provers = append(p.Provers, solver.Name)
+		}
+		if solver.ProvesWith(setup.ChecksDSR()) {
+			p.DSRProvers = append(p.DSRProvers, solver.Name)
 		}
 	}
 	return p

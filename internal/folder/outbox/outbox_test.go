@@ -49,9 +49,10 @@ func TestRetractRemovesOnlyWhatIsOurs(t *testing.T) {
 		blocked    bool
 	}{
 		"a folder of our own":        {Place{}, "anything", "", false},
-		"what the JSON vouches for":  {Place{Shared: true}, ours, "a.cnf.core a.cnf.drat", false},
-		"the user's JSON":            {Place{Shared: true}, `{"status": "mine"}`, "a.cnf.core a.cnf.drat a.cnf.json a.cnf.sol", true},
-		"what we are known to write": {Place{Shared: true, Written: Parts{Proof: true, Core: true}}, "anything", "a.cnf.json a.cnf.sol", true},
+		"what the JSON vouches for":  {Place{Shared: true}, ours, "a.cnf.core a.cnf.drat a.cnf.dsr", false},
+		"the user's JSON":            {Place{Shared: true}, `{"status": "mine"}`, "a.cnf.core a.cnf.drat a.cnf.dsr a.cnf.json a.cnf.sol", true},
+		"what we are known to write": {Place{Shared: true, Written: Parts{Proof: true, Core: true}}, "anything", "a.cnf.dsr a.cnf.json a.cnf.sol", true},
+		"a proof in DSR":             {Place{Shared: true, Written: Parts{Proof: true, DSR: true}}, "anything", "a.cnf.core a.cnf.drat a.cnf.json a.cnf.sol", true},
 	} {
 		out := t.TempDir()
 		for _, suffix := range suffixes {

@@ -17,11 +17,15 @@ import (
 )
 
 // Parts says which files a result has beside its JSON.
-type Parts struct{ Solution, Proof, Core bool }
+type Parts struct {
+	Solution, Proof, Core bool
+	// DSR is set if the proof is in that format.
+	DSR bool
+}
 
 // PartsOf returns those that Publish writes for a result.
 func PartsOf(r *results.Result) Parts {
-	return Parts{r.Status.Answered(), r.ProofFile != "" || r.Proof != "", r.CoreFile != "" || r.Core != ""}
+	return Parts{r.Status.Answered(), r.ProofFile != "" || r.Proof != "", r.CoreFile != "" || r.Core != "", r.ProofFormat == results.DSR}
 }
 
 // suffixes has the JSON first, like the list of all.
@@ -30,8 +34,10 @@ func (p Parts) suffixes() []string {
 	if p.Solution {
 		list = append(list, solutionSuffix)
 	}
-	if p.Proof {
-		list = append(list, proofSuffix)
+	if p.Proof && p.DSR {
+		list = append(list, dsrSuffix)
+	} else if p.Proof {
+		list = append(list, dratSuffix)
 	}
 	if p.Core {
 		list = append(list, coreSuffix)

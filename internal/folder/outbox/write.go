@@ -28,7 +28,8 @@ type Folder string
 const (
 	jsonSuffix     = ".json"
 	solutionSuffix = ".sol"
-	proofSuffix    = ".drat"
+	dratSuffix     = "." + results.DRAT
+	dsrSuffix      = "." + results.DSR
 	coreSuffix     = ".core"
 	// LongestName is the longest input name that leaves room for a suffix.
 	LongestName = 255 - len(jsonSuffix)
@@ -36,7 +37,7 @@ const (
 
 // suffixes has the JSON first: it vouches for the others, so it is removed
 // first and written last.
-var suffixes = []string{jsonSuffix, solutionSuffix, proofSuffix, coreSuffix}
+var suffixes = []string{jsonSuffix, solutionSuffix, dratSuffix, dsrSuffix, coreSuffix}
 
 // InputOf returns the name of the input that a result file belongs to.
 func InputOf(name string) (input string, isResult bool) {
@@ -129,8 +130,8 @@ func (f Folder) stage(r *results.Result) (files []staged, err error) {
 	}
 	err = os.MkdirAll(filepath.Dir(f.path(name, "")), 0o777)
 	if r.ProofFile != "" {
-		r.Proof = name + proofSuffix
-		add(proofSuffix, func(temporary string) error { return createProof(temporary, r) })
+		r.Proof = name + r.ProofSuffix()
+		add(r.ProofSuffix(), func(temporary string) error { return createProof(temporary, r) })
 	}
 	if r.CoreFile != "" {
 		r.Core = name + coreSuffix

@@ -64,6 +64,8 @@ type Terms struct {
 	// Proof and Core are set if the result has those files.
 	Proof bool `json:"proof,omitempty"`
 	Core  bool `json:"core,omitempty"`
+	// DSR is set if the proof is in that format.
+	DSR bool `json:"dsr,omitempty"`
 	// Proved is set if the built-in checker has accepted a proof.
 	Proved bool `json:"proved,omitempty"`
 	// Wanted is what was asked of an UNSAT result, which it may have failed to bring.

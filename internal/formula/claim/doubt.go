@@ -6,14 +6,41 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 )
 
-// Doubt says why a file is no DRAT proof, or is nil if it may be one. It reads
+// Doubt says why a file is no DRAT or DSR proof, or is nil if it may be one. It reads
 // only the beginning, and only of a regular file, so it does not take long.
-func Doubt(path string) error {
+func Doubt(path string) error { return doubt(path, func(*cnf.ProofStep) {}) }
+
+// ErrDSR is the doubt that only DoubtDRAT has.
+var ErrDSR = errors.New("it looks like a DSR proof")
+
+// DoubtDRAT is Doubt for a proof that must not be DSR.
+func DoubtDRAT(path string) error {
+	witnessed := false
+	err := doubt(path, func(step *cnf.ProofStep) { witnessed = witnessed || !step.Deletes && hasWitness(step.Literals) })
+	if err == nil && witnessed {
+		return ErrDSR
+	}
+	return err
+}
+
+// hasWitness is false for a lemma that only repeats some of its literals.
+func hasWitness(literals []int32) bool {
+	if len(literals) == 0 {
+		return false
+	}
+	again := 1 + slices.Index(literals[1:], literals[0])
+	isNew := func(l int32) bool { return !slices.Contains(literals[:again], l) }
+	const shortest = 4 // a shorter one is more likely DRAT
+	return again > 0 && len(literals) >= shortest && slices.ContainsFunc(literals[again:], isNew)
+}
+
+func doubt(path string, watch func(*cnf.ProofStep)) error {
 	if about, err := os.Stat(path); err != nil || !about.Mode().IsRegular() {
 		return err
 	}
@@ -30,7 +57,7 @@ func Doubt(path string) error {
 	if format := drat.OtherFormat(head); format != "" {
 		return errors.New("it looks like " + format)
 	}
-	failure := cnf.NewProofReader(bytes.NewReader(head)).Each(func(step *cnf.ProofStep) bool { return !step.IsLast() })
+	failure := cnf.NewProofReader(bytes.NewReader(head)).Each(func(step *cnf.ProofStep) bool { watch(step); return !step.IsLast() })
 	if bad, is := errors.AsType[*cnf.ProofError](failure); is && bad.CutOff && len(head) == drat.HeadSize {
 		return nil // cut off here, and not in the file
 	}

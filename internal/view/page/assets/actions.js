@@ -57,7 +57,7 @@ async function submit(files) {
 /** A link could not bear the token. @param {object} job @param {"solution"|"proof"|"core"} part */
 async function download(job, part) {
   const href = URL.createObjectURL(await (await withToken(`jobs/${job.job}/${part}`)).blob());
-  const name = job.file.split("/").at(-1) + { solution: ".sol", proof: ".drat", core: ".core" }[part];
+  const name = job.file.split("/").at(-1) + { solution: ".sol", proof: `.${job.proof_format ?? "drat"}`, core: ".core" }[part];
   make("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
   return `${part} downloaded`;
