@@ -85,6 +85,12 @@ type Terms struct {
 	Solvers  []string
 }
 
+// year is the longest time that a setting takes. As a timeout it stands for none.
+const year = 365 * 24 * time.Hour
+
+// IsEndless is true if neither CPU time nor wall-clock time ends a job.
+func (t Terms) IsEndless() bool { return t.Timeout >= year && t.Deadline == 0 }
+
 // Solver is a [[solver]] table.
 type Solver struct {
 	Name       string
@@ -155,7 +161,6 @@ type setting struct {
 }
 
 func (s *Settings) table() []setting {
-	const year = 365 * 24 * time.Hour
 	return slices.Concat(s.Terms.table(), s.checksTable(), []setting{
 		{"watch", Watching | fixed, "inbox", path{&s.Watch}, "folder to take formulas from"},
 		{"out", Watching | fixed, "results", path{&s.Out}, "folder to write results to"},
@@ -219,7 +224,6 @@ func (s *Settings) table() []setting {
 }
 
 func (t *Terms) table() []setting {
-	const year = 365 * 24 * time.Hour
 	return []setting{
 		{"timeout", Solving, "300s", span{&t.Timeout, time.Millisecond, year}, "solver CPU time for one job, summed over its runs"},
 		{"deadline", Solving, "0s", span{&t.Deadline, 0, year}, "wall-clock time for one job; 0s is none"},

@@ -29,7 +29,9 @@ func askServer(ctx context.Context, settings *configs.Settings, request Request,
 		}
 		return setup.CheckSize(size)
 	}
-	result, release, err := server.Solve(ctx, client.Call{Name: request.Name, Input: interruptible(ctx, request.Input), Reading: reading, Settings: settings})
+	result, release, err := server.Solve(ctx, client.Call{
+		Name: request.Name, Input: interruptible(ctx, request.Input), Reading: reading, Settings: settings, SeeksProof: request.endlessWarning(setup),
+	})
 	defer release()
 	if err != nil {
 		return 0, err

@@ -18,6 +18,7 @@ import (
 	"satfolio/internal/api/server"
 	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/record"
+	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 )
 
@@ -95,8 +96,9 @@ func (d *desk) Await(ctx context.Context, id string) (job api.Job, err error) {
 		}
 		if over != nil {
 			if !d.waitFor(ctx, over, submitted) {
-				if job.Status = api.Queued; d.running()[id] {
-					job.Status = api.Running
+				job.Status = api.Queued
+				if active, is := d.running()[id]; is {
+					job.Status, job.Solver = api.Running, active.UnsatBy
 				}
 				return job, nil
 			}
@@ -131,13 +133,13 @@ func (d *desk) waitFor(ctx context.Context, over <-chan struct{}, submitted *sub
 	return false
 }
 
-// running returns the ids of the jobs in progress.
-func (d *desk) running() map[string]bool {
-	ids := map[string]bool{}
+// running returns the jobs in progress, by id.
+func (d *desk) running() map[string]scheduler.Active {
+	byID := map[string]scheduler.Active{}
 	for _, active := range d.live().Running {
-		ids[active.Job] = true
+		byID[active.Job] = active
 	}
-	return ids
+	return byID
 }
 
 func (d *desk) Open(job api.Job, part string) (*os.File, error) {
@@ -166,8 +168,9 @@ func (d *desk) Queue() ([]api.Brief, error) {
 	slices.SortFunc(rows, func(a, b row) int { return cmp.Or(a.since.Compare(b.since), cmp.Compare(a.name, b.name)) })
 	running, first, rest := d.running(), []api.Brief{}, []api.Brief{}
 	for _, r := range rows {
-		if id := idOf(r.name); running[id] {
-			first = append(first, api.Brief{ID: id, File: r.label, Status: api.Running})
+		id := idOf(r.name)
+		if active, is := running[id]; is {
+			first = append(first, api.Brief{ID: id, File: r.label, Status: api.Running, Solver: active.UnsatBy})
 		} else {
 			rest = append(rest, api.Brief{ID: id, File: r.label, Status: api.Queued})
 		}

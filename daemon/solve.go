@@ -24,6 +24,8 @@ type Request struct {
 	Input io.Reader
 	// Answer gets the s and v lines, and Log the log.
 	Answer, Log io.Writer
+	// Alerts, if set, gets the warning that the call may never end in place of Log, which may be off.
+	Alerts io.Writer
 	// ProofFile is where a proof goes, if the settings ask for one. It may be a
 	// pipe, a device or a link, but not the input.
 	ProofFile string
@@ -87,7 +89,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 		Studied: func(o learner.Observation) { studied <- o },
 	})
 	defer context.AfterFunc(ctx, func() { cancel(scheduler.ErrInterrupted) })()
-	report := <-reports
+	report := s.await(reports, request.endlessWarning(setup))
 	if report.Err != nil && !errors.Is(report.Err, scheduler.ErrStopped) {
 		return 0, fmt.Errorf("%s: %w", request.Name, report.Err)
 	}

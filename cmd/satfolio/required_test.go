@@ -5,6 +5,7 @@ package main
 import (
 	"os"
 	"strings"
+	"syscall"
 	"testing"
 
 	"satfolio/internal/results"
@@ -73,6 +74,31 @@ func TestACallWithoutTheRequiredProofIsUnknown(t *testing.T) {
 				t.Errorf("%s on %s: got %q, want %q", line, server, got, want)
 			}
 		}
+	}
+	s.expectNoProofsLeft()
+}
+
+func TestACallWithoutALimitSaysThatItLacksOnlyAProof(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.configure("solvers = ['quick', 'sleeper', 'circuit+sleeper']\npolicy = 'parallel'" + s.solver("quick", denier) + s.solver("sleeper", "exec sleep 600", "{proof}"))
+	testkit.Write(t, s.path("a.cnf"), simulated.DIMACS())
+	s.serve("--state=served")
+	calls := map[*process]int{
+		s.start("a.cnf", "-q", "--check-unsat=proof"):             20,
+		s.start("a.cnf", "-q", "--require-proof"):                 0,
+		s.start("a.cnf", "p.drat"):                                0,
+		s.start("a.cnf", "--require-proof", "--server", "served"): 0,
+	}
+	for p, code := range calls {
+		p.awaitEvent("proof_endless", "Ctrl-C stops the search")
+		p.signal(syscall.SIGINT)
+		if _ = p.Wait(); p.ProcessState.ExitCode() != code || len(p.events("proof_endless", "")) != 1 {
+			t.Errorf("%v: exit code %d, want %d", p.Args, p.ProcessState.ExitCode(), code)
+		}
+	}
+	if got := s.shell("satfolio a.cnf -q -t 1.2 --require-proof"); !strings.HasPrefix(got, "c unproved: ") {
+		t.Errorf("with a limit: %s", got)
 	}
 	s.expectNoProofsLeft()
 }

@@ -93,7 +93,7 @@ func (c *solveCall) run(command *cobra.Command, args []string) error {
 		defer release()
 	}
 	request := daemon.Request{
-		Name: "stdin", Input: command.InOrStdin(), Answer: command.OutOrStdout(), Log: command.ErrOrStderr(),
+		Name: "stdin", Input: command.InOrStdin(), Answer: command.OutOrStdout(), Log: command.ErrOrStderr(), Alerts: command.ErrOrStderr(),
 		TextProof: c.textProof, NoModel: c.noModel, JSON: c.asJSON,
 	}
 	if c.quiet {

@@ -51,6 +51,8 @@ type Brief struct {
 	ID     string         `json:"id"`
 	File   string         `json:"file"`
 	Status results.Status `json:"status"`
+	// Solver says UNSAT, while the job looks for a proof.
+	Solver string `json:"solver,omitempty"`
 }
 
 // Job is the reply for a job that has a result. A Brief can be decoded into it too.

@@ -294,6 +294,7 @@ components:
         id: {type: string}
         file: {type: string}
         status: {type: string, enum: [queued, running]}
+        solver: {type: string, description: "A member that says UNSAT, while the job looks for a proof."}
     Result:
       type: object
       description: The id, and the fields of a result file.

@@ -52,8 +52,28 @@ func (s *Scheduler) claim(r solving, solver int, by source) {
 	}
 	if name := r.saidUnsat.Name; isFirst && !hasProof && r.task.Proving {
 		s.log.Info("proof_sought").Str("file", r.Name).Str("solver", name).
-			Msgf("%s says that %s is unsat but has no proof; looking for one, for up to %v of CPU time", name, r.Name, r.terms.Timeout)
+			Msgf("%s says that %s is unsat but has no proof; looking for one%s", name, r.Name, r.limitInWords())
 	}
+}
+
+func (j *job) limitInWords() string {
+	switch {
+	case j.terms.IsEndless():
+		return ", with no time limit"
+	case j.terms.Deadline > 0:
+		return fmt.Sprintf(", until the deadline of %v at most", j.terms.Deadline)
+	}
+	return fmt.Sprintf(", for up to %v of CPU time", j.terms.Timeout)
+}
+
+// seeksProofFor names a member that says UNSAT, while only the search for a proof keeps the job going.
+func (r *runs) seeksProofFor() string {
+	if c, is := r.stage.(*checking); is && c.result.Status == "" && c.backing().NeedsProof() {
+		return c.roster[c.claimant()].Name
+	} else if !is && r.saidUnsat != nil && r.failures[slices.Index(r.roster, r.saidUnsat)].Status != solvers.Wrong {
+		return r.saidUnsat.Name // its word is no claim without the proof that is to be kept
+	}
+	return ""
 }
 
 func (s *Scheduler) check(r solving, solver int, hasProof bool) {

@@ -16,6 +16,8 @@ type Active struct {
 	Solvers     []string `json:"solvers"`
 	CPUSeconds  float64  `json:"cpu_seconds"`
 	WallSeconds float64  `json:"wall_seconds"`
+	// UnsatBy is a member that says so, while the job looks for a proof.
+	UnsatBy string `json:"unsat_by,omitempty"`
 }
 
 // Snapshot returns the jobs in progress, and a job with no features on the
@@ -29,6 +31,7 @@ func (s *Scheduler) Snapshot() (active []Active, general learner.Task) {
 				continue
 			}
 			a := Active{File: r.Name, Job: r.ID, Solvers: []string{}, CPUSeconds: r.search.Spent().Seconds(), WallSeconds: time.Since(r.began).Seconds()}
+			a.UnsatBy = r.seeksProofFor()
 			for _, t := range s.turns {
 				if t.runs == r {
 					a.Solvers = append(a.Solvers, t.solver)

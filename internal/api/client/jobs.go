@@ -35,8 +35,8 @@ func (c *Client) Retry(ctx context.Context, id string, timeout time.Duration) (a
 }
 
 // await returns early if the job has a result.
-func (c *Client) await(ctx context.Context, id string) (api.Job, error) {
-	return c.job(ctx, request{method: http.MethodGet, path: api.JobPath(url.PathEscape(id)), query: url.Values{"wait": {longPoll.String()}}})
+func (c *Client) await(ctx context.Context, id string, wait time.Duration) (api.Job, error) {
+	return c.job(ctx, request{method: http.MethodGet, path: api.JobPath(url.PathEscape(id)), query: url.Values{"wait": {wait.String()}}})
 }
 
 func (c *Client) download(ctx context.Context, id, part string, take func(io.Reader) error) error {

@@ -36,6 +36,8 @@ type Call struct {
 	Reading cnf.Options
 	// Settings give the job's terms and checks.
 	Settings *configs.Settings
+	// SeeksProof, if set, is told from time to time of a member whose UNSAT the job is trying to prove.
+	SeeksProof func(member string)
 }
 
 // Solve has the server solve a formula, and checks its model. If the context ends first, it
@@ -97,10 +99,16 @@ func (c *Client) attend(ctx context.Context, call Call, body *input) (api.Job, e
 		return api.Job{ID: api.KeyedID(key)}, err
 	}
 	c.log.Debug("job_submitted").Str("file", call.Name).Str("job", job.ID).Msgf("%s is job %s on %s", call.Name, job.ID, c.server)
-	wasAway := false
-	for job.Open() {
+	wasAway, wait := false, longPoll
+	if call.SeeksProof != nil {
+		wait = time.Second
+	}
+	for ; job.Open(); wait = min(2*wait, longPoll) {
+		if job.Solver != "" && call.SeeksProof != nil {
+			call.SeeksProof(job.Solver)
+		}
 		asked := time.Now().Round(0) // the monotonic clock stands still while a laptop sleeps
-		next, err := c.await(ctx, job.ID)
+		next, err := c.await(ctx, job.ID, wait)
 		if err != nil {
 			return job, err
 		}

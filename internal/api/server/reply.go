@@ -67,7 +67,7 @@ func reply(w http.ResponseWriter, status int, value any) {
 func replyWithJob(w http.ResponseWriter, job api.Job) {
 	if job.Open() {
 		w.Header().Set("Location", api.JobPath(job.ID))
-		reply(w, http.StatusAccepted, api.Brief{ID: job.ID, File: job.File, Status: job.Status})
+		reply(w, http.StatusAccepted, api.Brief{ID: job.ID, File: job.File, Status: job.Status, Solver: job.Solver})
 		return
 	}
 	reply(w, http.StatusOK, job)
