@@ -16,11 +16,13 @@ import (
 	"satfolio/internal/prepare/symmetry"
 )
 
+var stepProofArgs = []string{proofFlag + "{proof}"}
+
 // stepPresets write to {out} or, without that, to standard output.
 var stepPresets = []recipe{
-	{name: "symmetry", rewrite: symmetry.Prepare, revision: "1"},
-	{name: "gauss", rewrite: gauss.Prepare, prove: proverOf(gauss.Prove), proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
-	{name: "circuit", rewrite: circuit.Prepare, prove: circuit.Prove, proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
+	{name: "symmetry", rewrite: symmetry.Prepare, prove: proverOf(symmetry.Prove), proofArgs: stepProofArgs, needsDSR: true, revision: "2"},
+	{name: "gauss", rewrite: gauss.Prepare, prove: proverOf(gauss.Prove), proofArgs: stepProofArgs, revision: "1"},
+	{name: "circuit", rewrite: circuit.Prepare, prove: circuit.Prove, proofArgs: stepProofArgs, revision: "1"},
 	{
 		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
 		install: "build github.com/markusa4/satsuma and put satsuma on PATH",

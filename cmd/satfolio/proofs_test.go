@@ -140,7 +140,7 @@ func TestAWordWithoutAProofVerifiesNothing(t *testing.T) {
 	}
 
 	s.drop("prepared.cnf", hopeless(1))
-	s.once("--solvers=symmetry+gophersat", "--unsat-core")
+	s.once("--solvers=symmetry+quick", "--unsat-core")
 	s.unproved("prepared.cnf", "no solver in use writes a proof")
 
 	s.drop("sat.cnf", easySat)
@@ -344,8 +344,8 @@ func TestSolveWritesACore(t *testing.T) {
 	if _, code := s.output("sat.cnf", "--core", "a.cnf.core"); code != 10 || s.read("a.cnf.core") != paddedCore {
 		t.Errorf("exit code %d", code)
 	}
-	testkit.Write(t, s.path("hard.cnf"), hopeless(0).DIMACS())
-	if out, code := s.output("hard.cnf", "--core", "-", "--solvers=symmetry+gophersat"); code != 20 || !strings.HasPrefix(out, "c unproved: ") {
+	s.configure(`solvers = ["quick"]` + s.solver("quick", denier))
+	if out, code := s.output("a.cnf", "--core", "-"); code != 20 || !strings.HasPrefix(out, "c unproved: ") {
 		t.Errorf("exit code %d with %q", code, out)
 	}
 	s.fails("the core would overwrite it", "a.cnf", "--core", "./a.cnf")
