@@ -27,7 +27,7 @@ func (l lit) variable() word { return l >> 1 }
 const (
 	placeField = iota // in the proof, or in the formula
 	pivotField        // its first literal as it was written
-	nextField         // the next live clause with the same hash
+	nextField         // the next clause in its chain
 	sizeField         // its size, shifted to make room for the flags
 	headerSize
 )
@@ -43,7 +43,9 @@ const (
 type clauses struct {
 	arena  []word
 	mapped []byte // the memory of the arena
-	byHash map[uint32]ref
+	// chains holds the latest of the linked clauses that share the last bits of their hash.
+	chains []ref
+	linked int
 	// By literal: the first clause that holds it, and a mark that is false between calls.
 	firstHolder []ref
 	marked      []bool
@@ -58,6 +60,8 @@ func (c *clauses) literals(r ref) []lit { return c.arena[r+headerSize : c.after(
 func (c *clauses) place(r ref) int { return int(c.arena[r+placeField]) }
 
 func (c *clauses) has(r ref, flag word) bool { return c.arena[r+sizeField]&flag != 0 }
+
+func (c *clauses) isLive(r ref) bool { return c.has(r, live) }
 
 func (c *clauses) flip(r ref, flag word) { c.arena[r+sizeField] ^= flag }
 
@@ -89,21 +93,14 @@ func (c *clauses) mark(set []lit, to bool) {
 	}
 }
 
-// hash does not depend on the order.
-func hash(set []lit) uint32 {
-	var sum uint64
-	for _, l := range set {
-		mixed := uint64(l) * 0x9e3779b97f4a7c15
-		sum += (mixed ^ mixed>>32) * 0xbf58476d1ce4e5b9
-	}
-	return uint32(sum >> 32)
-}
-
 func (c *clauses) store(set []lit, place int) (ref, error) {
 	if len(set) > math.MaxUint32>>flagBits {
 		return none, errTooLarge
 	} else if err := c.reserve(headerSize + len(set)); err != nil {
 		return none, err
+	}
+	if 2*c.linked >= len(c.chains) {
+		c.relink(c.end(), c.isLive)
 	}
 	r, pivot := c.end(), noLit
 	if len(set) > 0 {
@@ -117,40 +114,4 @@ func (c *clauses) store(set []lit, place int) (ref, error) {
 		}
 	}
 	return r, nil
-}
-
-func (c *clauses) link(r ref) {
-	key := hash(c.literals(r))
-	c.arena[r+nextField], c.byHash[key] = c.byHash[key], r
-}
-
-// find returns a suitable clause that has these literals, or none, and the one before it with the same hash.
-func (c *clauses) find(set []lit, suits func(ref) bool) (previous, r ref) {
-	c.mark(set, true)
-	defer c.mark(set, false)
-	isForeign := func(l lit) bool { return !c.marked[l] }
-	for r = c.byHash[hash(set)]; r != none; previous, r = r, c.arena[r+nextField] {
-		if literals := c.literals(r); len(literals) == len(set) && !slices.ContainsFunc(literals, isForeign) && suits(r) {
-			break
-		}
-	}
-	return previous, r
-}
-
-// take ends the life of the clause that find returns.
-func (c *clauses) take(set []lit, suits func(ref) bool) ref {
-	previous, r := c.find(set, suits)
-	if r == none {
-		return none
-	}
-	switch next := c.arena[r+nextField]; {
-	case previous != none:
-		c.arena[previous+nextField] = next
-	case next != none:
-		c.byHash[hash(set)] = next
-	default:
-		delete(c.byHash, hash(set))
-	}
-	c.flip(r, live)
-	return r
 }

@@ -28,7 +28,7 @@ func newChecker(variables int, options Options) *checker {
 
 func emptyChecker(variables int, progress *Progress) *checker {
 	c := &checker{progress: progress}
-	c.byHash, c.witnesses = map[uint32]ref{}, map[ref]witness{}
+	c.chains, c.witnesses = make([]ref, 1), map[ref]witness{}
 	c.grow(variables)
 	return c
 }

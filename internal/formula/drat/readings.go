@@ -60,7 +60,7 @@ func (c *checker) reread(cause, readErr error) (Core, error) {
 	other := emptyChecker(len(c.variables), c.progress)
 	defer other.release()
 	other.numbering, other.name, other.isDSR = c.numbering, c.name, !c.isDSR
-	c.assignment, c.substitution, c.byHash = assignment{}, substitution{}, nil
+	c.assignment, c.substitution, c.chains = assignment{}, substitution{}, nil
 	c.replay(other)
 	core, err := other.conclude(readErr)
 	if isFault(err) && c.isDSR == slices.ContainsFunc(c.notes, note.looksWitnessed) {

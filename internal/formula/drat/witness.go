@@ -77,9 +77,8 @@ func (c *checker) index(lemma ref) {
 	for l := range c.images {
 		c.images[l] = lit(l)
 	}
-	clear(c.byHash)
+	c.relink(lemma, func(ref) bool { return true })
 	for r := first; r < lemma; r = c.after(r) {
-		c.link(r)
 		for _, l := range c.literals(r) {
 			c.holders[l] = append(c.holders[l], r)
 		}
@@ -151,7 +150,7 @@ func (c *checker) imageFollows(r ref) bool {
 		if !c.has(r, used) {
 			return true
 		}
-	} else if _, same := c.find(image, func(r ref) bool { return c.has(r, live) }); same != none {
+	} else if same := *c.find(image, c.isLive); same != none {
 		if c.has(r, used) {
 			c.use(same)
 		}
