@@ -11,16 +11,6 @@ import (
 	"satfolio/internal/formula/cnf"
 )
 
-type proofStep struct {
-	deletes  bool
-	literals []lit
-	place    int
-}
-
-func (s proofStep) repeatsPivot() bool {
-	return !s.deletes && len(s.literals) > 1 && slices.Contains(s.literals[1:], s.literals[0])
-}
-
 // note is a step as it was written, for which history[from:to] would mislead the other reading.
 type note struct {
 	proofStep
@@ -61,6 +51,7 @@ func (c *checker) reread(cause, readErr error) (Core, error) {
 	defer other.release()
 	other.numbering, other.name, other.isDSR = c.numbering, c.name, !c.isDSR
 	c.assignment, c.substitution, c.chains = assignment{}, substitution{}, nil
+	c.progress.Undone.Store(0)
 	c.replay(other)
 	core, err := other.conclude(readErr)
 	if isFault(err) && c.isDSR == slices.ContainsFunc(c.notes, note.looksWitnessed) {
