@@ -28,8 +28,8 @@ func checkCommand(exitCode *int) *cobra.Command {
 	}
 	command := &cobra.Command{
 		Use:   "check FORMULA PROOF|SOLUTION",
-		Short: "Check any solver's DRAT proof or solution",
-		Long: `Check a DRAT proof that a formula is unsatisfiable, or a solution of it, from any solver.
+		Short: "Check any solver's proof or solution",
+		Long: `Check a DRAT or DSR proof that a formula is unsatisfiable, or a solution of it, from any solver.
 The content says which it is, and every model in it is checked. Either file may be
 compressed, and one may be - for standard input.
 It prints what it has verified and "s VERIFIED", and exits with 0; or "s NOT VERIFIED" and the cause, and exits with 1.

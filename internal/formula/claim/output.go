@@ -40,7 +40,7 @@ func newOutput(file io.Reader, said *statements) *output {
 
 var stepStart = regexp.MustCompile(`^[ \t]*(d\s|d?-?\d+(\s|$))`)
 
-// findSteps reads up to the first step of a DRAT proof, and reports whether there is one.
+// findSteps reads up to the first step of a proof, and reports whether there is one.
 func (o *output) findSteps() bool {
 	for o.format == "" {
 		if o.takeStatement() {

@@ -80,7 +80,7 @@ func (p *proof) judge(said *statements, stray error) (Finding, error) {
 	case said.gaveUp && (p.err == nil || refusal.Unfinished):
 		return Finding{}, errGaveUp
 	case stray != nil && (refused || !said.unsatisfiable):
-		return Finding{}, fmt.Errorf("it is no plain DRAT proof: %w", stray)
+		return Finding{}, fmt.Errorf("it is no plain DRAT or DSR proof: %w", stray)
 	case refused:
 		return Finding{}, &Refusal{refusal.Cause}
 	}

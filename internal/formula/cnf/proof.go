@@ -8,7 +8,7 @@ import (
 	"strconv"
 )
 
-// CopyProof copies a DRAT proof of a clean copy as a proof of the user's file.
+// CopyProof copies a DRAT or DSR proof of a clean copy as a proof of the user's file.
 // Text stays text, and binary stays binary unless asText is set.
 func CopyProof(w io.Writer, proof io.Reader, numbering Numbering, asText bool) error {
 	in, encode := NewProofReader(proof), appendTextStep

@@ -91,3 +91,12 @@ func TestACoreHasTheUsersClausesAndNumbers(t *testing.T) {
 		t.Errorf("copied %q (%v) and wrote %q, want %q", &copied, err, write(formula.Numbering), want)
 	}
 }
+
+func TestACopyRenumbersWitnessesToo(t *testing.T) {
+	formula := mustRead(t, "p cnf 20000 1\n5 64 19999 0\n")
+	const want = "5 -64 5 20001 5 5 64 64 5 0\n19999 0\n"
+	var copied strings.Builder
+	if err := CopyProof(&copied, strings.NewReader("1 -2 1 4 1 1 2 2 1 0\na\x06\x00"), formula.Numbering, true); err != nil || copied.String() != want {
+		t.Errorf("copied %q (%v), want %q", &copied, err, want)
+	}
+}
