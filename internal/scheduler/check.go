@@ -50,7 +50,7 @@ func (s *Scheduler) claim(r solving, solver int, by source) {
 		r.failures[solver] = solvers.Outcome{Status: solvers.Unproved, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
 		return
 	}
-	if name := r.saidUnsat.Name; isFirst && !hasProof && r.task.Proving {
+	if name := r.saidUnsat.Name; isFirst && !hasProof && r.task.Proving && slices.ContainsFunc(r.roster, r.setup.proves) {
 		s.log.Info("proof_sought").Str("file", r.Name).Str("solver", name).
 			Msgf("%s says that %s is unsat but has no proof; looking for one%s", name, r.Name, r.limitInWords())
 	}
