@@ -31,7 +31,7 @@ type Request struct {
 	ProofFile string
 	// CoreFile is the same for the core.
 	CoreFile string
-	// TextProof asks for text DRAT, whatever the solver wrote.
+	// TextProof asks for a proof as text, whatever the solver wrote.
 	TextProof bool
 	// NoModel leaves out the v lines.
 	NoModel bool

@@ -38,7 +38,7 @@ const (
 	Prepared
 	// Redundant means that a member's step left it clauses that its solver has anyway.
 	Redundant
-	// Unproved means that the run's proof passed a limit or, from a checker, that it is cut off or no DRAT.
+	// Unproved means that the run's proof passed a limit or, from a checker, that it is cut off or in another format.
 	Unproved
 )
 
