@@ -15,11 +15,13 @@ type Move struct{ From, To int32 }
 type Checker struct {
 	set           *Set
 	image, mapped []int32
+	checks        int
+	seenIn        []int // by clause: the last check that looked at it
 }
 
 // NewChecker returns a checker for the set.
 func NewChecker(s *Set) *Checker {
-	c := &Checker{set: s, image: make([]int32, s.Literals)}
+	c := &Checker{set: s, image: make([]int32, s.Literals), seenIn: make([]int, s.Len())}
 	for l := range c.image {
 		c.image[l] = int32(l)
 	}
@@ -41,10 +43,14 @@ func (c *Checker) IsSymmetry(moves []Move) (is bool, work int) {
 		}
 	}()
 	work = 8 * len(moves)
+	c.checks++
 	for _, m := range slices.Backward(moves) {
 		for _, literal := range [2]int32{m.From, m.From ^ 1} {
 			for _, i := range c.set.Holding(literal) {
-				c.mapped = c.mapped[:0]
+				if work++; c.seenIn[i] == c.checks {
+					continue
+				}
+				c.seenIn[i], c.mapped = c.checks, c.mapped[:0]
 				for _, l := range c.set.At(i) {
 					c.mapped = append(c.mapped, c.image[l])
 				}
