@@ -38,16 +38,18 @@ func newChain(p *partition, cells []span) *chain {
 		return true
 	}
 	for _, s := range cells {
-		for place := s.end - 1; place > s.start; place-- {
-			l := p.at[place]
-			if cell := p.vertices[l].cell; p.size[cell] > 1 {
-				before, start := p.mark(), len(trace)
-				p.isolate(l, record)
-				for _, fixed := range p.fixed[before.fixed:] {
-					c.levelOf[p.at[fixed]] = int32(len(c.levels))
-				}
-				c.levels = append(c.levels, level{l, cell, before, trace[start:]})
+		for place := s.end - 1; place > s.start; {
+			if p.size[p.vertices[p.at[place]].cell] == 1 {
+				place--
+				continue
 			}
+			cell := smallestNear(p, s, place)
+			l, before, start := p.at[cell+p.size[cell]-1], p.mark(), len(trace)
+			p.isolate(l, record)
+			for _, fixed := range p.fixed[before.fixed:] {
+				c.levelOf[p.at[fixed]] = int32(len(c.levels))
+			}
+			c.levels = append(c.levels, level{l, cell, before, trace[start:]})
 		}
 	}
 	c.leaf = slices.Clone(p.at[:p.literals])
@@ -65,4 +67,17 @@ func newChain(p *partition, cells []span) *chain {
 		c.rank[l], c.rank[l^1] = int32(i), int32(i+len(c.order))
 	}
 	return c
+}
+
+// smallestNear returns the smallest cell that can be split, among a few from a place down.
+// A literal of a small cell settles little that is new, such as one more vertex of a graph,
+// so the generators swap single things.
+func smallestNear(p *partition, s span, place int32) int32 {
+	best := p.vertices[p.at[place]].cell
+	for cell, looks := best, 32; cell > s.start && looks > 0; looks-- {
+		if cell = p.vertices[p.at[cell-1]].cell; p.size[cell] > 1 && p.size[cell] < p.size[best] {
+			best = cell
+		}
+	}
+	return best
 }
