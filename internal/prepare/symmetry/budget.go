@@ -27,4 +27,4 @@ func (b *budget) reward(moved int) { b.limit = min(b.ceiling, b.limit+moved*b.pe
 // A proof of sorting takes far more to check than to write, so that has a limit of its own.
 const workPerRow = 200 // of a comparison
 
-func checkLimit(literals int) int { return 2*baseWork + 100*literals }
+func checkLimit(literals int) int { return 6*baseWork + 100*literals }

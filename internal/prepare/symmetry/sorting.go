@@ -7,6 +7,8 @@ package symmetry
 // alike, and so on. This is the part of breaking.go's clauses that sortproof.go can prove.
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"satfolio/internal/formula/cnf"
@@ -22,6 +24,7 @@ type swap struct {
 	pairs int
 	equal int32
 
+	width   int // of the longest path that it is on
 	onPath  bool
 	blocked int // by how many literals of a path that it would disturb
 }
@@ -53,7 +56,7 @@ func sortColumns(g *group, f, lemmas *cnf.Clauses, limit int) (matrices int) {
 		}
 	}
 	for allowance := checkLimit(g.set.Size()); s.work < limit; matrices++ {
-		path := s.widest()
+		path, wide := s.next()
 		if len(path) == 0 {
 			break
 		}
@@ -64,27 +67,50 @@ func sortColumns(g *group, f, lemmas *cnf.Clauses, limit int) (matrices int) {
 			break
 		}
 		allowance -= s.checkWork(path)
-		s.take(path).sort(f, lemmas)
+		if allowance < 2*s.checkWork(path) {
+			wide = math.MaxInt // no turns can follow, so this matrix gets all its rows
+		}
+		s.take(path, wide).sort(f, lemmas)
 	}
 	return matrices
 }
 
-// widest returns the most swaps that lead along a row of unsorted literals.
-func (s *sorter) widest() (best []*swap) {
+// next returns the swaps of the next matrix, and how many count as wide. Wide paths take
+// turns, as the rows and the columns of a square should: the least used comes first.
+func (s *sorter) next() (best []*swap, wide int) {
+	paths, widest := s.paths(), 0
+	for _, path := range paths {
+		widest = max(widest, len(path))
+	}
+	wide = min(widest, max(3, widest/3))
+	for _, path := range paths {
+		if len(path) >= wide && (best == nil || cmp.Or(best[0].pairs-path[0].pairs, len(path)-len(best)) > 0) {
+			best = path
+		}
+	}
+	return best, wide
+}
+
+// paths follows each usable swap from the first unsorted literal that it moves.
+func (s *sorter) paths() (paths [][]*swap) {
 	for i := range s.swaps {
 		w := &s.swaps[i]
 		for len(w.literals) > 0 && s.sorted[w.literals[0]/2] {
 			w.literals = w.literals[1:]
 		}
-		if s.work++; w.usable && len(w.literals) > 0 {
+		if s.work, w.width = s.work+1, 0; w.usable && len(w.literals) > 0 {
 			steps := 4 * len(s.swaps) // enough for a row with a few dead ends beside it
-			if path := s.follow(w.literals[0], w, &steps); len(path) > len(best) {
-				best = path
-			}
+			path := s.follow(w.literals[0], w, &steps)
+			slices.Reverse(path)
+			paths = append(paths, path)
 		}
 	}
-	slices.Reverse(best)
-	return best
+	for _, path := range paths {
+		for _, w := range path {
+			w.width = max(w.width, len(path))
+		}
+	}
+	return paths
 }
 
 // follow returns, backwards, the longest path that goes on from a literal by a swap.
@@ -124,7 +150,8 @@ func (s *sorter) moversOnPath(literal int32) (count int) {
 }
 
 // take makes a matrix of the rows along which a path leads, and gives up the other swaps that move them.
-func (s *sorter) take(path []*swap) matrix {
+// It stops at a row that costs a wide path a swap.
+func (s *sorter) take(path []*swap, wide int) matrix {
 	m, room := matrix{path, make([][]int32, len(path)+1)}, compared
 	for _, w := range path {
 		w.onPath, room = true, min(room, compared-w.pairs)
@@ -136,7 +163,11 @@ func (s *sorter) take(path []*swap) matrix {
 		for k, l := range s.row(first, path) {
 			m.columns[k], s.sorted[l/2] = append(m.columns[k], clauseset.ToDIMACS(l)), true
 			for _, i := range s.movers[l/2] {
-				s.swaps[i].usable = s.swaps[i].onPath
+				if w := &s.swaps[i]; w.usable && !w.onPath {
+					if w.usable = false; w.width >= wide {
+						room = len(m.columns[k])
+					}
+				}
 			}
 		}
 	}
