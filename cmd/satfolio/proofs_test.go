@@ -13,6 +13,7 @@ import (
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/learner"
 )
 
 // proved checks a result that the built-in checker must have verified just now.
@@ -192,7 +193,7 @@ func TestAStepsProofIsCheckedWithTheSolvers(t *testing.T) {
 }
 
 // simulated is refuted by trying all its inputs, and not by sweeping.
-var simulated = generate.Factoring(65521, 9)
+var simulated = generate.Parity(1, 18, false)
 
 func TestBuiltinStepsProveWhatTheyCan(t *testing.T) {
 	t.Parallel()
@@ -216,9 +217,12 @@ func TestBuiltinStepsProveWhatTheyCan(t *testing.T) {
 		}
 	}
 
-	s.drop("word.cnf", generate.Factoring(65519, 9))
+	s.drop("word.cnf", generate.Parity(2, 18, false))
 	s.once("--solvers=circuit+mute,mute")
 	s.unproved("word.cnf", "circuit+mute wrote no proof")
+	if history := s.history(); !slices.ContainsFunc(history[len(history)-1].Runs, func(run learner.Run) bool { return run.Finished }) {
+		t.Errorf("the learner is not told who answered: %+v", history[len(history)-1])
+	}
 	s.expectNoProofsLeft()
 }
 

@@ -57,6 +57,9 @@ func (p *preparation) advance(ctx context.Context, slice time.Duration) (outcome
 			return outcome
 		}
 		outcome.CPU, outcome.Formula = outcome.CPU+ours, nil
+		if outcome.Refuted {
+			outcome.Change = 1 // as if it had written the empty clause
+		}
 	}
 	if err != nil {
 		outcome.Status, outcome.Err = solvers.Failed, err

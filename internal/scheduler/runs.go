@@ -96,7 +96,19 @@ func (r *runs) observation() learner.Observation {
 			o.Runs[i].Finished, o.Runs[i].Failed = false, true
 		}
 	}
+	if r.result.IsUnproved() {
+		creditStep(o.Runs, r.result.Solver)
+	}
 	return o
+}
+
+// creditStep has a member finish with its step, if the answer is that step's word.
+func creditStep(runs []learner.Run, member string) {
+	first := slices.IndexFunc(runs, func(run learner.Run) bool { return run.Solver == member && run.StepSeconds > 0 })
+	if first >= 0 && !slices.ContainsFunc(runs, func(run learner.Run) bool { return run.Solver == member && run.Finished }) {
+		run := &runs[first]
+		run.Seconds, run.Finished, run.Failed = run.StepSeconds, true, false
+	}
 }
 
 // close ends the processes, and removes every proof but the result's.

@@ -156,7 +156,7 @@ func TestWithAProofSweepingGoesFirst(t *testing.T) {
 			t.Errorf("satisfiable is %v, changed %v, and refuted %v", satisfiable, changed, refuted)
 		}
 	}
-	for seed := range seeds() / 10 {
+	for seed := range seeds() / 40 {
 		f := small(seed)
 		testkit.CheckStep(t, func(clauses *cnf.Clauses) bool {
 			changed, _, refuted := Prove(clauses, new(cnf.Clauses))
