@@ -102,8 +102,8 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 		{"half a pair", either, "\n1 1 1 2 0\n", "undecided: line 2 of the proof: the last pair of its witness has only the literal 2"},
 		{"a witness against its pivot", either, "1 1 2 -1 0\n", "undecided: line 1 of the proof: its witness makes both 1 and -1 true"},
 		{"a variable twice in a witness", either, "1 1 2 1 -2 1 0\n", "undecided: line 1 of the proof: its witness gives the variable 2 twice"},
-		{"DRAT that would be a malformed witness", square, "7 7 7 8 9 -7 0\n2 2 2 0\n", "[0 1 3 4]"},
-		{"DRAT that would be a false witness", "p cnf 8 5\n1 2 0\n-1 2 0\n-7 8 0\n1 -2 0\n-1 -2 0\n", "4 4 4 5 6 0\nd -7 8 0\n7 0\n-7 -7 2 0\n", "[0 1 3 4]"},
+		{"DRAT that would be a malformed witness", square, "4 4 4 5 6 6 5 0\n7 7 -7 0\n2 0\n", "[0 1 3 4]"},
+		{"DRAT that would be a false witness", "p cnf 8 5\n1 2 0\n-1 2 0\n-7 8 0\n1 -2 0\n-1 -2 0\n", "4 4 4 5 6 6 5 0\nd -7 8 0\n7 0\n-7 -7 2 0\n", "[0 1 3 4]"},
 		{"a word", square, "1 0x\n", "undecided: line 1 of the proof: 'x' is no part of a literal"},
 		{"a lone minus", square, "\n1 - 2 0\n", "undecided: line 2 of the proof: a minus sign has no variable"},
 		{"a d within a step", square, "1 2 d 0\n", "undecided: line 1 of the proof: 'd' is no part of a literal"},
@@ -124,7 +124,7 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 }
 
 func TestOnlyDRATKnowsNoWitness(t *testing.T) {
-	for proof, holds := range map[string]bool{"2 2 2 1 -1 0\n": false, "2 2 2 2 2 0\n": true} {
+	for proof, holds := range map[string]bool{"2 2 2 1 -1 0\n": false, "2 2 2 2 2 1 1 0\n2 0\n": true} {
 		clean, err := testkit.Formula(t, []byte("p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n")).Open()
 		testkit.Must(t, err)
 		var progress Progress

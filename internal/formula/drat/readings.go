@@ -25,8 +25,9 @@ func (c *checker) read(s proofStep, onlyDRAT bool) (more bool) {
 			c.carryOut(s)
 			return !c.isOver()
 		}
+		const swap = 4 // literals, which mere repeats are unlikely to spell
 		_, w := split(s.literals)
-		c.isDSR = len(w.pairs) > 1
+		c.isDSR = len(w.pairs) >= swap && c.flaw(w) == ""
 	}
 	if repeats {
 		s.literals = slices.Clone(s.literals) // shared by the note and the witness
