@@ -37,14 +37,16 @@ func newChain(p *partition, cells []span) *chain {
 		trace = append(trace, hash)
 		return true
 	}
+	before := p.mark()
 	for _, s := range cells {
 		for place := s.end - 1; place > s.start; {
 			if p.size[p.vertices[p.at[place]].cell] == 1 {
 				place--
 				continue
 			}
-			cell := smallestNear(p, s, place)
-			l, before, start := p.at[cell+p.size[cell]-1], p.mark(), len(trace)
+			cell := smallFragment(p, p.splits[before.splits:], smallestNear(p, s, place))
+			l, start := p.at[cell+p.size[cell]-1], len(trace)
+			before = p.mark()
 			p.isolate(l, record)
 			for _, fixed := range p.fixed[before.fixed:] {
 				c.levelOf[p.at[fixed]] = int32(len(c.levels))
@@ -80,4 +82,15 @@ func smallestNear(p *partition, s span, place int32) int32 {
 		}
 	}
 	return best
+}
+
+// smallFragment prefers a far smaller cell that the last level has split off. A swap is
+// complete only when those are settled, so each search would else walk all of the large cell.
+func smallFragment(p *partition, fragments []int32, cell int32) int32 {
+	for _, fragment := range fragments {
+		if fragment < p.literals && p.size[fragment] > 1 && 16*p.size[fragment] <= p.size[cell] {
+			return fragment
+		}
+	}
+	return cell
 }
