@@ -4,12 +4,11 @@ package symmetry
 // columns in lexicographic order. To keep that order, later swaps must either leave the
 // matrix alone, or be the same ones and apply only to columns that are equal. So in a graph
 // we sort the edges of one vertex, then those of the next among vertices that are still
-// alike, and so on. This is the part of breaking.go's clauses that sortproof.go can prove.
+// alike, and so on. These are lex-leader clauses as in breaking.go, but only such as sortproof.go can prove.
 
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/prepare/symmetry/clauseset"
@@ -42,7 +41,7 @@ type sorter struct {
 	work   int
 }
 
-// sortColumns adds clauses that sort one matrix after another, the widest first. It returns how many.
+// sortColumns adds clauses that sort one matrix after another. It returns how many.
 func sortColumns(g *group, f, lemmas *cnf.Clauses, limit int) (matrices int) {
 	s := &sorter{group: g, swaps: make([]swap, len(g.generators)), sorted: make([]bool, len(g.movers))}
 	for i, p := range g.generators {
@@ -57,17 +56,14 @@ func sortColumns(g *group, f, lemmas *cnf.Clauses, limit int) (matrices int) {
 	}
 	for allowance := checkLimit(g.set.Size()); s.work < limit; matrices++ {
 		path, wide := s.next()
-		if len(path) == 0 {
-			break
-		}
 		for len(path) > 0 && s.checkWork(path) > allowance {
 			path = path[:len(path)-1]
 		}
 		if len(path) == 0 {
 			break
 		}
-		allowance -= s.checkWork(path)
-		if allowance < 2*s.checkWork(path) {
+		cost := s.checkWork(path)
+		if allowance -= cost; allowance < 2*cost {
 			wide = math.MaxInt // no turns can follow, so this matrix gets all its rows
 		}
 		s.take(path, wide).sort(f, lemmas)
@@ -89,64 +85,6 @@ func (s *sorter) next() (best []*swap, wide int) {
 		}
 	}
 	return best, wide
-}
-
-// paths follows each usable swap from the first unsorted literal that it moves.
-func (s *sorter) paths() (paths [][]*swap) {
-	for i := range s.swaps {
-		w := &s.swaps[i]
-		for len(w.literals) > 0 && s.sorted[w.literals[0]/2] {
-			w.literals = w.literals[1:]
-		}
-		if s.work, w.width = s.work+1, 0; w.usable && len(w.literals) > 0 {
-			steps := 4 * len(s.swaps) // enough for a row with a few dead ends beside it
-			path := s.follow(w.literals[0], w, &steps)
-			slices.Reverse(path)
-			paths = append(paths, path)
-		}
-	}
-	for _, path := range paths {
-		for _, w := range path {
-			w.width = max(w.width, len(path))
-		}
-	}
-	return paths
-}
-
-// follow returns, backwards, the longest path that goes on from a literal by a swap.
-func (s *sorter) follow(literal int32, w *swap, steps *int) (best []*swap) {
-	next := w.of(literal)
-	s.work += 8 + len(s.movers[literal/2]) + len(s.movers[next/2])
-	if *steps--; next == literal^1 || s.moversOnPath(next) > 0 {
-		return nil
-	}
-	s.block(literal, w, 1)
-	for _, i := range s.movers[next/2] {
-		if other := &s.swaps[i]; other.usable && other.blocked == 0 && *steps > 0 {
-			if path := s.follow(next, other, steps); len(path) > len(best) {
-				best = path
-			}
-		}
-	}
-	s.block(literal, w, -1)
-	return append(best, w)
-}
-
-// block enters a literal, and the swap that leads on from it, into the path. With -1 it takes them out.
-func (s *sorter) block(literal int32, w *swap, change int) {
-	w.onPath = change > 0
-	for _, i := range s.movers[literal/2] {
-		s.swaps[i].blocked += change
-	}
-}
-
-func (s *sorter) moversOnPath(literal int32) (count int) {
-	for _, i := range s.movers[literal/2] {
-		if s.swaps[i].onPath {
-			count++
-		}
-	}
-	return count
 }
 
 // take makes a matrix of the rows along which a path leads, and gives up the other swaps that move them.
@@ -176,22 +114,6 @@ func (s *sorter) take(path []*swap, wide int) matrix {
 		w.onPath, w.usable = false, w.pairs < compared
 	}
 	return m
-}
-
-// row returns the literals that a path leads along from the first, or nil if its swaps do more to them.
-func (s *sorter) row(first int32, path []*swap) []int32 {
-	if s.work++; s.sorted[first/2] || s.moversOnPath(first) != 1 {
-		return nil
-	}
-	row := []int32{first}
-	for k, w := range path {
-		next := w.of(row[k])
-		if s.work += 8; next/2 == row[k]/2 || s.moversOnPath(next) != min(2, len(path)-k) {
-			return nil
-		}
-		row = append(row, next)
-	}
-	return row
 }
 
 // checkWork estimates what it takes to check the proof for a path: a lemma for each two

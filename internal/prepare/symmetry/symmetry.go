@@ -14,7 +14,7 @@
 //   - group.go puts those together, and budget.go bounds their work;
 //   - fixing.go gives variables values, after which the search starts again;
 //   - breaking.go writes the clauses for the symmetry that is left;
-//   - sorting.go takes its place where a proof is wanted, which sortproof.go writes.
+//   - where a proof is wanted, sorting.go takes its place, with paths.go and sortproof.go.
 //
 // May import: internal/formula/cnf, internal/prepare/symmetry/clauseset
 package symmetry
