@@ -82,9 +82,9 @@ func mayBeginBinaryStep(rest []byte) bool {
 	if len(rest) < 2 || rest[0] != 'd' || rest[1] != ' ' {
 		return len(rest) > 0 && (rest[0] == 'a' || rest[0] == 'd')
 	}
-	for _, b := range rest[2:] {
+	for i, b := range rest[2:] {
 		if b != '-' && (b < '0' || b > '9') {
-			return b != ' '
+			return b != ' ' || i == 0
 		}
 	}
 	return true

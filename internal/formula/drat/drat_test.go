@@ -72,6 +72,7 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 		{"comments, CRLF, picosat's header and an s line", square, "%RUPD32 3 5\r\nc é\r\ns UNSATISFIABLE\n2\r\n0\r\n", "[0 1 3 4]"},
 		{"binary", square, "a\x04\x00a\x00", "[0 1 3 4]"},
 		{"binary that begins like text", square, "d \n\x00a\x04\x00", "[0 1 3 4]"},
+		{"binary that begins with a repeat", square, "d  !\x00a\x04\x00", "[0 1 3 4]"},
 		{"text that begins like binary", square, "d 3 2 1 0\nc é\n2 0\n", "[0 1 3 4]"},
 		{"the formula holds the empty clause", "p cnf 1 2\n1 0\n0\n", "", "[1]"},
 		{"propagation refutes the formula", "p cnf 3 4\n-1 2 0\n3 0\n1 0\n-2 -2 0\n", "", "[0 2 3]"},
