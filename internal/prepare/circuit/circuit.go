@@ -28,14 +28,21 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 	return true
 }
 
-// Prove adds to the lemmas what shows the merges. Simulation has no proof of a size that could
-// be checked, so sweeping goes first, after only a glance for a model. If simulation alone finds
-// that there is none, Prove says that the formula is refuted, and leaves a solver to prove it.
+// Prove adds to the lemmas what shows its change. Simulation has a proof only for very few
+// inputs, so sweeping goes first, after a glance for a model. If simulation alone finds that there
+// is none, and has no proof, Prove says that the formula is refuted and leaves the rest to a solver.
 func Prove(f, lemmas *cnf.Clauses) (changed, proved, refuted bool) {
 	c := newClosure(f, lemmas)
 	s := c.simulation(c.fewestInputs())
 	model := s.search(glance)
-	if model == nil {
+	if s.foundNone() && s.hasFewCases() {
+		c.sweepWork = s.cost() / 2 // a small part of what checking the cases would take
+		if c.sweepsEnough(); !c.refuted {
+			ruleOutCases(lemmas, nil, s.inputs)
+		}
+		*f = c.fixed(nil)
+		return true, true, false
+	} else if model == nil {
 		if changed = c.sweepsEnough(); !c.refuted {
 			model = s.search(mostSimulated)
 		}

@@ -138,11 +138,27 @@ func TestSweepingHasAProof(t *testing.T) {
 	}
 }
 
-func TestWithAProofSweepingGoesFirst(t *testing.T) {
-	prove := func(f, lemmas *cnf.Clauses) (changed, proved bool) {
-		changed, proved, _ = Prove(f, lemmas)
-		return changed, proved
+func prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
+	changed, proved, _ = Prove(f, lemmas)
+	return changed, proved
+}
+
+func TestFewInputsHaveAProofByCases(t *testing.T) {
+	all := []generate.Formula{generate.Factoring(65521, 9), generate.Factoring(4093, 7).Shuffled(1), generate.Parity(1, 14, false)}
+	for seed := range seeds() / 10 {
+		if f := small(seed); f.Solve() == nil {
+			all = append(all, f)
+		}
 	}
+	for _, f := range all {
+		c, lemmas := testkit.Clauses(f), new(cnf.Clauses)
+		if Prove(c, lemmas); c.Literals() > 0 || lemmas.HasWitnesses() || !stepproof.Check(t, prove, f) {
+			t.Fatalf("%.500v has no DRAT proof by the step alone", f)
+		}
+	}
+}
+
+func TestWithAProofSweepingGoesFirst(t *testing.T) {
 	for _, bits := range []int{12, 18} { // the first could also be simulated
 		if !stepproof.Check(t, prove, generate.Miter(bits).Shuffled(1)) {
 			t.Errorf("the miter of %d bits has no proof", bits)

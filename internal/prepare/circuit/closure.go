@@ -36,6 +36,8 @@ type closure struct {
 	merges  int
 	work    int          // literals that may still be visited
 	lemmas  *cnf.Clauses // nil unless a proof is wanted
+	// sweepWork is the most that a sweep may take.
+	sweepWork int
 
 	clauses []clause
 	negated []literal
@@ -50,7 +52,7 @@ type closure struct {
 // newClosure loads a formula, and merges what its units and binary clauses state.
 func newClosure(f, lemmas *cnf.Clauses) *closure {
 	c := &closure{
-		lemmas: lemmas,
+		lemmas: lemmas, sweepWork: mostWork,
 		equals: make([]literal, f.Variables+1), first: make([]int32, f.Variables+1), used: make([]int32, f.Variables+1),
 		clauses: make([]clause, f.Len()), negated: make([]literal, 0, f.Literals()), uses: make([]use, 0, f.Literals()),
 		table: make([]int32, 2<<bits.Len(uint(f.Len()))), work: 10000 + 30*f.Literals(),

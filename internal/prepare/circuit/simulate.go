@@ -109,6 +109,8 @@ func (s *simulation) search(words int) (model []bool) {
 	return nil
 }
 
+func (s *simulation) cost() int { return s.blocks * s.blockCost }
+
 // foundNone is true once every input has been tried in vain.
 func (s *simulation) foundNone() bool { return s.blocks > 0 && s.next == s.blocks }
 

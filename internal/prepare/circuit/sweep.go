@@ -47,7 +47,7 @@ func (c *closure) sweep(wanted int) bool {
 		for v := int32(len(c.equals) - 1); v > 0; v-- {
 			pending = append(pending, v)
 		}
-		for len(pending) > 0 && !c.refuted && s.solver.work < min(mostWork, startWork+mostWork*(c.merges-start)/wanted) {
+		for len(pending) > 0 && !c.refuted && s.solver.work < min(c.sweepWork, startWork+mostWork*(c.merges-start)/wanted) {
 			v := pending[len(pending)-1]
 			if pending = pending[:len(pending)-1]; c.find(2*v) != 2*v {
 				continue
