@@ -34,6 +34,11 @@ func newAssignment(set *clauseset.Set) *assignment {
 
 func (a *assignment) isFree(literal int32) bool { return !a.holds[literal] && !a.holds[literal^1] }
 
+// matters reports whether a literal is free, and its variable in a clause that is not true yet.
+func (a *assignment) matters(literal int32) bool {
+	return a.isFree(literal) && a.uses[literal]+a.uses[literal^1] > 0
+}
+
 // settle makes a free literal true, then what that forces, and then the literals whose
 // negation no clause needs any more. It reports false on a conflict.
 func (a *assignment) settle(literal int32) bool {

@@ -24,7 +24,11 @@ func newBudget(spent, ceiling, literals, variables int) budget {
 
 func (b *budget) reward(moved int) { b.limit = min(b.ceiling, b.limit+moved*b.perVariable) }
 
-// A proof of sorting takes far more to check than to write, so that has a limit of its own.
-const workPerRow = 200 // of a comparison
+// A proof of sorting takes far more to write down and check than to find, so it has a limit of
+// its own, in visits to clauses. The weights keep it within some tens of megabytes.
+const (
+	workPerPair = 50   // of a witness
+	workPerRow  = 2000 // of a comparison
+)
 
-func checkLimit(literals int) int { return 6*baseWork + 100*literals }
+func proofLimit(literals int) int { return 6*baseWork + 100*literals }

@@ -22,8 +22,8 @@ type fixer struct {
 	refuted bool
 }
 
-// fix returns literals that can all be true at once if there is a model at all.
-func fix(g *group, lemmas *cnf.Clauses, limit int) (units []int32, refuted bool, work int) {
+// fix finds values that some model has, if there is a model at all.
+func fix(g *group, lemmas *cnf.Clauses, limit int) *fixer {
 	x := &fixer{group: g, values: newAssignment(g.set), lemmas: lemmas, broken: make([]bool, len(g.generators))}
 	for _, l := range g.flipped {
 		x.fix(l, []int32{l ^ 1})
@@ -36,7 +36,23 @@ func fix(g *group, lemmas *cnf.Clauses, limit int) (units []int32, refuted bool,
 			}
 		}
 	}
-	return x.values.trail, x.refuted, x.values.work
+	return x
+}
+
+// remaining returns the known symmetries of the clauses that the values leave.
+func (x *fixer) remaining() *group {
+	g := newGroup(x.set, x.order)
+	for i, p := range x.generators {
+		if p = x.narrowed(p); !x.broken[i] && len(p) > 0 {
+			g.add(p)
+		}
+	}
+	return g
+}
+
+// narrowed is an unbroken symmetry without the variables that are settled or in no clause any more.
+func (x *fixer) narrowed(p permutation) permutation {
+	return slices.DeleteFunc(slices.Clone(p), func(m clauseset.Move) bool { return !x.values.matters(m.From) })
 }
 
 type candidate struct {
@@ -62,7 +78,7 @@ func (x *fixer) candidates(limit int) (found []candidate) {
 	for _, first := range x.order {
 		for _, l := range [2]int32{first, first ^ 1} {
 			size := sizes[reached.find(l)]
-			if sizes[reached.find(l)] = 0; size < 2 || !x.values.isFree(l) || x.values.work > limit {
+			if sizes[reached.find(l)] = 0; size < 2 || !x.values.matters(l) || x.values.work > limit {
 				continue
 			}
 			if others := x.clauseWithin(reached, l); others != nil {
@@ -114,7 +130,7 @@ func (x *fixer) probe(literal int32) int {
 
 // fix makes a literal true, if unbroken generators still lead from it to the others of its clause.
 func (x *fixer) fix(literal int32, others []int32) {
-	if x.refuted || !x.values.isFree(literal) {
+	if x.refuted || !x.values.matters(literal) {
 		return
 	}
 	routes := x.routes(literal, others)
@@ -182,7 +198,7 @@ func (x *fixer) prove(routes map[int32]*route, literal int32, others []int32) {
 		return r.whole
 	}
 	for _, other := range others {
-		moves := slices.DeleteFunc(slices.Clone(leadTo(other)), func(m clauseset.Move) bool { return !x.values.isFree(m.From) })
+		moves := x.narrowed(leadTo(other))
 		x.values.work += 8 * len(moves)
 		x.lemmas.AddWitnessed(moves.witness(), slices.Compact([]int32{clauseset.ToDIMACS(literal), -clauseset.ToDIMACS(other)})...)
 	}

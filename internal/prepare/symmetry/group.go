@@ -36,17 +36,25 @@ func findGroup(set *clauseset.Set, limit int, choosy bool) (g *group, work int) 
 	if len(found) == 0 || choosy && !substantial(s.reached.mobile(c.order), used) {
 		return nil, p.work
 	}
-	g = &group{set: set, order: c.order, movers: make([][]int32, set.Literals/2)}
+	g = newGroup(set, c.order)
 	for _, flip := range flips {
 		g.flipped = append(g.flipped, flip[0].From)
 	}
-	for i, moves := range found {
-		g.generators = append(g.generators, permutationOf(moves))
-		for _, m := range moves {
-			g.movers[m.From/2] = append(g.movers[m.From/2], int32(i))
-		}
+	for _, moves := range found {
+		g.add(permutationOf(moves))
 	}
 	return g, p.work
+}
+
+func newGroup(set *clauseset.Set, order []int32) *group {
+	return &group{set: set, order: order, movers: make([][]int32, set.Literals/2)}
+}
+
+func (g *group) add(p permutation) {
+	for _, m := range p {
+		g.movers[m.From/2] = append(g.movers[m.From/2], int32(len(g.generators)))
+	}
+	g.generators = append(g.generators, p)
 }
 
 // substantial reports whether symmetry is worth a run of its own. A variable is mobile

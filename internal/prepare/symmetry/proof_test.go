@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/prepare/symmetry/clauseset"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 	"satfolio/internal/testkit/stepproof"
@@ -94,4 +95,32 @@ func TestProofsOfRandomFormulasAreAccepted(t *testing.T) {
 		}, barelyUnsatisfiable(seed))
 	}
 	reached.require(t, formulas/100)
+}
+
+// With much work spent on the first search, the symmetries that outlast the fixing serve for sorting.
+func TestProofHoldsWithoutASecondSearch(t *testing.T) {
+	for seed := range uint64(4) {
+		f := generate.Bins(9, 4, 2).Shuffled(seed)
+		_, oneSearch := findGroup(clauseset.Of(testkit.Clauses(f)), workLimit(0), true)
+		stepproof.Check(t, func(f, lemmas *cnf.Clauses) (changed, proved bool) {
+			o := prepare(f, lemmas, oneSearch)
+			if o.searches != 1 || o.units == 0 || o.matrices == 0 {
+				t.Errorf("went another way: %+v", o)
+			}
+			return true, true
+		}, f)
+	}
+}
+
+func TestOnlyPartOfAWideMatrixIsSorted(t *testing.T) {
+	const columns = 400
+	f := testkit.Clauses(generate.GraphColouring(generate.Graph{Vertices: 1}, columns))
+	g, _ := findGroup(clauseset.Of(f), workLimit(0), true)
+	lemmas := &cnf.Clauses{}
+	sortColumns(g, f, lemmas, workLimit(0))
+	var proof bytes.Buffer
+	testkit.Must(t, cnf.WriteStepProof(&proof, f, lemmas, f))
+	if f.Len() < columns || proof.Len() > 40<<20 {
+		t.Errorf("%d clauses, with a proof of %d bytes", f.Len(), proof.Len())
+	}
 }

@@ -54,19 +54,24 @@ func sortColumns(g *group, f, lemmas *cnf.Clauses, limit int) (matrices int) {
 			}
 		}
 	}
-	for allowance := checkLimit(g.set.Size()); s.work < limit; matrices++ {
+	for allowance := proofLimit(g.set.Size()); s.work < limit; matrices++ {
 		path, wide := s.next()
-		for len(path) > 0 && s.checkWork(path) > allowance {
+		if len(path) == 0 {
+			break
+		}
+		cost, rows := s.proofCost(path[0]), min(compared, len(path[0].literals)/2+1)
+		for len(path) > 0 && cost(len(path)+1, rows) > allowance {
 			path = path[:len(path)-1]
 		}
 		if len(path) == 0 {
 			break
 		}
-		cost := s.checkWork(path)
-		if allowance -= cost; allowance < 2*cost {
-			wide = math.MaxInt // no turns can follow, so this matrix gets all its rows
+		if 3*cost(len(path)+1, rows) > allowance {
+			wide = math.MaxInt // few turns could follow, so this matrix gets all its rows
 		}
-		s.take(path, wide).sort(f, lemmas)
+		m := s.take(path, wide)
+		m.sort(f, lemmas)
+		allowance -= cost(len(m.columns), len(m.columns[0]))
 	}
 	return matrices
 }
@@ -116,13 +121,16 @@ func (s *sorter) take(path []*swap, wide int) matrix {
 	return m
 }
 
-// checkWork estimates what it takes to check the proof for a path: a lemma for each two
-// columns, with a comparison of its own and a witness that moves the columns between them.
-func (s *sorter) checkWork(path []*swap) int {
-	moved, n := 0, len(path)+1
-	for _, m := range path[0].permutation {
-		moved += 1 + occurrences(s.set, m.From)
+// proofCost estimates the proof for a matrix with swaps like this one. Each two columns take
+// a comparison, and a witness that moves the columns between them.
+func (s *sorter) proofCost(w *swap) func(columns, rows int) int {
+	moved := 0
+	for _, m := range w.permutation {
+		moved += workPerPair + occurrences(s.set, m.From)
 	}
-	s.work += len(path[0].permutation)
-	return n*n*n*moved/12 + n*n*workPerRow*min(compared, len(path[0].literals)/2)
+	s.work += len(w.permutation)
+	return func(columns, rows int) int {
+		cost := float64(columns*columns) * (float64(columns)*float64(moved+2*rows*workPerPair)/12 + float64(rows*workPerRow)/2)
+		return int(min(cost, 1<<60))
+	}
 }

@@ -55,35 +55,39 @@ func prepare(f, lemmas *cnf.Clauses, limit int) (o outcome) {
 	if max(f.Literals(), f.Variables) > largest || f.Literals() > screenAbove && !mayBeSymmetric(f) {
 		return o
 	}
+	var g *group
 	for {
 		set := clauseset.Of(f)
 		if set == nil {
 			return o
 		}
-		g, work := findGroup(set, limit, o.searches == 0)
+		var work int
+		g, work = findGroup(set, limit, o.searches == 0)
 		if o.searches, o.work = o.searches+1, o.work+work+startingWork*f.Literals(); g == nil {
 			return o
 		}
-		var units []int32
-		if o.work < limit {
-			units, o.refuted, work = fix(g, lemmas, limit-o.work)
-			o.parityFlips, o.units, o.work = o.parityFlips+len(g.flipped), o.units+len(units), o.work+work
+		x := fix(g, lemmas, limit/2)
+		units := x.values.trail
+		o.parityFlips, o.units, o.work = o.parityFlips+len(g.flipped), o.units+len(units), o.work+x.values.work
+		if o.refuted = x.refuted; o.refuted {
+			*f = cnf.Clauses{Variables: f.Variables}
+			f.Add()
+			return o
 		}
 		for _, l := range units {
 			f.Add(clauseset.ToDIMACS(l))
 		}
-		switch {
-		case o.refuted:
-			*f = cnf.Clauses{Variables: f.Variables}
-			f.Add()
-		case len(units) > 0:
-			continue
-		case lemmas != nil:
-			o.matrices = sortColumns(g, f, lemmas, limit)
-		default:
-			breakSymmetries(f, g.order, g.generators)
-			o.generators = len(g.generators)
+		// What is left may have new symmetry, but that is seldom worth a long search.
+		if len(units) == 0 || o.work > min(limit, baseWork) {
+			g = x.remaining()
+			break
 		}
-		return o
 	}
+	if lemmas != nil {
+		o.matrices = sortColumns(g, f, lemmas, limit/2)
+	} else {
+		breakSymmetries(f, g.order, g.generators)
+		o.generators = len(g.generators)
+	}
+	return o
 }

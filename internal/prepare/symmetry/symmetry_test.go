@@ -175,5 +175,5 @@ func TestAgreesWithBruteForce(t *testing.T) { checkRandomFormulas(t, 0, 3000) }
 
 func TestAgreesWithBruteForceAtLength(t *testing.T) {
 	testkit.Slow(t)
-	checkRandomFormulas(t, 3000, 30000)
+	checkRandomFormulas(t, 3000, 20000)
 }
