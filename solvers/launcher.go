@@ -18,7 +18,8 @@ type RunOptions struct {
 	// Proof is the path of a file for a DRAT proof.
 	Proof string
 	// DSR lets the proof have steps of substitution redundancy too.
-	DSR       bool
+	DSR bool
+
 	MaxMemory int64
 	MaxOutput int64
 	// MaxProof is in bytes. Whatever it is, a proof may not outgrow the room left on its disk.

@@ -50,6 +50,7 @@ func (p *Process) verdict() (Status, error) {
 	return Failed, fmt.Errorf("it ended with exit code %d and no answer%s", p.exit.ExitStatus(), lastWords)
 }
 
+// stepRefutes is only for built-in steps: any other must exit with 0.
 func (p *Process) stepRefutes() bool {
 	return p.solver.Path == "" && p.exit.ExitStatus() == exitRefuted
 }
