@@ -226,13 +226,15 @@ func TestDecidesCircuits(t *testing.T) {
 
 func TestInputsAreFoundInAnyNumbering(t *testing.T) {
 	// The gate's output is the busiest variable, so it is first taken for an input.
-	gate := generate.Formula{Variables: 4}
-	gate.Clauses = [][]int{{4, -1, -2, -3}, {-4, 1}, {-4, 2}, {-4, 3}}
-	for i := range 9 {
-		gate.Variables++
-		gate.AddXOR(false, 4, 1+i%3, gate.Variables)
+	const fanIn, output = laneBits + 1, laneBits + 2
+	gate := generate.Formula{Variables: output + 2*fanIn, Clauses: [][]int{{output}}}
+	for input := 1; input <= fanIn; input++ {
+		gate.Clauses[0] = append(gate.Clauses[0], -input)
+		gate.Clauses = append(gate.Clauses, []int{-output, input})
+		gate.AddXOR(false, output, input, output+input)
+		gate.AddXOR(true, output, input, output+fanIn+input)
 	}
-	for inputs, f := range map[int]generate.Formula{24: generate.Miter(12), 3: gate} {
+	for inputs, f := range map[int]generate.Formula{24: generate.Miter(12), fanIn: gate} {
 		for seed := range uint64(3) {
 			if k := newClosure(testkit.Clauses(f.Shuffled(seed)), nil).fewestInputs(); k == nil || len(k.inputs) != inputs {
 				t.Errorf("seed %d: want %d inputs, got %.99v", seed, inputs, k)

@@ -46,7 +46,9 @@ func (c *closure) fewestInputs() (best *circuit) {
 			order, occurrences[root] = append(order, root), -occurrences[root]
 		}
 	}
-	best = c.define(order)
+	if best = c.define(order); best != nil && len(best.inputs) <= laneBits {
+		return best // fewer would be no quicker
+	}
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(int(occurrences[a]-occurrences[b]), int(a-b)) })
 	order = slices.Concat(c.neverDefined(order), order)
 	first := c.define(order)
