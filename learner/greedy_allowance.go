@@ -109,7 +109,7 @@ func (p *greedyPlan) account(progress Progress) forecast.Account {
 	case first.Finished:
 		a.Alone = first.Seconds
 	case !first.Failed:
-		a.Alone = min(p.forecast.Needs(incumbent, first.Seconds, winner, seconds), 2*p.task.Limit)
+		a.Alone = p.forecast.Costs(incumbent, first.Seconds, winner, seconds)
 	}
 	return a
 }

@@ -12,7 +12,8 @@ import "math"
 type scene struct {
 	row
 	// level is the time of a member whose slowness is 0, and shift how much harder the new job is.
-	level, shift float64
+	level normal
+	shift float64
 }
 
 const (
@@ -30,9 +31,9 @@ func difficultyOf(level float64) int {
 func (f *Forecast) imagine() {
 	f.cases = make([]scene, difficulties, difficulties+caseCount+caseCount/4)
 	for d := range f.cases {
-		f.cases[d] = scene{row: row{weight: f.unknownWeight / difficulties}, level: easiest + difficultyStep*float64(d)}
+		f.cases[d].weight, f.cases[d].level = f.unknownWeight/difficulties, normal{easiest + difficultyStep*float64(d), difficultyStep * difficultyStep / 12}
 	}
-	levels := make([]float64, len(f.near))
+	levels := make([]normal, len(f.near))
 	for i, r := range f.near {
 		switch levels[i] = f.levelOf(r); {
 		case i < caseCount/4: // a like job differs mostly for all members alike
@@ -41,7 +42,7 @@ func (f *Forecast) imagine() {
 		case i < caseCount:
 			f.cases = append(f.cases, scene{r, levels[i], 0})
 		default:
-			f.cases[difficultyOf(levels[i])].weight += r.weight
+			f.cases[difficultyOf(levels[i].mean)].weight += r.weight
 		}
 	}
 	for _, c := range f.cases {
@@ -56,26 +57,16 @@ func (f *Forecast) imagine() {
 	f.times = append(f.times, f.task.Limit)
 }
 
-// levelOf is a past job's difficulty. If no generalist finished it, all that is known is that it lies beyond their runs.
-func (f *Forecast) levelOf(r row) float64 {
-	var seen evidence
-	level := math.Inf(-1)
-	for i := range r.outcomes {
-		o := &r.outcomes[i]
-		switch s := f.generalist(o); {
-		case o.finished && s >= 0:
-			seen.add(o.time-f.local.slowness[s].at(f.hardness(o.time)), 1)
-		case o.finished, r.solved && s >= 0 && !o.failed:
-			level = max(level, o.time+trick)
-		case s >= 0 && !o.failed:
-			level = max(level, min(o.time+beyond, medianPast(o.time, f.usual, f.tail*f.deviation))-hope*f.Stuck*f.Stuck)
+// levelOf is a past job's difficulty. One that only a specialist finished is taken to be much harder for the others.
+func (f *Forecast) levelOf(r row) normal {
+	level := f.local.levelOf(r.runs, nil)
+	for _, o := range r.outcomes {
+		if o.finished && !r.isFinished() {
+			level.mean = max(level.mean, o.time+trick)
 		}
 	}
-	switch {
-	case seen.weight > 0:
-		return seen.mean(0, 0)
-	case math.IsInf(level, -1):
-		return r.limit
+	if !r.solved {
+		level.mean -= f.Stuck * f.Stuck * max(0, level.mean-(r.limit-hope))
 	}
 	return level
 }
@@ -90,7 +81,7 @@ func (f *Forecast) trickTime(s int, level float64) float64 {
 }
 
 // promiseOf is the chance that a specialist has the trick: its wins on like jobs, over its chances to win.
-func (f *Forecast) promiseOf(s int, levels []float64) float64 {
+func (f *Forecast) promiseOf(s int, levels []normal) float64 {
 	solver := f.task.Solvers[s]
 	if !solver.Specialist {
 		return 1
@@ -99,12 +90,12 @@ func (f *Forecast) promiseOf(s int, levels []float64) float64 {
 	for i, r := range f.near {
 		switch o := r.outcomeOf(f.arms[s]); {
 		case o == nil, solver.Changed && o.change == 0:
-		case o.finished && (r.anchor == nil || o.time < r.anchor.time):
+		case o.finished && (!r.isFinished() || o.time < r.runs[0].time):
 			wins.add(1, r.weight)
 		case o.finished || o.failed:
 			wins.add(0, r.weight)
 		default:
-			wins.add(0, r.weight*logistic((o.time-f.trickTime(s, levels[i]))/trickSpread))
+			wins.add(0, r.weight*logistic((o.time-f.trickTime(s, levels[i].mean))/trickSpread))
 		}
 	}
 	return wins.mean(solver.Promise, promisePrior)
@@ -116,7 +107,7 @@ func (f *Forecast) finest() float64 {
 	var byLevel [difficulties]float64
 	total := 0.0
 	for _, c := range f.cases {
-		byLevel[difficultyOf(min(c.level, octaves(f.task.Limit)))] += c.weight
+		byLevel[difficultyOf(min(c.level.mean, octaves(f.task.Limit)))] += c.weight
 		total += c.weight
 	}
 	d := 0
@@ -133,22 +124,11 @@ type belief struct {
 }
 
 func (f *Forecast) beliefOf(s int, c scene) belief {
-	solver, spread := f.task.Solvers[s], f.local.pooled
-	if c.anchor != nil && c.anchored != s {
-		spread = f.local.spread(s, c.anchored)
-	} else if c.anchor == nil && c.pastJob != nil && c.solved { // a trick says little of what others need
-		spread = max(spread, trickSpread)
-	}
-	b := belief{chance: 1, time: c.level + f.local.slowness[s].at(f.hardness(c.level)), noise: unseenNoise * spread}
-	if c.anchor != nil {
-		b.time = c.anchor.time + f.gap(f.local, s, c.anchored, c.anchor.time, spread)
-	} else if c.pastJob != nil && !c.solved { // the standings say little of a kind on which their best fail
-		b.time -= max(0, b.time-c.level) * f.Stuck * f.Stuck
-	}
-	hardness := f.hardness(c.level)
-	b.time -= f.optimism * math.Sqrt(f.general.doubts[s].between(hardness, hardness))
+	solver, expected, hardness := f.task.Solvers[s], f.local.expect(s, c.level), f.hardness(c.level.mean)
+	spread, doubt := expected.spread(), math.Sqrt(f.general.members[s].doubt.between(hardness, hardness))
+	b := belief{chance: 1, time: expected.mean - f.optimism*doubt, noise: unseenNoise * spread}
 	if solver.Specialist {
-		b, spread = belief{chance: f.promise[s], time: f.trickTime(s, c.level), noise: trickSpread}, trickSpread
+		b, spread = belief{chance: f.promise[s], time: f.trickTime(s, c.level.mean), noise: trickSpread}, trickSpread
 	}
 	if c.pastJob == nil {
 		return b

@@ -8,28 +8,30 @@ const (
 	neighbourCount = 100 // jobs that have any weight
 	caseCount      = 40  // those of them that are cases of their own
 	falloff        = 1.4 // the power by which weight falls with rank, so that a small family is heard
-	recency        = 0.1 // the most that age adds to a distance, which follows drift
+	halfLife       = 150 // the jobs after which one counts half in the standings, which follows drift
+	recency        = 0.1 // the most that age adds to a distance
 )
 
-// What pairs say. Times are in octaves.
+// What runs say. Times are in octaves.
 const (
-	reputeWorth  = 0.6 // the octaves that a point of repute stands for, until there is a pair
-	strangeness  = 3.5 // without a favourite, members differ at least as if jobs differed by this
-	kinship      = 0.6 // the part of a spread that is left between the modes of one program
-	spreadPrior  = 10  // the pairs that the guess at a spread is worth
-	slopeDoubt   = 0.6 // how far a member's slope may be off, as a part of how far its slowness may be
-	kinDoubt     = 0.3 // and how far a mode may lie from its solver
-	easyDiscount = 0.3 // octaves of weight lost per octave that a job is easy: a quick start must not pass for speed
+	reputeWorth  = 0.6  // the octaves that a point of repute stands for, until there is a run
+	strangeness  = 3.5  // without a favourite, members differ at least as if jobs differed by this
+	leastSpread  = 0.38 // and however alike the jobs are, nobody knows the members better than this
+	kinNoise     = 0.35 // the part of a pair's noise that is the favourite's, or that of one of its modes
+	noisePrior   = 2.8  // the information that the guess at a noise is worth
+	slopeDoubt   = 0.68 // how far a member's slope may be off, as a part of how far its slowness may be
+	kinDoubt     = 0.45 // and how far a mode may lie from its solver
+	easyDiscount = 0.3  // octaves of weight lost per octave that a job is easy: a quick start must not pass for speed
 )
 
 // What may happen on a new job.
 const (
-	seenNoise, unseenNoise = 0.5, 0.85 // the part of a spread that is left of a time that was seen on a like job, and of one that was not
-	mostSurprises          = 0.22      // the share of runs that lie far outside their noise, among very mixed jobs
-	beyond                 = 2.0       // how far past the longest run an unsolved job may be taken to lie
-	hope                   = 3.0       // and how much nearer if all like jobs are unsolved, as there is then nothing to lose
-	trick, trickSpread     = 3.0, 2.0  // how much quicker a specialist is when it has the trick
-	promisePrior           = 0.7       // the weight of its promise beside the neighbours
+	seenNoise, unseenNoise = 0.4, 0.9 // the part of a spread that is left of a time that was seen on a like job, and of one that was not
+	mostSurprises          = 0.22     // the share of runs that lie far outside their noise, among very mixed jobs
+	beyond                 = 2.0      // how far past its limit an unsolved job is taken to lie, where a rough time will do
+	hope                   = 1.0      // how far within its limit it is taken to lie if all like jobs are unsolved, as there is then nothing to lose
+	trick, trickSpread     = 3.0, 2.0 // how much quicker a specialist is when it has the trick
+	promisePrior           = 0.7      // the weight of its promise beside the neighbours
 )
 
 // temper is what differs between one tool's formulas, where the user has a favourite, and a competition's.
@@ -40,10 +42,9 @@ type temper struct {
 	doubt         float64 // a member's slowness may be off by so many spreads, before any pair
 	localDoubt    float64 // and on like jobs it may differ by so many from that on all
 	optimism      float64 // the deviations by which a member gets the benefit of that doubt, so that it is tried
-	tail          float64 // how far hard jobs scatter, as a part of what all jobs do
 }
 
 var (
-	withFavourite    = temper{unknownWeight: 0.1, shift: 0.35, spreadShare: 0.3, doubt: 1.7, localDoubt: 1, optimism: 0.85, tail: 0.5}
-	withoutFavourite = temper{unknownWeight: 0.2, shift: 0.6, spreadShare: 0.4, doubt: 1.2, localDoubt: 2, tail: 2}
+	withFavourite    = temper{unknownWeight: 0.08, shift: 0.35, spreadShare: 0.25, doubt: 1.4, localDoubt: 1, optimism: 0.6}
+	withoutFavourite = temper{unknownWeight: 0.2, shift: 0.6, spreadShare: 0.4, doubt: 1.2, localDoubt: 2}
 )

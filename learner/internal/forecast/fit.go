@@ -7,116 +7,181 @@ import (
 	"slices"
 )
 
-// rounds of the fit are few, since every forecast makes two fits.
+// rounds of the fit are few, since nearly every forecast makes one.
 const rounds = 8
 
-// score is what the runs say of one member's slowness in one round.
-type score struct {
-	pull line
-	// told is the information in the runs. stiff is at least that, and keeps a step from overshooting.
-	told, stiff matrix
+// fitted are the standings on all jobs, which serve until a few more have been learned.
+type fitted struct {
+	*standings
+	solvers []Solver
+	staleAt int
 }
 
-func (s *score) add(hardness, pull, told, stiff float64) {
-	s.pull.add(hardness, pull)
-	s.told.add(hardness, told)
-	s.stiff.add(hardness, stiff)
+func (h *History) generalFor(f *Forecast) *standings {
+	alike := func(a, b Solver) bool {
+		a.Promise, a.Changed = b.Promise, b.Changed
+		return a == b
+	}
+	if h.learned >= h.fitted.staleAt || !slices.EqualFunc(h.fitted.solvers, f.task.Solvers, alike) {
+		samples := make([]sample, len(h.jobs))
+		for i, job := range h.jobs {
+			samples[i] = f.sampleOf(job, math.Exp2(-float64(h.learned-job.number)/halfLife))
+		}
+		h.fitted = fitted{f.fit(samples, f.reputed(), f.doubt), f.task.Solvers, h.learned + 1 + min(len(h.jobs)/16, 32)}
+	}
+	return h.fitted.standings
 }
 
-// fit improves earlier standings, whose slownesses may be off by so many spreads. The favourite stays put.
-func (f *Forecast) fit(rows []row, anchored []evidence, prior *standings, doubt float64) *standings {
-	s := newStandings(prior.solvers, prior.pooled)
-	copy(s.slowness, prior.slowness)
-	pairs := f.pairsIn(rows, prior, s)
-	expected := slices.Clone(s.spreads)
-	scores, widths := make([]score, len(s.slowness)), make([]evidence, len(expected))
-	for range min(rounds, 1+rounds*len(pairs)) {
-		clear(scores)
-		clear(widths)
-		for _, p := range pairs {
-			f.scorePair(s, p, scores, &widths[p.match])
-		}
-		f.scoreAnchors(s, anchored, scores)
-		var all evidence
-		for m, width := range widths {
-			all.sum, all.weight = all.sum+width.sum/expected[m], all.weight+width.weight
-		}
-		s.pooled = max(prior.pooled*all.mean(1, spreadPrior), leastNoise/2)
-		for m, width := range widths {
-			s.spreads[m] = width.mean(expected[m]*s.pooled/prior.pooled, spreadPrior)
-		}
-		for m, score := range scores {
-			if m == f.task.Favourite {
-				continue
+// reputed returns the standings before any run.
+func (f *Forecast) reputed() *standings {
+	s := &standings{f.yardstick, normal{f.usual, f.scatter}, make([]standing, len(f.arms))}
+	spread, favourite := f.spreadShare*f.diversity, f.task.Favourite
+	for m, solver := range f.task.Solvers {
+		repute, share := solver.Repute, 0.5
+		if favourite >= 0 {
+			if repute, share = repute-f.task.Solvers[favourite].Repute, 1-kinNoise; f.heads[m] == favourite {
+				share = kinNoise
 			}
-			usual, width := prior.slowness[m], doubt*f.spreadShare*f.diversity
-			if head := f.heads[m]; head != m { // a mode goes with its solver
-				usual, width = usual.plus(s.slowness[head].minus(prior.slowness[head])), width*kinDoubt
-			}
-			belief := matrix{middle: 1 / (width * width), slope: 1 / (width * width * slopeDoubt * slopeDoubt)}
-			pull := score.pull.plus(belief.times(usual.minus(s.slowness[m])))
-			s.slowness[m] = s.slowness[m].plus(belief.plus(score.stiff).inverse().times(pull))
-			s.doubts[m] = belief.plus(score.told).inverse()
 		}
+		s.members[m] = standing{slowness: line{middle: -reputeWorth * repute}, noise: share * logisticVariance * spread * spread}
 	}
 	return s
 }
 
-func (f *Forecast) scorePair(s *standings, p pair, scores []score, width *evidence) {
-	spread := s.spreads[p.match]
-	z := (p.gap - f.gap(s, p.member, p.anchor, p.time, spread)) / spread
-	below := logistic(z)
-	pull, information := 2*below-1, 1.0/3
-	if p.finished { // a cut run cannot tell a wide spread from a slow member
-		width.add(spread*(1+(min(z*(2*below-1), 5)-1)/1.43), p.weight)
-	} else {
-		pull, information = below, informationBelow(below)
+// fit improves earlier standings, whose slownesses may be off by so many spreads. The favourite stays put.
+func (f *Forecast) fit(samples []sample, prior *standings, doubt float64) *standings {
+	members := len(prior.members)
+	s := &standings{prior.yardstick, prior.levels, slices.Clone(prior.members)}
+	r := round{standings: s, prior: prior, steps: newEquations(1 + 2*members), told: make([]matrix, members), noises: make([]evidence, members)}
+	for i := range rounds {
+		for _, job := range samples {
+			r.score(job)
+		}
+		for m, head := range f.heads {
+			width := doubt * max(leastSpread, f.spreadShare*f.diversity)
+			if m == f.task.Favourite {
+				width = 1e-4
+			}
+			r.recall(m, head, width)
+		}
+		r.moveSlowness()
+		if i >= rounds/4 { // until then, a slowness that is still far off would pass for noise
+			r.moveNoise()
+		}
+		r.clear()
 	}
-	pull, information = p.weight*pull/spread, p.weight*information/(spread*spread)
-	stiff := max(information, math.Abs(pull)/spread/2)
-	if p.member != f.task.Favourite && p.anchor != f.task.Favourite {
-		stiff *= 2 // each side moves half the way, as the other moves too
-	}
-	scores[p.member].add(f.hardness(p.time), pull, information, stiff)
-	scores[p.anchor].add(f.hardness(p.time), -pull, information, stiff)
+	return s
 }
 
-// scoreAnchors compares members by their own times on different jobs. That is far noisier than a pair, but free.
-func (f *Forecast) scoreAnchors(s *standings, anchored []evidence, scores []score) {
-	hardness := f.hardness(f.usual)
-	var typical evidence
-	for m, own := range anchored {
-		typical.sum, typical.weight = typical.sum+own.sum-own.weight*s.slowness[m].at(hardness), typical.weight+own.weight
-	}
-	for m, own := range anchored {
-		if own.weight > 0 {
-			information := own.weight / (f.deviation * f.deviation)
-			told := information * (1 - own.weight/typical.weight)
-			scores[m].add(hardness, information*(own.mean(0, 0)-s.slowness[m].at(hardness)-typical.mean(0, 0)), told, told)
+// round gathers what the samples say against some standings, and then moves those.
+type round struct {
+	*standings
+	prior *standings
+	// steps are those of the mean level and of each member's line. They are taken together, since runs only ever show their sums and differences.
+	steps equations
+	told  []matrix // by member, the information on its line
+	// These are for the logarithms of the variances: the sum is the slope of the log-likelihood, and the weight is the information.
+	variance evidence
+	noises   []evidence
+	// louder is the logarithm of how much all noises have grown together.
+	louder float64
+	// throughLevel is scratch for score.
+	throughLevel []term
+}
+
+// The unknowns of the steps.
+const meanLevel = 0
+
+func middleOf(member int) int { return 1 + 2*member }
+func slopeOf(member int) int  { return 2 + 2*member }
+
+func (r *round) clear() {
+	r.steps.clear()
+	clear(r.told)
+	clear(r.noises)
+	r.variance = evidence{}
+}
+
+func (r *round) score(job sample) {
+	precision := 1 / r.levels.variance
+	r.throughLevel = append(r.throughLevel[:0], term{meanLevel, -precision})
+	r.steps.add(job.weight*precision, 0, term{meanLevel, 1})
+	hardness := r.hardness(r.levelOf(job.runs, nil).mean)
+	level := r.levelOf(job.runs, func(run sighting, others normal, found surprise) {
+		m, expected, stretch, told := run.member, r.expect(run.member, others), r.stretch(run.member), found.information
+		if !run.finished {
+			told = 3 * informationBelow(found.pull*expected.spread()) / expected.variance
 		}
+		r.told[m].add(hardness, job.weight*told)
+		// This is what the run would tell if the level were known.
+		alone := told / (1 - told*stretch*stretch*others.variance)
+		r.steps.add(job.weight*alone, 0, term{middleOf(m), 1}, term{slopeOf(m), hardness})
+		r.steps.add(0, job.weight*found.pull, term{middleOf(m), 1}, term{slopeOf(m), r.hardness(others.mean)})
+		r.throughLevel = append(r.throughLevel, term{middleOf(m), alone * stretch}, term{slopeOf(m), alone * stretch * hardness})
+		precision += alone * stretch * stretch
+
+		// A steeper line and more noise both widen what is expected.
+		widen, onWidth := job.weight*found.widen, job.weight*told/expected.variance/2
+		bySlope, noise := 2*stretch*others.variance/r.deviation, r.members[m].noise
+		r.steps.add(1.5*onWidth, widen, term{slopeOf(m), bySlope})
+		r.told[m].slope += onWidth * bySlope * bySlope
+		r.noises[m].gain(widen*noise, onWidth*noise*noise)
+	})
+	// The level is not known, and so takes its part of the information.
+	r.steps.add(-job.weight/precision, 0, r.throughLevel...)
+	gap, known := level.mean-r.levels.mean, 1-level.variance/r.levels.variance
+	r.steps.add(0, job.weight*gap/r.levels.variance, term{meanLevel, 1})
+	r.variance.gain(job.weight*(gap*gap/r.levels.variance-known)/2, job.weight*known*known/2)
+}
+
+// recall pulls a member back toward the prior, from which it may be off by some width. A mode goes with its solver, the head.
+func (r *round) recall(m, head int, width float64) {
+	moved, middle, slope := r.members[m].slowness.minus(r.prior.members[m].slowness), []term{{middleOf(m), 1}, {middleOf(head), -1}}, []term{{slopeOf(m), 1}, {slopeOf(head), -1}}
+	if head == m {
+		middle, slope = middle[:1], slope[:1]
+	} else {
+		moved, width = moved.minus(r.members[head].slowness.minus(r.prior.members[head].slowness)), width*kinDoubt
+	}
+	belief := matrix{middle: 1 / (width * width), slope: 1 / (width * width * slopeDoubt * slopeDoubt)}
+	r.steps.add(belief.middle, -belief.middle*moved.middle, middle...)
+	r.steps.add(belief.slope, -belief.slope*moved.slope, slope...)
+	r.members[m].doubt = belief.plus(r.told[m]).inverse()
+}
+
+func (r *round) moveSlowness() {
+	usual := r.prior.levels
+	r.steps.add(1/usual.variance, (usual.mean-r.levels.mean)/usual.variance, term{meanLevel, 1})
+	steps := r.steps.solve()
+	r.levels.mean += steps[meanLevel]
+	for m := range r.members {
+		slowness := &r.members[m].slowness
+		slowness.middle += steps[middleOf(m)]
+		// Whatever the runs say, a harder job takes longer.
+		slowness.slope = max(-0.6*r.deviation, min(slowness.slope+steps[slopeOf(m)], 1.5*r.deviation))
 	}
 }
+
+// moveNoise moves the variances: that of the levels, all noises together, and then each by itself.
+func (r *round) moveNoise() {
+	// The steps are halved, as the variances explain the same scatter.
+	step := func(e evidence, off float64) float64 {
+		return within(1, (e.sum-noisePrior*off)/(2*e.weight+noisePrior))
+	}
+	r.levels.variance *= math.Exp(step(r.variance, math.Log(r.levels.variance/r.prior.levels.variance)))
+	var all evidence
+	for _, own := range r.noises {
+		all.gain(own.sum, own.weight)
+	}
+	common := step(all, r.louder)
+	r.louder += common
+	for m, own := range r.noises {
+		noise := r.members[m].noise * math.Exp(common)
+		own.sum -= 2 * own.weight * common
+		r.members[m].noise = max(0.005, noise*math.Exp(step(own, math.Log(noise/r.prior.members[m].noise)-r.louder)))
+	}
+}
+
+func within(most, value float64) float64 { return max(-most, min(value, most)) }
 
 // informationBelow is what a run tells, in units of its spread, if it is cut where it has had this chance to finish.
 func informationBelow(chance float64) float64 { return (1 - (1-chance)*(1-chance)*(1-chance)) / 3 }
-
-// pairsIn lists the pairs that tell anything, and enters their matches into the new standings.
-func (f *Forecast) pairsIn(rows []row, prior, next *standings) (pairs []pair) {
-	for _, r := range rows {
-		for i := 0; r.anchor != nil && i < len(r.outcomes); i++ {
-			o := &r.outcomes[i]
-			p := pair{member: f.generalist(o), anchor: r.anchored, gap: o.time - r.anchor.time, time: r.anchor.time, weight: r.weight, finished: o.finished}
-			if o == r.anchor || p.member < 0 || !p.finished && p.gap < prior.slowness[p.member].middle-prior.slowness[p.anchor].middle-4*max(prior.pooled, 1.5) {
-				continue
-			}
-			match := next.match(p.member, p.anchor)
-			if *match == 0 {
-				next.spreads = append(next.spreads, prior.spread(p.member, p.anchor))
-				*match = int32(len(next.spreads))
-			}
-			p.match = int(*match - 1)
-			pairs = append(pairs, p)
-		}
-	}
-	return pairs
-}

@@ -83,12 +83,10 @@ type Forecast struct {
 	arms      []*arm // nil for a member that has never run
 	positions []int  // of the arms in the task by their numbers, or -1
 	heads     []int  // by member, the solver that it is a mode of, or itself
-	// anchored sums, by member, the times of the jobs on which it is the anchor.
-	anchored []evidence
-	// compared are the past jobs with several members, oldest first, and near the neighbours, nearest first.
-	compared, near []row
-	// usual and deviation describe the times of all past jobs.
-	usual, deviation float64
+	// jobs are all past jobs, oldest first, and near the neighbours, nearest first.
+	jobs []*pastJob
+	near []row
+	yardstick
 	// diversity is how mixed the jobs are taken to be, and with them the members.
 	diversity      float64
 	general, local *standings
@@ -105,7 +103,7 @@ type Forecast struct {
 
 // Forecast returns what to expect of a task.
 func (h *History) Forecast(task Task) *Forecast {
-	f := &Forecast{task: task, staleAt: h.learned + 1 + min(len(h.jobs)/8, 32), survival: make([][]float32, len(task.Solvers))}
+	f := &Forecast{task: task, jobs: slices.Clone(h.jobs), staleAt: h.learned + 1 + min(len(h.jobs)/8, 32), survival: make([][]float32, len(task.Solvers))}
 	if f.temper = withFavourite; task.Favourite < 0 {
 		f.temper = withoutFavourite
 	}
@@ -119,58 +117,24 @@ func (h *History) Forecast(task Task) *Forecast {
 			f.positions[f.arms[s].number] = s
 		}
 	}
-	f.survey(h.jobs)
+	f.survey()
+	f.general = h.generalFor(f)
+	f.yardstick = f.general.yardstick
+	var like []sample
 	var stuck evidence
 	for _, n := range h.nearest(h.space.rank(task.Features)) {
-		f.near = append(f.near, f.rowOf(n.job, float64(n.weight)))
-		if stuck.weight += float64(n.weight); !n.job.solved {
-			stuck.sum += float64(n.weight)
+		r := row{n.job, f.sampleOf(n.job, float64(n.weight))}
+		f.near, like = append(f.near, r), append(like, r.sample)
+		if stuck.weight += r.weight; !r.solved {
+			stuck.sum += r.weight
 		}
 	}
 	f.Stuck = stuck.mean(0, f.unknownWeight)
-	f.general = f.fit(f.compared, f.anchored, f.reputed(), f.doubt)
 	if f.local = f.general; len(task.Features) > 0 {
-		f.local = f.fit(f.near, nil, f.general, f.localDoubt)
+		f.local = f.fit(like, f.general, f.localDoubt)
 	}
 	f.imagine()
 	return f
-}
-
-// survey sums up the past jobs, and picks those that hold pairs.
-func (f *Forecast) survey(jobs []*pastJob) {
-	var times, squares evidence
-	f.anchored = make([]evidence, len(f.arms))
-	for _, job := range jobs {
-		time := job.limit + beyond
-		if o := f.anchorOf(job); o != nil {
-			time = o.time
-			f.anchored[f.generalist(o)].add(time, 1)
-		}
-		times.add(time, 1)
-		squares.add(time*time, 1)
-		f.Account = f.Account.Plus(job.account)
-	}
-	// Until there are jobs, they are taken to need an eighth of the limit, give or take two octaves.
-	guess := octaves(f.task.Limit) - 3
-	f.usual = times.mean(guess, 1)
-	f.deviation = math.Sqrt(squares.mean(guess*guess+4, 1) - f.usual*f.usual)
-	if f.diversity = max(f.deviation, 1); f.task.Favourite < 0 {
-		f.diversity = max(f.deviation, strangeness)
-	}
-	for _, job := range jobs {
-		if len(job.outcomes) > 1 {
-			r := f.rowOf(job, 1)
-			if r.anchor != nil {
-				r.weight = f.weightOf(r.anchor.time)
-			}
-			f.compared = append(f.compared, r)
-		}
-	}
-}
-
-// weightOf is what the pairs on a job count for.
-func (f *Forecast) weightOf(time float64) float64 {
-	return math.Exp2(easyDiscount * min(0, time-f.usual-1))
 }
 
 // Horizons are the ages of a run at which chances are worth comparing. They
@@ -189,7 +153,9 @@ func medianPast(cut, expected, spread float64) float64 {
 // evidence is a weighted sum of estimates.
 type evidence struct{ sum, weight float64 }
 
-func (e *evidence) add(value, weight float64) { e.sum, e.weight = e.sum+value*weight, e.weight+weight }
+func (e *evidence) add(value, weight float64) { e.gain(value*weight, weight) }
+
+func (e *evidence) gain(sum, weight float64) { e.sum, e.weight = e.sum+sum, e.weight+weight }
 
 // mean shrinks toward a prior that has so much weight.
 func (e evidence) mean(prior, weight float64) float64 {

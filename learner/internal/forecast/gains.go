@@ -12,7 +12,7 @@ type Gain struct{ octaves, weight float64 }
 func Mean(gains []Gain, most float64) float64 {
 	var sum evidence
 	for _, gain := range gains {
-		sum.add(max(-most, min(gain.octaves, most)), gain.weight)
+		sum.add(within(most, gain.octaves), gain.weight)
 	}
 	return sum.mean(0, 0)
 }
@@ -30,10 +30,13 @@ func (f *Forecast) Gains(solver int, rivals []bool) (gains []Gain) {
 		}
 	}
 	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(f.Slowness(a), f.Slowness(b)) })
-	for _, r := range f.compared {
-		own := r.outcomeOf(f.arms[solver])
+	if len(ranked) > 0 && f.heads[ranked[0]] != ranked[0] { // a mode's lead over its solver is only guessed at
+		ranked = ranked[:1]
+	}
+	for _, job := range f.jobs {
+		own := job.outcomeOf(f.arms[solver])
 		for i := 0; own != nil && i < len(ranked); i++ {
-			other := r.outcomeOf(f.arms[ranked[i]])
+			other := job.outcomeOf(f.arms[ranked[i]])
 			if other == nil || !own.isKnownBeside(other) || !other.isKnownBeside(own) {
 				continue
 			}
@@ -43,7 +46,7 @@ func (f *Forecast) Gains(solver int, rivals []bool) (gains []Gain) {
 			} else if !other.finished {
 				gain += f.Spread(solver, ranked[i])
 			}
-			gains = append(gains, Gain{gain, r.weight})
+			gains = append(gains, Gain{gain, f.weightOf(f.timeOf(job))})
 			break
 		}
 	}

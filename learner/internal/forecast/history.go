@@ -40,6 +40,7 @@ type History struct {
 	arms     []*arm
 	armsMade int
 	space    space
+	fitted   fitted
 }
 
 // NewHistory returns a history that remembers so many jobs.

@@ -9,9 +9,6 @@ func (l line) plus(other line) line { return line{l.middle + other.middle, l.slo
 
 func (l line) minus(other line) line { return line{l.middle - other.middle, l.slope - other.slope} }
 
-// add pulls on the line at one hardness.
-func (l *line) add(hardness, pull float64) { l.middle, l.slope = l.middle+pull, l.slope+pull*hardness }
-
 // matrix is the covariance of a line's two numbers, or its inverse: the information on them.
 type matrix struct{ middle, both, slope float64 }
 

@@ -5,13 +5,17 @@ package forecast
 import "math"
 
 // Slowness is how many times slower than the rest a member is on the jobs that take most of the time, as a power of two.
-func (f *Forecast) Slowness(solver int) float64 { return f.general.slowness[solver].at(f.aim()) }
+func (f *Forecast) Slowness(solver int) float64 {
+	return f.general.members[solver].slowness.at(f.aim())
+}
 
 // Hard is the time of a job that is harder than most, and at most a quarter of the limit.
 func (f *Forecast) Hard() float64 { return min(math.Exp2(f.usual+f.deviation), f.task.Limit/4) }
 
 // Spread is how far the gap between two members' times varies from job to job, in octaves.
-func (f *Forecast) Spread(a, b int) float64 { return f.general.spread(a, b) }
+func (f *Forecast) Spread(a, b int) float64 {
+	return normal{variance: f.general.members[a].noise + f.general.members[b].noise}.spread()
+}
 
 // Promise is the chance that a specialist has the trick for this job. For other members it is 1.
 func (f *Forecast) Promise(solver int) float64 { return f.promise[solver] }
@@ -53,31 +57,30 @@ func (f *Forecast) Finished(solver int) int {
 	return f.arms[solver].finishes
 }
 
-// Duel is how a member has fared against a rival, on the jobs that show which of them is quicker.
+// Duel is how a member has fared against a rival.
 type Duel struct {
-	// LongestWin is the most seconds that it has taken on a job that it won, or 0.
+	// LongestWin is the most seconds that it has taken on a job that the rival did not finish sooner, or 0.
 	LongestWin float64
-	// HardLead is its wins less its losses on the hard jobs.
+	// HardLead is its wins less its losses on the hard jobs that show which of them is quicker.
 	HardLead int
 }
 
 // Duels returns each member's against one rival. A job is hard if its winner took so many seconds.
 func (f *Forecast) Duels(rival int, hard float64) []Duel {
 	duels, least := make([]Duel, len(f.arms)), octaves(hard)
-	for _, r := range f.compared {
-		other := r.outcomeOf(f.arms[rival])
-		for i := 0; other != nil && i < len(r.outcomes); i++ {
-			own := &r.outcomes[i]
-			won, lost := own.finished && other.time > own.time, other.finished && own.time > other.time && other.time >= least
-			if !won && !lost {
-				continue
-			}
+	for _, job := range f.jobs {
+		other := job.outcomeOf(f.arms[rival])
+		for i := range job.outcomes {
+			own := &job.outcomes[i]
 			switch s := f.positions[own.arm.number]; {
-			case s < 0:
-			case lost:
-				duels[s].HardLead--
-			default:
-				if duels[s].LongestWin = max(duels[s].LongestWin, math.Exp2(own.time)); own.time >= least {
+			case s < 0 || s == rival:
+			case other != nil && other.finished && own.time >= other.time:
+				if own.time > other.time && other.time >= least {
+					duels[s].HardLead--
+				}
+			case own.finished:
+				duels[s].LongestWin = max(duels[s].LongestWin, math.Exp2(own.time))
+				if other != nil && other.time > own.time && own.time >= least {
 					duels[s].HardLead++
 				}
 			}
@@ -86,15 +89,25 @@ func (f *Forecast) Duels(rival int, hard float64) []Duel {
 	return duels
 }
 
-// Needs estimates the time that a member would have needed on a job, which it was cut
-// on after so many seconds and a winner finished.
-func (f *Forecast) Needs(solver int, cut float64, winner int, seconds float64) float64 {
-	expected, spread := octaves(seconds)+trick, trickSpread
+// Costs estimates the seconds that a member would have cost on a job, which it was cut on
+// after so many and a winner finished. Past the limit that is twice the limit.
+func (f *Forecast) Costs(solver int, cut float64, winner int, seconds float64) (cost float64) {
+	time := normal{octaves(seconds) + trick, trickSpread * trickSpread}
 	if !f.task.Solvers[winner].Specialist {
-		spread = f.local.spread(solver, winner)
-		expected = octaves(seconds) + f.gap(f.local, solver, winner, octaves(seconds), spread)
+		time = f.local.beside(solver, winner, octaves(seconds))
 	}
-	return math.Exp2(medianPast(octaves(cut), expected, spread))
+	// The mean over some quantiles. The median would hide most of what a winner saves.
+	const quantiles = 6
+	outlastsCut := logistic((time.mean - octaves(cut)) / time.spread())
+	for i := range quantiles {
+		later := max(outlastsCut*(float64(i)+0.5)/quantiles, 1e-12)
+		needs := max(cut, math.Exp2(time.mean+time.spread()*math.Log((1-later)/later)))
+		if needs > f.task.Limit {
+			needs = 2 * f.task.Limit
+		}
+		cost += needs / quantiles
+	}
+	return cost
 }
 
 // Step is the time that a member's step typically takes on jobs like this one, and the share of variables that it touches.

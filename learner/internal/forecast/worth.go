@@ -6,7 +6,7 @@ import "math"
 
 // aim is the hardness of the jobs that take most of the time.
 func (f *Forecast) aim() float64 {
-	return f.hardness(min(f.usual+aimAt*f.deviation, octaves(f.task.Limit/4)))
+	return f.hardness(min(f.usual+0.55*f.deviation*f.deviation, octaves(f.task.Limit/2)))
 }
 
 // Trial is a run that could be paired with the winner's.
@@ -18,15 +18,16 @@ type Trial struct {
 // Trial is for a member that goes on from one age to another, on a job that a winner finished in so many seconds.
 // The question is whether it or a rival is quicker.
 func (f *Forecast) Trial(solver, rival, winner int, seconds, from, to float64) Trial {
-	time, spread := octaves(seconds), f.general.spread(solver, winner)
-	here, aim, doubt := f.hardness(time), f.aim(), f.general.doubts[solver]
+	time := octaves(seconds)
+	expected := f.general.beside(solver, winner, time)
+	spread, here, aim, doubt := expected.spread(), f.hardness(time), f.aim(), f.general.members[solver].doubt
 	if solver == f.task.Favourite {
-		doubt = f.general.doubts[winner]
+		doubt = f.general.members[winner].doubt
 	}
-	expected := time + f.gap(f.general, solver, winner, time, spread)
 	noise := math.Sqrt(spread*spread + doubt.between(here, here)/logisticVariance)
-	chance := func(age float64) float64 { return logistic((octaves(age) - expected) / noise) }
-	information := f.weightOf(time) * (informationBelow(chance(to)) - informationBelow(chance(from))) / (spread * spread)
+	chance := func(age float64) float64 { return logistic((octaves(age) - expected.mean) / noise) }
+	// Slowness is only roughly a line, so a pair far from the aim tells less than it seems to.
+	information := f.weightOf(time) * math.Exp(-(here-aim)*(here-aim)) * (informationBelow(chance(to)) - informationBelow(chance(from))) / (spread * spread)
 	lasts := func(age float64) float64 { return (1 - chance(age)) / max(1-chance(from), 1e-9) }
 	trial := Trial{Seconds: (to - from) * (1 + 4*lasts((from+to)/2) + lasts(to)) / 6} // Simpson's rule
 	lead := math.Abs(f.Slowness(rival) - f.Slowness(solver))
