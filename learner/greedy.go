@@ -51,13 +51,14 @@ func (g *greedy) Learn(o Observation) {
 }
 
 func (g *greedy) Plan(task Task) Plan {
-	return &greedyPlan{basicPlan: basicPlan{task}, policy: g, change: make([]float64, len(task.Solvers))}
+	return &greedyPlan{basicPlan: basicPlan{task}, policy: g, favourite: task.favourite(), change: make([]float64, len(task.Solvers))}
 }
 
 type greedyPlan struct {
 	basicPlan
-	policy   *greedy
-	forecast *forecast.Forecast
+	policy    *greedy
+	favourite int
+	forecast  *forecast.Forecast
 	// change is what the steps had found when the forecast was made.
 	change []float64
 	// admitted marks the members of the portfolio, which leaves out the candidates without a promotion.
@@ -74,7 +75,7 @@ func (p *greedyPlan) renew() {
 		return
 	}
 	task := forecast.Task{Solvers: make([]forecast.Solver, len(p.task.Solvers)), Features: p.task.Features, Start: p.task.Start, Limit: p.task.Limit}
-	task.Favourite = p.task.favourite()
+	task.Favourite = p.favourite
 	for i, s := range p.task.Solvers {
 		task.Solvers[i] = forecast.Solver{
 			Name: s.Name, Version: s.Version, Repute: s.Repute, Family: cmp.Or(s.ModeOf, s.Name),

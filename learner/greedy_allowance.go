@@ -8,6 +8,8 @@ import "satfolio/learner/internal/forecast"
 const (
 	// allowance is a part of the incumbent's time, and of one limit in advance. It is under a tenth, as slices overshoot.
 	allowance = 0.095
+	// credit is the part of one limit that members which have won get in advance on top.
+	credit = 0.4
 	// pairShare is the part of the allowance and the savings that may go to paired runs.
 	pairShare = 0.33
 	// newcomers is the part of a long job that members get for being unknown.
@@ -29,7 +31,7 @@ func (p *greedyPlan) rooms(v view, lead int) []float64 {
 		}
 	}
 	carried := allowance*(p.task.Limit+past.Alone) + past.Alone - past.Answer - past.Paired
-	funds := max(0, carried) + allowance*v.had[lead] - (v.spent - v.Free - v.had[lead])
+	today := allowance*v.had[lead] - (v.spent - v.Free - v.had[lead])
 	rooms := make([]float64, len(p.task.Solvers))
 	for s := range rooms {
 		if !p.admitted[s] || v.spent == 0 && st.evidence[s] == 0 || p.task.Solvers[s].Incomplete && p.forecast.Useless(s, unsatisfiable) {
@@ -39,7 +41,7 @@ func (p *greedyPlan) rooms(v view, lead int) []float64 {
 		rooms[s] = max(0, st.evidence[s]-v.had[s]) + max(0, trial)/max(1, running)
 		// A spare core costs nothing, and a step that has changed the formula brings its own evidence.
 		if st.guarded && s != st.incumbent && !v.isRunning(lead) && p.change[s] == 0 {
-			rooms[s] = min(rooms[s], funds)
+			rooms[s] = min(rooms[s], max(0, carried+min(st.evidence[s], credit*p.task.Limit))+today)
 		}
 	}
 	return rooms
@@ -52,7 +54,7 @@ func (p *greedyPlan) pairFunds(progress Progress) float64 {
 	// The advance is earned first, so that a single call makes no pair.
 	advance := allowance * min(a.Alone, p.task.Limit)
 	share := pairShare
-	if p.task.favourite() < 0 { // there is a leader to find first
+	if p.favourite < 0 { // there is a leader to find first
 		share = 1
 	}
 	return advance + share*allowance*a.Alone + min(saved, share*saved) - a.Paired

@@ -10,10 +10,9 @@ import (
 )
 
 const (
-	winReach   = 2.5 // how long a quick winner may go on, as a multiple of its longest win
-	quickShare = 0.4 // and as a part of the limit, so that the user's solver keeps the most of it
-	convincing = 3   // the lead in jobs that settles a question
-	earnedJobs = 15  // the answers that earn the place, where no solver had it at first
+	winReach   = 3  // how long a quick winner may go on, as a multiple of its longest win
+	convincing = 3  // the lead in jobs that settles a question
+	earnedJobs = 15 // the answers that earn the place, where no solver had it at first
 )
 
 // standing is what the history has granted to each member.
@@ -24,8 +23,6 @@ type standing struct {
 	guarded bool
 	// evidence is how long each member may run beside the lead. It is infinite for one that may lead.
 	evidence []float64
-	// longestWin is each member's against the incumbent.
-	longestWin []float64
 }
 
 func (s Solver) isSpecialist() bool { return s.Incomplete || s.Step != "" }
@@ -40,18 +37,17 @@ func (p *greedyPlan) mayLead(s int) bool {
 
 func (p *greedyPlan) newStanding() standing {
 	members, limit := len(p.task.Solvers), p.task.Limit
-	st := standing{incumbent: p.task.favourite(), guarded: true, evidence: slices.Repeat([]float64{math.Inf(1)}, members), longestWin: make([]float64, members)}
-	most := quickShare * limit
+	st := standing{incumbent: p.favourite, guarded: true, evidence: slices.Repeat([]float64{math.Inf(1)}, members)}
 	if st.incumbent < 0 {
 		// Nobody relies on an earned incumbent, so it is not guarded where it mostly fails.
-		st.incumbent, most = p.earner(), limit
-		if st.guarded = st.incumbent >= 0 && p.forecast.Stuck < 0.5; st.incumbent < 0 {
+		st.incumbent = p.earner()
+		if st.guarded = st.incumbent >= 0 && p.forecast.Stuck < 0.5; !st.guarded {
 			return st
 		}
 	}
 	for s, duel := range p.forecast.Duels(st.incumbent, limit/4) {
-		if st.longestWin[s] = duel.LongestWin; st.guarded && s != st.incumbent && duel.HardLead < convincing {
-			if st.evidence[s] = min(winReach*duel.LongestWin, most); p.change[s] > 0 {
+		if s != st.incumbent && duel.HardLead < convincing {
+			if st.evidence[s] = min(winReach*duel.LongestWin, limit); p.change[s] > 0 {
 				st.evidence[s] = max(st.evidence[s], p.forecast.Promise(s)*limit)
 			}
 		}

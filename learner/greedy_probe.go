@@ -5,12 +5,11 @@ package learner
 // (as in ParamILS; Hutter et al., 2009). Paired probes are paid from the allowance, and others from idle time.
 
 const (
-	probeReach = 1.15 // a probe's length over the winner's
+	probeReach = 1.1 // a probe's length over the winner's
 	// A pair's worth, on as much work as is past and so many limits ahead, must be this multiple of its time.
-	// Without a favourite a leader has yet to be found, so pairs are made more freely.
-	ahead, price, openPrice = 3.5, 2.5, 0.3
-	// unlock is the part of a member's lead that is gained when a pair lets it go first for longer.
-	unlock = 0.06
+	ahead, price = 3.5, 0.3
+	// unlock is the part of a member's lead that is gained when a pair admits it, or lets it lead.
+	unlock = 0.2
 )
 
 func (p *greedyPlan) Probe(progress Progress) (Choice, bool) {
@@ -41,11 +40,7 @@ func (p *greedyPlan) duePair(progress Progress, winner int, seconds float64) (Ch
 		return Choice{}, false
 	}
 	best := p.bestProbe(progress, winner, seconds, min(p.pairFunds(progress), p.task.Limit-progress.spent("")))
-	least := price
-	if p.task.favourite() < 0 {
-		least = openPrice
-	}
-	if best.Rate*(p.forecast.Account.Alone+ahead*p.task.Limit) < least {
+	if best.Rate*(p.forecast.Account.Alone+ahead*p.task.Limit) < price {
 		return Choice{}, false
 	}
 	return Choice{Action: best.Action, Rate: 1 / best.Seconds, Required: true, Paired: true}, true
@@ -55,9 +50,12 @@ func (p *greedyPlan) duePair(progress Progress, winner int, seconds float64) (Ch
 func (p *greedyPlan) bestProbe(progress Progress, winner int, seconds, budget float64) (best Choice) {
 	quickest, reach := p.quickest(), min(probeReach*seconds, p.task.Limit)
 	for s, solver := range p.task.Solvers {
-		age := progress.age(solver.Name)
+		age, reach := progress.age(solver.Name), reach
+		if fits := age + budget; fits >= seconds/probeReach { // nearly as good
+			reach = min(reach, fits)
+		}
 		if progress.Barred[s] || !p.idling && !p.isGeneralist(s) || !p.admitted[s] && seconds < headStart ||
-			reach <= max(1.2*age, p.shortest()) || reach-age > budget {
+			reach <= max(1.2*age, p.shortest()) || reach > age+budget {
 			continue
 		}
 		if rate := p.worth(s, quickest, winner, seconds, age, reach); rate > best.Rate {
@@ -98,12 +96,10 @@ func (p *greedyPlan) worth(s, quickest, winner int, seconds, age, reach float64)
 }
 
 // unlocks is the worth of a win over the incumbent on a job of so many seconds, beside what it
-// tells. Only such wins promote a candidate, let a member go first for longer, or let it lead.
+// tells. Only such wins promote a candidate, or let a member lead.
 func (p *greedyPlan) unlocks(challenger int, seconds float64) float64 {
-	st := p.standing
-	goesFurther := st.evidence[challenger] < quickShare*p.task.Limit && seconds > 3*st.longestWin[challenger]
-	if p.admitted[challenger] && !goesFurther && (!p.idling || seconds < p.task.Limit/4) {
+	if p.admitted[challenger] && (!p.idling || seconds < p.task.Limit/4) {
 		return 0
 	}
-	return unlock * max(0, p.forecast.Slowness(st.incumbent)-p.forecast.Slowness(challenger))
+	return unlock * max(0, p.forecast.Slowness(p.standing.incumbent)-p.forecast.Slowness(challenger))
 }

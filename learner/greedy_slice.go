@@ -13,7 +13,6 @@ const (
 	pace       = 0.1   // the lead's least slice as a part of the time spent, so that slices are few; others get a third
 	worthwhile = 0.002 // the part of a job's expected time that a slice of another member must save
 	lostAnswer = 2.0   // what a job without an answer costs on top, in limits, if the objective is Benefit
-	lateToll   = 2.5   // what a second of a rival of the user's solver costs on top, for each limit that the job has lasted
 	raceAfter  = 0.25  // the seconds that a job lasts before spare cores are spent on a mere chance
 )
 
@@ -88,13 +87,9 @@ func (p *greedyPlan) mayRace(v view, lead int) bool {
 func (p *greedyPlan) slice(v view, s int, room, least float64, fallback func() *forecast.Fallback, beat float64) (best Choice) {
 	age, reach, room := v.ages[s], v.reach[s], min(room, v.Left)
 	least = max(least, p.shortest(), headStart-v.spent)
-	toll := 0.0
-	if p.task.favourite() >= 0 && p.isGeneralist(s) && s != p.standing.incumbent {
-		toll = lateToll * v.spent / p.task.Limit // a job that lasts is less like those that the rival has won
-	}
 	v.Stops(s, age, reach+least/2, age+room, func(stop forecast.Stop) {
 		rate := stop.Chance / max(stop.Seconds, tolerance)
-		if rate >= beat && (best.Seconds == 0 || rate > best.Rate) && (fallback == nil || stop.Before(fallback())+toll*stop.Seconds < (1-worthwhile)*fallback().Cost) {
+		if rate >= beat && (best.Seconds == 0 || rate > best.Rate) && (fallback == nil || stop.Before(fallback()) < (1-worthwhile)*fallback().Cost) {
 			// Going only twice as far as before leaves room to think again.
 			part := reach - age + max(min(reach, v.Left/3), least)
 			if s != p.standing.incumbent { // but a mere taste of every member would be many slices for nothing
