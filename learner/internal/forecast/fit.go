@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// rounds of the fit are few, since nearly every forecast makes one.
-const rounds = 8
+// The rounds of a fit are few. Every forecast makes a local one, which starts near its end.
+const generalRounds, localRounds = 10, 4
 
 // fitted are the standings on all jobs, which serve until a few more have been learned.
 type fitted struct {
@@ -27,7 +27,7 @@ func (h *History) generalFor(f *Forecast) *standings {
 		for i, job := range h.jobs {
 			samples[i] = f.sampleOf(job, math.Exp2(-float64(h.learned-job.number)/halfLife))
 		}
-		h.fitted = fitted{f.fit(samples, f.reputed(), f.doubt), f.task.Solvers, h.learned + 1 + min(len(h.jobs)/16, 32)}
+		h.fitted = fitted{f.fit(samples, f.reputed(), f.doubt, generalRounds), f.task.Solvers, h.learned + 1 + min(len(h.jobs)/16, 32)}
 	}
 	return h.fitted.standings
 }
@@ -49,7 +49,7 @@ func (f *Forecast) reputed() *standings {
 }
 
 // fit improves earlier standings, whose slownesses may be off by so many spreads. The favourite stays put.
-func (f *Forecast) fit(samples []sample, prior *standings, doubt float64) *standings {
+func (f *Forecast) fit(samples []sample, prior *standings, doubt float64, rounds int) *standings {
 	members := len(prior.members)
 	s := &standings{prior.yardstick, prior.levels, slices.Clone(prior.members)}
 	r := round{standings: s, prior: prior, steps: newEquations(1 + 2*members), told: make([]matrix, members), noises: make([]evidence, members)}
@@ -106,9 +106,9 @@ func (r *round) score(job sample) {
 	precision := 1 / r.levels.variance
 	r.throughLevel = append(r.throughLevel[:0], term{meanLevel, -precision})
 	r.steps.add(job.weight*precision, 0, term{meanLevel, 1})
-	hardness := r.hardness(r.levelOf(job.runs, nil).mean)
 	level := r.levelOf(job.runs, func(run sighting, others normal, found surprise) {
 		m, expected, stretch, told := run.member, r.expect(run.member, others), r.stretch(run.member), found.information
+		hardness := r.hardness(others.mean + others.variance*stretch*found.pull) // of the level with this run too
 		if !run.finished {
 			told = 3 * informationBelow(found.pull*expected.spread()) / expected.variance
 		}

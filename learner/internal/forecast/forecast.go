@@ -131,7 +131,7 @@ func (h *History) Forecast(task Task) *Forecast {
 	}
 	f.Stuck = stuck.mean(0, f.unknownWeight)
 	if f.local = f.general; len(task.Features) > 0 {
-		f.local = f.fit(like, f.general, f.localDoubt)
+		f.local = f.fit(like[:min(len(like), caseCount)], f.general, f.localDoubt, localRounds)
 	}
 	f.imagine()
 	return f
