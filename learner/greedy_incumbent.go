@@ -39,9 +39,9 @@ func (p *greedyPlan) newStanding() standing {
 	members, limit := len(p.task.Solvers), p.task.Limit
 	st := standing{incumbent: p.favourite, guarded: true, evidence: slices.Repeat([]float64{math.Inf(1)}, members)}
 	if st.incumbent < 0 {
-		// Nobody relies on an earned incumbent, so it is not guarded where it mostly fails.
+		// Nobody relies on an earned incumbent, so it is not guarded where it often fails.
 		st.incumbent = p.earner()
-		if st.guarded = st.incumbent >= 0 && p.forecast.Stuck < 0.5; !st.guarded {
+		if st.guarded = st.incumbent >= 0 && p.forecast.Stuck < 0.2; !st.guarded {
 			return st
 		}
 	}

@@ -26,12 +26,12 @@ const (
 
 // What may happen on a new job.
 const (
-	seenNoise, unseenNoise = 0.4, 0.9 // the part of a spread that is left of a time that was seen on a like job, and of one that was not
-	mostSurprises          = 0.22     // the share of runs that lie far outside their noise, among very mixed jobs
-	beyond                 = 2.0      // how far past its limit an unsolved job is taken to lie, where a rough time will do
-	hope                   = 1.0      // how far within its limit it is taken to lie if all like jobs are unsolved, as there is then nothing to lose
-	trick, trickSpread     = 3.0, 2.0 // how much quicker a specialist is when it has the trick
-	promisePrior           = 0.7      // the weight of its promise beside the neighbours
+	seenNoise, unseenNoise = 0.35, 0.9 // the part of a spread that is left of a time that was seen on a like job, and of one that was not
+	mostSurprises          = 0.22      // the share of runs that lie far outside their noise, among very mixed jobs
+	beyond                 = 2.0       // how far past its limit an unsolved job is taken to lie, where a rough time will do
+	hope                   = 1.0       // how far within its limit it is taken to lie if all like jobs are unsolved, as there is then nothing to lose
+	trick, trickSpread     = 3.0, 2.0  // how much quicker a specialist is when it has the trick
+	promisePrior           = 0.7       // the weight of its promise beside the neighbours
 )
 
 // temper is what differs between one tool's formulas, where the user has a favourite, and a competition's.
@@ -46,5 +46,5 @@ type temper struct {
 
 var (
 	withFavourite    = temper{unknownWeight: 0.08, shift: 0.35, spreadShare: 0.25, doubt: 1.4, localDoubt: 1, optimism: 0.6}
-	withoutFavourite = temper{unknownWeight: 0.2, shift: 0.6, spreadShare: 0.4, doubt: 1.2, localDoubt: 2}
+	withoutFavourite = temper{unknownWeight: 0.1, shift: 0.6, spreadShare: 0.45, doubt: 1.2, localDoubt: 2}
 )
