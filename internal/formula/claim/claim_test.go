@@ -148,7 +148,7 @@ func TestWhatCannotBeReadIsNeitherVerifiedNorRefused(t *testing.T) {
 		"looks like a model":             {"1 2 -3 4 0\n", "1 2\n-3 4 0\n-1 2 3 4 0\n", "s SATISFIABLE\n1 2 -3 4 0\n"},
 		"no whole step":                  {"1 2 -3 4\n", "139\n"},
 		"line 2 of the proof":            {"3 1 0\nKilled\n"},
-		"no plain DRAT or DSR":            {"exit code\n0\n"},
+		"no plain DRAT or DSR":           {"exit code\n0\n"},
 		"an LRAT proof":                  {"5 2 0 1 2 0\n6 0 5 3 4 0\n", "c x\n4 d 0\n", "5 0 1 2 3 0", "5 2 0 1 2 0\n5 d 1 2 0\n6 0 5"},
 		"binary LRAT":                    {records("a 5 2 0 1 2 0 d 1 2 0 a 6 0 5 3 4 0")},
 		"a FRAT proof":                   {"o 1 2 4 0\na 5 2 0 l 1 2 0\n", "a 5 2 0\n"},
