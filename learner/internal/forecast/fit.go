@@ -17,19 +17,24 @@ type fitted struct {
 	staleAt int
 }
 
-func (h *History) generalFor(f *Forecast) *standings {
-	alike := func(a, b Solver) bool {
-		a.Promise, a.Changed = b.Promise, b.Changed
+func (k *fitted) suits(task Task) bool {
+	return k.task.Favourite == task.Favourite && slices.EqualFunc(k.task.Solvers, task.Solvers, func(a, b Solver) bool {
+		a.Promise, a.Changed = b.Promise, b.Changed // which differ from job to job
 		return a == b
+	})
+}
+
+func (h *History) generalFor(f *Forecast) *standings {
+	if kept := h.fitted.Load(); kept != nil && h.learned < kept.staleAt && kept.suits(f.task) {
+		return kept.standings
 	}
-	if h.learned >= h.fitted.staleAt || h.fitted.task.Favourite != f.task.Favourite || !slices.EqualFunc(h.fitted.task.Solvers, f.task.Solvers, alike) {
-		samples := make([]sample, len(h.jobs))
-		for i, job := range h.jobs {
-			samples[i] = f.sampleOf(job, math.Exp2(-float64(h.learned-job.number)/halfLife))
-		}
-		h.fitted = fitted{f.fit(samples, f.reputed(), f.doubt, generalRounds), f.task, h.learned + 1 + min(len(h.jobs)/16, 32)}
+	samples := make([]sample, len(h.jobs))
+	for i, job := range h.jobs {
+		samples[i] = f.sampleOf(job, math.Exp2(-float64(h.learned-job.number)/halfLife))
 	}
-	return h.fitted.standings
+	general := f.fit(samples, f.reputed(), f.doubt, generalRounds)
+	h.fitted.Store(&fitted{general, f.task, h.learned + 1 + min(len(h.jobs)/16, 32)})
+	return general
 }
 
 // reputed returns the standings before any run.

@@ -101,7 +101,7 @@ type Forecast struct {
 	survival [][]float32
 }
 
-// Forecast returns what to expect of a task. Like Learn, it changes the history.
+// Forecast returns what to expect of a task.
 func (h *History) Forecast(task Task) *Forecast {
 	f := &Forecast{task: task, jobs: slices.Clone(h.jobs), staleAt: h.learned + 1 + min(len(h.jobs)/8, 32), survival: make([][]float32, len(task.Solvers))}
 	if f.temper = withFavourite; task.Favourite < 0 {

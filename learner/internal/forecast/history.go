@@ -1,6 +1,9 @@
 package forecast
 
-import "slices"
+import (
+	"slices"
+	"sync/atomic"
+)
 
 // arm is one version of one member.
 type arm struct {
@@ -40,7 +43,8 @@ type History struct {
 	arms     []*arm
 	armsMade int
 	space    space
-	fitted   fitted
+	// fitted is atomic, so that forecasts may be made side by side.
+	fitted atomic.Pointer[fitted]
 }
 
 // NewHistory returns a history that remembers so many jobs.

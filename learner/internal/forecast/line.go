@@ -5,8 +5,6 @@ type line struct{ middle, slope float64 }
 
 func (l line) at(hardness float64) float64 { return l.middle + l.slope*hardness }
 
-func (l line) plus(other line) line { return line{l.middle + other.middle, l.slope + other.slope} }
-
 func (l line) minus(other line) line { return line{l.middle - other.middle, l.slope - other.slope} }
 
 // matrix is the covariance of a line's two numbers, or its inverse: the information on them.
