@@ -97,3 +97,10 @@ func TestTheStandingsStayInReachOfAnyHistory(t *testing.T) {
 		}
 	}
 }
+
+func TestEvenAPairOnAFirstEasyJobIsWorthSomething(t *testing.T) {
+	task := Task{Limit: 3000, Solvers: []Solver{{Name: "usual", Family: "usual", Repute: 1}, {Name: "mode", Family: "usual"}}}
+	if trial := NewHistory(10).Forecast(task).Trial(1, 0, 0, 0.1, 0, 0.11); trial.Worth <= 0 {
+		t.Errorf("%+v", trial)
+	}
+}

@@ -31,6 +31,7 @@ func (f *Forecast) Trial(solver, rival, winner int, seconds, from, to float64) T
 	lasts := func(age float64) float64 { return (1 - chance(age)) / max(1-chance(from), 1e-9) }
 	trial := Trial{Seconds: (to - from) * (1 + 4*lasts((from+to)/2) + lasts(to)) / 6} // Simpson's rule
 	lead := math.Abs(f.Slowness(rival) - f.Slowness(solver))
+	trial.Worth = 1e-12 * information // so that an idle core takes even a pair that is unlikely to matter
 	// One pair may settle nothing where several would.
 	for pairs := 1.0; pairs <= 64 && information > 0; pairs *= 4 {
 		move := math.Abs(doubt.between(here, aim)) / math.Sqrt(1/(pairs*information)+doubt.between(here, here))
