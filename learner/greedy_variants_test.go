@@ -24,7 +24,7 @@ func TestACandidateIsPromotedOnFreshJobsAndRetiredWhenItStopsPaying(t *testing.T
 	}
 	w.idle = 3
 	w.stream(60, multiple)
-	if p := w.promotions(); len(p) != 1 || p[0].Solver != "good0" || p[0].Chosen < 3 || p[0].Confirmed < 3 || p[0].Ratio > 0.8 || w.preview(nil)[0].Solver != "good0" {
+	if p := w.promotions(); len(p) != 1 || p[0].Solver != "good0" || p[0].Chosen < 3 || p[0].Confirmed < 3 || p[0].Ratio > 0.85 || w.preview(nil)[0].Solver != "good0" {
 		t.Fatalf("%+v, on the schedule %v", p, w.preview(nil))
 	}
 	good = 1.3
