@@ -57,12 +57,19 @@ func (f *Forecast) imagine() {
 	f.times = append(f.times, f.task.Limit)
 }
 
-// levelOf is a past job's difficulty. One that only a specialist finished is taken to be much harder for the others.
+// levelOf is a past job's difficulty. One that only a specialist finished is taken to lie somewhat
+// past its runs. The standings might put it far past the limit, and then no slice would be short enough for the trick.
 func (f *Forecast) levelOf(r row) normal {
 	level := f.local.levelOf(r.runs, nil)
-	for _, o := range r.outcomes {
-		if o.finished && !r.isFinished() {
-			level.mean = max(level.mean, o.time+trick)
+	if r.solved && !r.isFinished() {
+		longest := math.Inf(-1)
+		for _, o := range r.outcomes {
+			if !o.failed {
+				longest = max(longest, o.time)
+			}
+		}
+		if !math.IsInf(longest, -1) {
+			return normal{mean: longest + trick}
 		}
 	}
 	if !r.solved {

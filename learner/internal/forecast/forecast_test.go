@@ -133,3 +133,13 @@ func TestAStepsQuickWinsSayNothingAgainstThePlainSolver(t *testing.T) {
 		t.Errorf("the lead is thought slower (%g) than a solver that never ran (%g)", f.Slowness(0), f.Slowness(1))
 	}
 }
+
+func TestSlicesStayShortWhereAStepWinsQuickly(t *testing.T) {
+	h := NewHistory(100)
+	for range 30 {
+		h.Learn(Job{Limit: 300, Runs: []Run{{Solver: "lead", Seconds: 0.1}, {Solver: "step+lead", Seconds: 0.02, Finished: true, StepSeconds: 0.01, Change: 1}}})
+	}
+	if first := h.Forecast(Task{Limit: 300, Solvers: []Solver{{Name: "lead"}, {Name: "step+lead", Specialist: true}}}).Horizons()[0]; first > 0.1 {
+		t.Errorf("the first horizon is at %g s", first)
+	}
+}
