@@ -6,7 +6,7 @@
 //
 // To add a solver, give it a row in presets.go; a step gets one in steps.go.
 //
-// May import: internal/disk, internal/formula/..., internal/prepare/..., internal/sandbox,
+// May import: internal/disk, internal/formula/..., internal/sandbox, internal/steps/...,
 // solvers/internal/...
 package solvers
 

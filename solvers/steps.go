@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/circuit"
-	"satfolio/internal/prepare/gauss"
-	"satfolio/internal/prepare/symmetry"
+	"satfolio/internal/steps/circuit"
+	"satfolio/internal/steps/gauss"
+	"satfolio/internal/steps/symmetry"
 )
 
 var stepProofArgs = []string{proofFlag + "{proof}"}

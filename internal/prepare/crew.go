@@ -1,7 +1,6 @@
 // Package prepare runs the members of a portfolio on one formula. A member is a
 // solver, or a step that rewrites the formula and then a solver. Either is one run
 // to whoever slices it, and a step runs once however many members use it.
-// The packages below this one are the built-in steps.
 //
 // May import: portfolio, solvers, internal/disk, internal/formula/cnf
 package prepare

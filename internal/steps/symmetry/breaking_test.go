@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 	"satfolio/internal/testkit"
 )
 

@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // compared is how many variables a comparison covers: later ones rarely decide it.

@@ -11,7 +11,7 @@ import (
 	"math"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // swap is a generator that is its own inverse.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 	"satfolio/internal/testkit/stepproof"

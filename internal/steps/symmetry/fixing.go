@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 type fixer struct {

@@ -3,7 +3,7 @@ package symmetry
 import (
 	"slices"
 
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // assignment gives values to a set's variables, and can take them back.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // permutation has a move for each variable that it moves: from the positive literal, in rising order.

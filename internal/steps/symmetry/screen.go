@@ -8,7 +8,7 @@ import (
 	"math/bits"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 const (

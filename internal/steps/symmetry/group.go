@@ -1,6 +1,6 @@
 package symmetry
 
-import "satfolio/internal/prepare/symmetry/clauseset"
+import "satfolio/internal/steps/symmetry/clauseset"
 
 // group is what the search has found of a set's symmetries.
 type group struct {

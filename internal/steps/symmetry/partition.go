@@ -10,7 +10,7 @@ package symmetry
 import (
 	"slices"
 
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // negationWeight tells a literal's tie to its negation from any number of usual edges.

@@ -3,7 +3,7 @@ package symmetry
 // A product of symmetries is a symmetry, so the literals that a group can send a literal
 // to are those that its generators connect it with. Union-find keeps these classes.
 
-import "satfolio/internal/prepare/symmetry/clauseset"
+import "satfolio/internal/steps/symmetry/clauseset"
 
 // orbits are the classes of literals under the generators added so far.
 type orbits struct {

@@ -11,7 +11,7 @@ import (
 	"cmp"
 	"slices"
 
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // deadEnds is how often the search for one generator may back up.

@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // span is a cell of the first refinement, which later ones divide.

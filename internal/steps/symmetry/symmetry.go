@@ -16,14 +16,14 @@
 //   - breaking.go writes the clauses for the symmetry that is left;
 //   - where a proof is wanted, sorting.go takes its place, with paths.go and sortproof.go.
 //
-// May import: internal/formula/cnf, internal/prepare/symmetry/clauseset
+// May import: internal/formula/cnf, internal/steps/symmetry/clauseset
 package symmetry
 
 import (
 	"math"
 
 	"satfolio/internal/formula/cnf"
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 // Beyond this many literals or variables, the graph's 32-bit indices could overflow.

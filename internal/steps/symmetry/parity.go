@@ -9,7 +9,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"satfolio/internal/prepare/symmetry/clauseset"
+	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 const (
