@@ -1,13 +1,11 @@
 package solvers
 
 import (
-	"errors"
 	"os"
 	"runtime/debug"
 	"strconv"
 	"strings"
 
-	"satfolio/internal/formula/cnf"
 	"satfolio/solvers/internal/builtin"
 	"satfolio/solvers/internal/proc"
 )
@@ -38,10 +36,10 @@ func runBuiltin(name string, args []string) (code int, err error) {
 	}
 	for _, r := range stepPresets {
 		if r.name == name {
-			switch refuted, err := runStep(r, proof); {
+			switch result, err := r.builtin.Run(os.Stdin, os.Stdout, proof); {
 			case err != nil:
 				return 1, err
-			case refuted:
+			case result.Refuted:
 				return exitRefuted, nil
 			}
 			return 0, nil
@@ -51,31 +49,4 @@ func runBuiltin(name string, args []string) (code int, err error) {
 		return builtin.Prove(seed, os.Stdin, os.Stdout, proof)
 	}
 	return builtin.Run(name, seed, os.Stdin, os.Stdout)
-}
-
-// runStep leaves no file for a change that it cannot prove.
-func runStep(step recipe, proof string) (refuted bool, err error) {
-	clauses, err := cnf.ReadClauses(os.Stdin)
-	if err != nil {
-		return false, err
-	}
-	before, lemmas := *clauses, &cnf.Clauses{Variables: clauses.Variables}
-	var changed, proved bool
-	if proof == "" {
-		changed = step.rewrite(clauses)
-	} else {
-		changed, proved, refuted = step.prove(clauses, lemmas)
-	}
-	if !changed {
-		return refuted, nil
-	} else if proved {
-		file, err := os.Create(proof)
-		if err != nil {
-			return false, err
-		}
-		if err := errors.Join(cnf.WriteStepProof(file, &before, lemmas, clauses), file.Close()); err != nil {
-			return false, err
-		}
-	}
-	return refuted, clauses.Write(os.Stdout)
 }

@@ -3,7 +3,7 @@ package solvers
 import (
 	"slices"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 )
 
 // recipe says how to run a solver. The formula is always on standard input.
@@ -28,12 +28,10 @@ type recipe struct {
 	onRequest   bool
 	custom      bool
 	step        bool
-	// rewrite is a built-in step.
-	rewrite  func(*cnf.Clauses) (changed bool)
-	prove    prover
-	checker  bool
-	revision string // of a built-in solver: raise it when the search changes
-	install  string
+	builtin     steps.Step
+	checker     bool
+	revision    string // of a built-in solver: raise it when the search changes
+	install     string
 }
 
 // Solvers that simplify as they go have led the competitions on long runs, and

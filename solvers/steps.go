@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"satfolio/internal/formula/cnf"
-	"satfolio/internal/steps/circuit"
 	"satfolio/internal/steps/gauss"
 	"satfolio/internal/steps/symmetry"
 )
@@ -20,9 +18,9 @@ var stepProofArgs = []string{proofFlag + "{proof}"}
 
 // stepPresets write to {out} or, without that, to standard output.
 var stepPresets = []recipe{
-	{name: "symmetry", rewrite: symmetry.Prepare, prove: proverOf(symmetry.Prove), proofArgs: stepProofArgs, needsDSR: true, revision: "2"},
-	{name: "gauss", rewrite: gauss.Prepare, prove: proverOf(gauss.Prove), proofArgs: stepProofArgs, revision: "1"},
-	{name: "circuit", rewrite: circuit.Prepare, prove: circuit.Prove, proofArgs: stepProofArgs, revision: "1"},
+	{name: "symmetry", builtin: stepOf(symmetry.Prove), proofArgs: stepProofArgs, needsDSR: true, revision: "2"},
+	{name: "gauss", builtin: stepOf(gauss.Prove), proofArgs: stepProofArgs, revision: "1"},
+	{name: "circuit", builtin: circuitStep, proofArgs: stepProofArgs, revision: "1"},
 	{
 		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
 		install: "build github.com/markusa4/satsuma and put satsuma on PATH",
@@ -37,19 +35,6 @@ var stepPresets = []recipe{
 		// It was once given repeated literals. A false answer from then must not count against it.
 		revision: "2",
 	},
-}
-
-// prover is a built-in step in a run with a proof. If it has refuted the formula in a way
-// that has no proof, it says so, and changes only what leaves a solver able to find one.
-type prover func(formula, lemmas *cnf.Clauses) (changed, proved, refuted bool)
-
-// proverOf takes a step that refutes a formula by leaving only the empty clause.
-func proverOf(prove func(formula, lemmas *cnf.Clauses) (changed, proved bool)) prover {
-	return func(formula, lemmas *cnf.Clauses) (changed, proved, refuted bool) {
-		changed, proved = prove(formula, lemmas)
-		refuted = changed && !proved && formula.Len() == 1 && formula.Literals() == 0
-		return changed && !refuted, proved, refuted
-	}
 }
 
 func stepRecipes(own []Custom) []recipe {
