@@ -12,11 +12,11 @@ import (
 	"satfolio/internal/state"
 )
 
-func currentTerms(setup *scheduler.Setup, file string) record.Terms {
+func currentTerms(setup *scheduler.Setup, checks scheduler.Checks, file string) record.Terms {
 	s := setup.Settings
 	own := s.TermsFor(file)
 	if s.NATS == "" { // or else each worker has its own
-		own.Solvers = scheduler.Names(setup.SolversFor(own))
+		own.Solvers = scheduler.Names(setup.SolversFor(own, checks))
 	}
 	return record.Terms{
 		Timeout: own.Timeout, Deadline: own.Deadline, Memory: s.Memory, RunMemory: s.RunMemory, MaxProof: s.MaxProof, Solvers: own.Solvers,
@@ -29,10 +29,10 @@ func wantedBy(checks scheduler.Checks) record.Wanted {
 }
 
 func termsOf(report scheduler.Report) (terms record.Terms) {
-	r, wanted := report.Result, wantedBy(report.Setup.Checks())
+	r, wanted := report.Result, wantedBy(report.Checks)
 	proved := r.ConfirmedBy == results.BuiltinChecker || r.CoreFile != ""
 	if !r.Status.Answered() || r.Status == results.Unsat && wanted.Proved && !proved {
-		terms = currentTerms(report.Setup, spelling.Path(r.File))
+		terms = currentTerms(report.Setup, report.Checks, spelling.Path(r.File))
 		terms.Wanted = wanted
 	}
 	terms.Proved = proved
@@ -46,21 +46,22 @@ func (d *daemon) isDue(file string, r record.Record) bool {
 	if d.submissions[file] != nil {
 		return r.IsDueOnItsOwn(d.distrusted)
 	}
-	setup := d.current().For(scheduler.Task{Name: spelling.Of(file)})
-	return r.IsDue(wantedBy(setup.Checks()), func() record.Terms { return currentTerms(setup, file) }, d.distrusted) || d.lacksBacking(setup, file, r)
+	setup := d.current()
+	checks := setup.ChecksFor(scheduler.Task{Name: spelling.Of(file)})
+	return r.IsDue(wantedBy(checks), func() record.Terms { return currentTerms(setup, checks, file) }, d.distrusted) || d.lacksBacking(checks, file, r)
 }
 
 // lacksBacking is for a second opinion that a release left, whose record does not name
 // its members. Only the result does, which is read where that can matter.
-func (d *daemon) lacksBacking(setup *scheduler.Setup, file string, r record.Record) bool {
-	if r.Status() != results.Unsat || len(d.distrusted) == 0 && setup.Checks().Unsat != results.BySecond {
+func (d *daemon) lacksBacking(checks scheduler.Checks, file string, r record.Record) bool {
+	if r.Status() != results.Unsat || len(d.distrusted) == 0 && checks.Unsat != results.BySecond {
 		return false
 	}
 	if terms, _ := r.Terms(); len(terms.Word) > 0 || terms.Proved {
 		return false
 	}
 	old, _ := d.watched.out.Read(file)
-	return old != nil && (state.Fallen(d.distrusted, state.RestsOn(old, "")...) || setup.ConfirmsItself(old, ""))
+	return old != nil && (state.Fallen(d.distrusted, state.RestsOn(old, "")...) || d.current().ConfirmsItself(old, ""))
 }
 
 // loadRecords keeps the stored records of the files that are still there.

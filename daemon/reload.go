@@ -49,7 +49,7 @@ func (d *daemon) adopt(settings *configs.Settings, why string) error {
 
 func logReloaded(log *eventlog.Log, setup *scheduler.Setup, message string) {
 	log.Configure(setup.Settings.LogFormat, setup.Settings.LogLevel)
-	log.Info("reloaded").Strs("solvers", scheduler.Names(setup.SolversFor(setup.Settings.Terms))).Int("cores", setup.Cores).Msg(message)
+	log.Info("reloaded").Strs("solvers", scheduler.Names(setup.Solvers())).Int("cores", setup.Cores).Msg(message)
 }
 
 func warnOfFixed(log *eventlog.Log, fixed []string) {

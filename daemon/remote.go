@@ -78,5 +78,5 @@ func (d *daemon) describe(setup *scheduler.Setup) string {
 }
 
 func describeSolvers(setup *scheduler.Setup) string {
-	return fmt.Sprintf("solving with %s on %d cores", strings.Join(scheduler.Names(setup.SolversFor(setup.Settings.Terms)), ", "), setup.Cores)
+	return fmt.Sprintf("solving with %s on %d cores", strings.Join(scheduler.Names(setup.Solvers()), ", "), setup.Cores)
 }

@@ -235,7 +235,7 @@ func (d *daemon) serve(ctx context.Context, began time.Time) error {
 
 func (d *daemon) announceReady(files int) {
 	setup := d.current()
-	settings, names := setup.Settings, scheduler.Names(setup.SolversFor(setup.Settings.Terms))
+	settings, names := setup.Settings, scheduler.Names(setup.Solvers())
 	d.log.Info("ready").Str("watch", d.watched.inbox.Root).Str("out", string(d.watched.out)).Str("state", settings.State).Str("policy", settings.Policy).
 		Strs("solvers", names).Int("cores", setup.Cores).Int64("memory_bytes", setup.Memory).Int("files", files).Str("listen", d.address).Str("socket", d.socket).
 		Msgf("%d files in %s; %s", files, settings.Watch, d.describe(setup))

@@ -76,7 +76,7 @@ func basisFor(command *cobra.Command, settings *configs.Settings, basis overview
 		if err != nil {
 			return basis, err
 		}
-		task, _ := setup.Describe(setup.SolversFor(settings.Terms), settings.Terms, nil, 0)
+		task := setup.GeneralTask(nil)
 		basis.Task.Solvers, basis.Task.Proving = task.Solvers, task.Proving
 	}
 	if asked("timeout") {

@@ -158,7 +158,7 @@ func (r *Rehearsal) try(ctx context.Context, files []file, until time.Time) erro
 func (r *Rehearsal) measure(ctx context.Context, paths []string, findings *Findings) error {
 	r.enter("measuring")
 	alone := r.terms
-	findings.Alone = slices.MaxFunc(r.Setup.SolversFor(r.terms), func(a, b *solvers.Solver) int { return cmp.Compare(standing(a), standing(b)) }).Name
+	findings.Alone = slices.MaxFunc(r.Setup.SolversFor(r.terms, r.Setup.Checks()), func(a, b *solvers.Solver) int { return cmp.Compare(standing(a), standing(b)) }).Name
 	alone.Solvers = []string{findings.Alone}
 	files, seen := make([]file, 2*len(paths)), make([]*learner.Observation, 2*len(paths))
 	_ = each(ctx, files, r.Setup.Cores, func(i int, _ file) error { // which returns no error

@@ -49,10 +49,8 @@ func (a *announcer) news(schedule learner.Schedule) string {
 	return a.lead
 }
 
-// generalTask is a job with no features, on the default terms.
 func (s *Scheduler) generalTask() learner.Task {
-	terms := s.setup.Settings.Terms
-	task, _ := s.setup.Describe(Trusted(s.distrusted, s.setup.SolversFor(terms)), terms, nil, uint64(s.setup.Settings.Seed))
+	task := s.setup.GeneralTask(s.distrusted)
 	if s.elsewhere != nil {
 		task.Solvers = s.elsewhere
 	}

@@ -44,13 +44,13 @@ func (s *Scheduler) claim(r solving, solver int, by source) {
 		r.proofs[solver] = ""
 	}
 	switch {
-	case hasProof || !r.setup.Settings.Proof:
+	case hasProof || !r.checks.Proof:
 		s.check(r, solver, hasProof)
 	case by == bySolver:
 		r.failures[solver] = solvers.Outcome{Status: solvers.Unproved, Err: errors.New("it claimed UNSATISFIABLE but wrote no proof")}
 		return
 	}
-	if name := r.saidUnsat.Name; isFirst && !hasProof && r.task.Proving && slices.ContainsFunc(r.roster, r.setup.proves) {
+	if name := r.saidUnsat.Name; isFirst && !hasProof && r.task.Proving && slices.ContainsFunc(r.roster, r.proves) {
 		s.log.Info("proof_sought").Str("file", r.Name).Str("solver", name).
 			Msgf("%s says that %s is unsat but has no proof; looking for one%s", name, r.Name, r.limitInWords())
 	}
@@ -144,7 +144,7 @@ func (c *checking) claimant() int {
 // second is the member that confirms the claimant's word, or -1 if none is wanted or none does.
 func (c *checking) second() int {
 	for _, solver := range c.claims {
-		if c.setup.Checks().Unsat == results.BySecond && canConfirm(c.roster[solver], c.roster[c.claimant()]) {
+		if c.checks.Unsat == results.BySecond && canConfirm(c.roster[solver], c.roster[c.claimant()]) {
 			return solver
 		}
 	}
@@ -197,7 +197,7 @@ func (c *checking) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
 }
 
 func (c *checking) backing() decide.Backing {
-	checks := c.setup.Checks()
+	checks := c.checks
 	return decide.Backing{
 		WantsSecond: checks.Unsat == results.BySecond, HasSecond: c.second() >= 0,
 		WantsProof: checks.VerifiesProof(), CheckerRuns: c.checker() != nil, Proven: c.trial != nil && c.trial.proven,
@@ -221,9 +221,9 @@ func (c *checking) accept() {
 	switch member := c.roster[claimant]; {
 	case c.trial != nil:
 		c.trial.describe(&c.result)
-	case backing.WantsProof && !c.setup.proves(member) && member.ProvesWith(true):
+	case backing.WantsProof && !c.proves(member) && member.ProvesWith(true):
 		c.warn("UNSAT is not proved: the proof of %s needs --proof-format dsr, and a proof-checker that reads it", member.Name)
-	case backing.WantsProof && slices.ContainsFunc(c.roster, c.setup.proves):
+	case backing.WantsProof && slices.ContainsFunc(c.roster, c.proves):
 		c.warn("UNSAT is not proved: %s wrote no proof, and no other solver delivered one within the limit", member.Name)
 	case backing.WantsProof:
 		c.warn("UNSAT is not proved: no solver in use writes a proof; cadical, kissat and gophersat do")

@@ -23,34 +23,25 @@ func (c Checks) Proving() bool { return c.Proof || c.VerifiesProof() }
 // KeepsDSR is true if a proof is kept that need not be DRAT.
 func (c Checks) KeepsDSR() bool { return c.Proof && c.Format == results.DSR }
 
-// allowsDSR is true unless a proof goes to someone who may read only DRAT.
-func (s *Setup) allowsDSR() bool {
-	return (!s.Settings.Proof || s.Checks().KeepsDSR()) && s.ChecksDSR()
+// Checks are the general ones.
+func (s *Setup) Checks() Checks { return Checks(s.Settings.ChecksFor("")) }
+
+// ChecksFor returns a task's own checks, or else those that the settings give to its name.
+func (s *Setup) ChecksFor(task Task) Checks {
+	if task.Checks != nil {
+		return *task.Checks
+	}
+	return Checks(s.Settings.ChecksFor(spelling.Path(task.Name)))
 }
 
 // ChecksDSR is true if each checker here reads DSR.
-func (s *Setup) ChecksDSR() bool { return !s.checkerNeedsDRAT }
-
-func (s *Setup) proves(member *solvers.Solver) bool { return member.ProvesWith(s.allowsDSR()) }
-
-// Checks are the general ones or, in a setup from For, the task's.
-func (s *Setup) Checks() Checks { return Checks(s.Settings.ChecksFor("")) }
-
-// For returns the setup with a task's own checks, or else those that the settings give to its name.
-func (s *Setup) For(task Task) *Setup {
-	if task.Checks != nil {
-		return s.with(*task.Checks)
-	}
-	return s.with(Checks(s.Settings.ChecksFor(spelling.Path(task.Name))))
+func (s *Setup) ChecksDSR() bool {
+	return len(s.Settings.ProofChecker) == 0 || s.Settings.ProofFormat == results.DSR
 }
 
-func (s *Setup) with(checks Checks) *Setup {
-	if checks == s.Checks() {
-		return s
-	}
-	own := *s
-	own.Settings = s.Settings.WithChecks(configs.Checks(checks))
-	return &own
+// allowsDSR is true unless a proof goes to someone who may read only DRAT.
+func (s *Setup) allowsDSR(checks Checks) bool {
+	return (!checks.Proof || checks.KeepsDSR()) && s.ChecksDSR()
 }
 
 // MayProve reports whether some job may have its runs write proofs. A worker's jobs bring their own checks.
@@ -63,13 +54,11 @@ const proverAdvice = "install cadical or kissat, or give a [[solver]] a {proof} 
 
 // prepareProofs fails if some job is to keep a proof that none of its solvers can write.
 func (s *Setup) prepareProofs() error {
-	s.checkerNeedsDRAT = len(s.Settings.ProofChecker) > 0 && s.Settings.ProofFormat != results.DSR
-	if s.Settings.Proof && len(s.SolversFor(s.Settings.Terms)) == 0 {
+	if s.Settings.Proof && len(s.Solvers()) == 0 {
 		return errors.New("--proof is set, but no solver in use can write a DRAT proof; " + proverAdvice)
 	}
 	for _, folder := range s.Settings.Folders {
-		own := s.with(Checks(s.Settings.ChecksFor(folder.Path + "/")))
-		if own.Settings.Proof && len(own.SolversFor(folder.Terms)) == 0 {
+		if checks := Checks(s.Settings.ChecksFor(folder.Path + "/")); checks.Proof && len(s.SolversFor(folder.Terms, checks)) == 0 {
 			return fmt.Errorf("--proof is set, but no solver of folder %q can write a DRAT proof; %s", folder.Path, proverAdvice)
 		}
 	}
@@ -84,18 +73,18 @@ func (s *Setup) prepareProofs() error {
 
 // CheckTask fails if a task's own checks ask for a proof that cannot be had here.
 func (s *Setup) CheckTask(task Task) error {
-	switch own := s.For(task); {
-	case own.Settings.Proof && len(own.SolversFor(own.TermsFor(task))) == 0:
+	switch checks := s.ChecksFor(task); {
+	case checks.Proof && len(s.SolversFor(s.TermsFor(task), checks)) == 0:
 		return errors.New("a proof is asked for, but no solver in use can write a DRAT proof; " + proverAdvice)
-	case own.Checks().Proving():
+	case checks.Proving():
 		return s.noChecker
 	}
 	return nil
 }
 
 // checkers are those that get a job's proof.
-func (s *Setup) checkers() (all []*solvers.Solver) {
-	switch checks := s.Checks(); {
+func (s *Setup) checkers(checks Checks) (all []*solvers.Solver) {
+	switch {
 	case checks.Core:
 		all = append(all, solvers.BuiltinChecker(coreSuffix))
 	case checks.VerifiesProof():
@@ -109,8 +98,8 @@ func (s *Setup) checkers() (all []*solvers.Solver) {
 
 // keepers are the solvers for a job whose proof is kept. The built-in solver's proofs
 // delete no clauses, which burdens a checker, so it is one only where no other can be.
-func (s *Setup) keepers(all []*solvers.Solver) []*solvers.Solver {
-	all = slices.DeleteFunc(all, func(member *solvers.Solver) bool { return !s.proves(member) })
+func keepers(all []*solvers.Solver, dsr bool) []*solvers.Solver {
+	all = slices.DeleteFunc(all, func(member *solvers.Solver) bool { return !member.ProvesWith(dsr) })
 	isBuiltin := func(member *solvers.Solver) bool { return member.Path == "" }
 	if others := slices.DeleteFunc(slices.Clone(all), isBuiltin); len(others) > 0 {
 		return others

@@ -23,6 +23,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
+	"satfolio/solvers"
 )
 
 type stage interface {
@@ -45,6 +46,7 @@ type admission struct {
 	expiry  *time.Timer
 	setup   *Setup
 	terms   configs.Terms
+	checks  Checks
 	began   time.Time
 	formula *cnf.Formula // once it is read
 	result  results.Result
@@ -60,7 +62,7 @@ func in[S stage](j *job) bool {
 }
 
 func (s *Scheduler) activate(j *job) {
-	a := &admission{setup: s.setup.For(j.Task), terms: s.setup.TermsFor(j.Task), began: time.Now(), result: results.Result{File: j.Name}}
+	a := &admission{setup: s.setup, terms: s.setup.TermsFor(j.Task), checks: s.setup.ChecksFor(j.Task), began: time.Now(), result: results.Result{File: j.Name}}
 	a.ctx, a.stop = context.WithCancelCause(context.Background())
 	if t := &j.ticket; a.terms.Deadline > 0 {
 		if !t.waited || t.due.IsZero() {
@@ -88,6 +90,10 @@ func (s *Scheduler) deactivate(j *job) {
 	j.admission = nil
 	j.ticket.line.active--
 	s.active = slices.DeleteFunc(s.active, func(other *job) bool { return other == j })
+}
+
+func (j *job) proves(member *solvers.Solver) bool {
+	return member.ProvesWith(j.setup.allowsDSR(j.checks))
 }
 
 func (j *job) warn(format string, args ...any) {

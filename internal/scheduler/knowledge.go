@@ -3,7 +3,6 @@ package scheduler
 import (
 	"errors"
 
-	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
@@ -35,8 +34,8 @@ func LookUp(knowledge Knowledge, formula *cnf.Formula, log *eventlog.Log) *state
 }
 
 // Recall makes a known answer the result, if it is as well checked as a new one would be.
-func Recall(known *state.Answer, settings *configs.Settings, result *results.Result) bool {
-	if known == nil || !settings.Cache || !known.Trusted || known.Status == results.Unsat && !Checks(settings.ChecksFor("")).areMetBy(known) {
+func Recall(known *state.Answer, cache bool, checks Checks, result *results.Result) bool {
+	if known == nil || !cache || !known.Trusted || known.Status == results.Unsat && !checks.areMetBy(known) {
 		return false
 	}
 	adopt(known, result)

@@ -40,7 +40,7 @@ func (s *Scheduler) lookUp(j *job) {
 		}
 		s.post(func() {
 			switch {
-			case Recall(known, j.setup.Settings, &j.result):
+			case Recall(known, j.setup.Settings.Cache, j.checks, &j.result):
 				j.version = known.Version
 				s.report(j, nil)
 			case j.ctx.Err() != nil:
@@ -56,7 +56,7 @@ func (s *Scheduler) lookUp(j *job) {
 }
 
 func (j *job) isTwinOf(other *job) bool {
-	return j.formula.Digest == other.formula.Digest && reflect.DeepEqual(j.terms, other.terms) && j.setup.Checks() == other.setup.Checks()
+	return j.formula.Digest == other.formula.Digest && reflect.DeepEqual(j.terms, other.terms) && j.checks == other.checks
 }
 
 // waitForTwin returns false if there is none to wait for.

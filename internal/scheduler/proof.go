@@ -32,7 +32,7 @@ func NewProofFile(state string) (string, error) {
 // nameProofs names a file for each solver that can write a proof, if one is wanted.
 func (r *runs) nameProofs() (err error) {
 	for i, solver := range r.roster {
-		if r.task.Proving && r.setup.proves(solver) && err == nil {
+		if r.task.Proving && r.proves(solver) && err == nil {
 			r.proofs[i], err = NewProofFile(r.setup.Settings.State)
 		}
 	}
@@ -42,7 +42,7 @@ func (r *runs) nameProofs() (err error) {
 // checkersOf returns those that get a solver's proof. One that is only to be kept needs
 // none, unless it may be cut off: some solvers ignore write errors.
 func (r *runs) checkersOf(prover int) []*solvers.Solver {
-	checkers := r.setup.checkers()
+	checkers := r.setup.checkers(r.checks)
 	if len(checkers) == 0 && mayBeCutOff(r.proofs[prover]) {
 		return append(checkers, solvers.BuiltinChecker(""))
 	}

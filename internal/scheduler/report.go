@@ -47,7 +47,7 @@ func (s *Scheduler) report(j *job, r *runs) {
 }
 
 func (j *job) newReport() Report {
-	report := Report{Entry: state.Entry{Version: j.version}, Setup: j.setup}
+	report := Report{Entry: state.Entry{Version: j.version}, Setup: j.setup, Checks: j.checks}
 	j.result.WallSeconds = time.Since(j.began).Seconds()
 	switch cause := context.Cause(j.ctx); {
 	case j.result.Status != "":

@@ -26,7 +26,7 @@ type runs struct {
 	crew            *prepare.Crew
 	search          *portfolio.Job
 	proofs          []string                // files, by solver; empty for one that writes none
-	checks          learner.Schedule        // the slices of proof checkers that have ended
+	checking        learner.Schedule        // the slices of proof checkers that have ended
 	dropped         []int                   // members whose step left them nothing of their own to do
 	failures        map[int]solvers.Outcome // the last of each solver
 	// saidUnsat is the latest member to say so, even if its claim was dropped.
@@ -37,10 +37,10 @@ type runs struct {
 const readingSpeed = 30e6
 
 func (s *Scheduler) newRuns(j *job, known *state.Answer) *runs {
-	r := &runs{job: j, known: known, members: Trusted(s.distrusted, j.setup.SolversFor(j.terms)), failures: map[int]solvers.Outcome{}}
+	r := &runs{job: j, known: known, members: Trusted(s.distrusted, j.setup.SolversFor(j.terms, j.checks)), failures: map[int]solvers.Outcome{}}
 	digest := fnv.New64a()
 	digest.Write([]byte(j.formula.Digest))
-	r.task, r.roster = j.setup.Describe(r.members, j.terms, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
+	r.task, r.roster = j.setup.describe(r.members, j.terms, j.checks, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
 	if j.Rehearsal != nil && j.Rehearsal.Plain {
 		r.task.Solvers, r.roster = r.task.Solvers[:len(r.members)], r.members
 	}
@@ -73,7 +73,7 @@ func (r *runs) runOptions(solver int) solvers.RunOptions {
 		room = min(room, own)
 	}
 	return solvers.RunOptions{
-		Proof: r.proofs[solver], DSR: r.setup.allowsDSR(), MaxProof: r.setup.Settings.MaxProof, HugePages: true,
+		Proof: r.proofs[solver], DSR: r.setup.allowsDSR(r.checks), MaxProof: r.setup.Settings.MaxProof, HugePages: true,
 		MaxMemory: room, MaxOutput: r.setup.Settings.MaxOutput + bytesPerValue*int64(r.formula.Variables),
 	}
 }

@@ -29,8 +29,6 @@ type Setup struct {
 	checker  *solvers.Solver
 	// noChecker is why the proof-checker, which the settings alone do not need, cannot be had.
 	noChecker error
-	// checkerNeedsDRAT follows the general settings, which name the checker: a job or a folder cannot know what it reads.
-	checkerNeedsDRAT bool
 }
 
 // Custom converts [[solver]] or [[step]] tables.
@@ -118,15 +116,18 @@ func Names(all []*solvers.Solver) []string {
 	return names
 }
 
-// SolversFor returns the solvers that a job on these terms may use.
-func (s *Setup) SolversFor(terms configs.Terms) []*solvers.Solver {
+// Solvers are those of a job on the general terms.
+func (s *Setup) Solvers() []*solvers.Solver { return s.SolversFor(s.Settings.Terms, s.Checks()) }
+
+// SolversFor returns the solvers that a job may use.
+func (s *Setup) SolversFor(terms configs.Terms, checks Checks) []*solvers.Solver {
 	names := terms.Solvers
 	if len(names) == 0 {
 		names = s.defaults
 	}
 	named := slices.DeleteFunc(slices.Clone(s.All), func(solver *solvers.Solver) bool { return !slices.Contains(names, solver.Name) })
-	if s.Settings.Proof {
-		return s.keepers(named)
+	if checks.Proof {
+		return keepers(named, s.allowsDSR(checks))
 	}
 	return named
 }

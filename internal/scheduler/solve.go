@@ -118,8 +118,8 @@ func (r solving) lacksResult() bool {
 }
 
 func (r solving) end(s *Scheduler) {
-	r.result.CheckSeconds = r.checks.Length()
-	r.result.CPUSeconds, r.result.Slices = r.search.Spent().Seconds()+r.result.CheckSeconds, append(r.search.Slices(), r.checks...)
+	r.result.CheckSeconds = r.checking.Length()
+	r.result.CPUSeconds, r.result.Slices = r.search.Spent().Seconds()+r.result.CheckSeconds, append(r.search.Slices(), r.checking...)
 	s.owed = s.owed.Ended(r.hadCoreByAge, r.search.Spent())
 	unanswered := r.lacksResult()
 	if unanswered {
@@ -130,7 +130,7 @@ func (r solving) end(s *Scheduler) {
 			r.warn("%s: %v", r.roster[solver].Name, failure.Err)
 		}
 	}
-	if r.setup.Checks().Require && (r.result.IsUnproved() || unanswered && r.saidUnsat != nil) {
+	if r.checks.Require && (r.result.IsUnproved() || unanswered && r.saidUnsat != nil) {
 		r.result.Withhold(r.saidUnsat.Name)
 	}
 	s.report(r.job, r.runs)

@@ -72,6 +72,7 @@ type Report struct {
 	Err error
 	// Studying is true if runs to learn from follow.
 	Studying bool
-	// Setup is what the job ran under.
-	Setup *Setup
+	// Setup and Checks are what the job ran under.
+	Setup  *Setup
+	Checks Checks
 }

@@ -44,7 +44,7 @@ func (t *trial) startNext() {
 		return
 	}
 	r, checker, terms := t.runs, t.checkers[0], t.runs.terms
-	terms.Timeout = max(checkerFactor*terms.Timeout, 10*time.Second) - time.Duration(r.checks.Length()*float64(time.Second))
+	terms.Timeout = max(checkerFactor*terms.Timeout, 10*time.Second) - time.Duration(r.checking.Length()*float64(time.Second))
 	task, options := TaskFor([]*solvers.Solver{checker}, terms, nil, 0), r.runOptions(t.prover)
 	t.running = portfolio.NewJob(task, evenPlan(task), func(int, int) (portfolio.Run, error) {
 		return t.launcher.Start(checker, r.formula, options)
@@ -76,13 +76,13 @@ func (t *trial) mayBeMisread() bool {
 func (t *trial) close() {
 	if t.running != nil {
 		t.running.Close()
-		t.runs.checks, t.running = append(t.runs.checks, t.running.Slices()...), nil
+		t.runs.checking, t.running = append(t.runs.checking, t.running.Slices()...), nil
 	}
 }
 
 // describe gives a result the files and the warnings that follow from the trial.
 func (t *trial) describe(result *results.Result) {
-	checks, proof := t.runs.setup.Checks(), t.runs.proofs[t.prover]
+	checks, proof := t.runs.checks, t.runs.proofs[t.prover]
 	if checks.Proof {
 		result.ProofFile, result.ProofFormat = proof, cmp.Or(checks.Format, results.DRAT)
 		doubt := claim.DoubtDRAT

@@ -54,7 +54,7 @@ func (s *Scheduler) isSetAside(member *solvers.Solver) bool {
 // word is that of a member whose run has ended.
 func (r *runs) word(solver int) state.Word {
 	word := wordOf(r.roster[solver])
-	if r.roster[solver].Step != nil && r.crew.Idle(r.roster[solver], r.task.Proving && r.setup.proves(r.roster[solver])) {
+	if r.roster[solver].Step != nil && r.crew.Idle(r.roster[solver], r.task.Proving && r.proves(r.roster[solver])) {
 		word.Version += state.StepIdle
 	}
 	return word

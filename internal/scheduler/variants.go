@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"satfolio/configs"
+	"satfolio/internal/state"
 	"satfolio/learner"
 	"satfolio/solvers"
 )
@@ -36,11 +37,17 @@ func (s *Setup) candidatesFor(terms configs.Terms, members []*solvers.Solver) (c
 	return candidates
 }
 
-// Describe returns what the learner is told of a job, and the solvers behind it: the members, and then their candidates.
-func (s *Setup) Describe(members []*solvers.Solver, terms configs.Terms, features []float64, seed uint64) (learner.Task, []*solvers.Solver) {
+// GeneralTask is a job with no features, on the general terms.
+func (s *Setup) GeneralTask(distrusted []state.Distrust) learner.Task {
+	task, _ := s.describe(Trusted(distrusted, s.Solvers()), s.Settings.Terms, s.Checks(), nil, uint64(s.Settings.Seed))
+	return task
+}
+
+// describe returns what the learner is told of a job, and the solvers behind it: the members, and then their candidates.
+func (s *Setup) describe(members []*solvers.Solver, terms configs.Terms, checks Checks, features []float64, seed uint64) (learner.Task, []*solvers.Solver) {
 	roster := slices.Concat(members, s.candidatesFor(terms, members))
 	task := TaskFor(roster, terms, features, seed)
-	task.Proving = s.Checks().Proving()
+	task.Proving = checks.Proving()
 	for i := len(members); i < len(roster); i++ {
 		task.Solvers[i].Candidate = true
 	}

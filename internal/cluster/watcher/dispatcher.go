@@ -146,9 +146,9 @@ type ticket struct {
 // Submit queues a task, and returns a function that cancels it. Read is called
 // again to check a model, since the formula is not kept.
 func (d *Dispatcher) Submit(task scheduler.Task) (cancel func(cause error)) {
-	setup := d.Setup().For(task)
+	setup := d.Setup()
 	terms := setup.TermsFor(task)
-	key := fmt.Sprint(terms.Priority, terms.Solvers, setup.Checks())
+	key := fmt.Sprint(terms.Priority, terms.Solvers, setup.ChecksFor(task))
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	if d.queues[key] == nil {
@@ -203,7 +203,7 @@ func (d *Dispatcher) admit() {
 
 // start takes a task out of its queue. With a cause it only reports that.
 func (d *Dispatcher) start(t *ticket, cause error) {
-	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup().For(t.Task), outcomes: make(chan jetstream.Msg, 8), letters: map[letterID]bool{}, missed: protocol.NewSignal(), over: make(chan struct{})}
+	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), letters: map[letterID]bool{}, missed: protocol.NewSignal(), over: make(chan struct{})}
 	if j.ctx, j.cancel = context.WithCancelCause(context.Background()); cause != nil {
 		j.cancel(cause)
 	}

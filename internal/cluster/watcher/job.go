@@ -54,7 +54,7 @@ type job struct {
 func (j *job) run() {
 	began := time.Now()
 	j.facts.File = j.task.Name
-	report := scheduler.Report{Setup: j.setup}
+	report := scheduler.Report{Setup: j.setup, Checks: j.setup.ChecksFor(j.task)}
 	report.Entry, report.Err = j.solve()
 	var rejection *cnf.Error
 	if errors.As(report.Err, &rejection) {
@@ -75,14 +75,14 @@ func (j *job) run() {
 // solve returns an entry without a result if that is in the facts.
 func (j *job) solve() (state.Entry, error) {
 	settings, terms := j.setup.Settings, j.setup.TermsFor(j.task)
-	j.order = protocol.Order{File: j.task.Name, Job: j.task.ID, Terms: terms, Checks: j.setup.Checks()}
+	j.order = protocol.Order{File: j.task.Name, Job: j.task.ID, Terms: terms, Checks: j.setup.ChecksFor(j.task)}
 	if checks := &j.order.Checks; checks.Require && checks.Unsat != results.BySecond {
 		checks.Unsat = results.ByProof // for workers that do not know Require
 	}
 	j.lane = protocol.LaneFor(j.order, len(settings.ProofChecker) > 0)
 	recall := func(formula *cnf.Formula) bool {
 		j.known = scheduler.LookUp(j.Store, formula, j.Log)
-		return scheduler.Recall(j.known, settings, &j.facts)
+		return scheduler.Recall(j.known, settings.Cache, j.order.Checks, &j.facts)
 	}
 	for waited := false; ; {
 		var twin *job

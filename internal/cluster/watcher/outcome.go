@@ -108,7 +108,7 @@ func (j *job) examine(message jetstream.Msg) (entry state.Entry, err error) {
 	}
 	liars, err := judge(o, seen)
 	j.denounce(fmt.Sprintf("on %s %v", j.task.Name, state.ErrHasModel), j.task.Name, liars...)
-	if result.Status == results.Unsat && scheduler.Recall(seen.known, j.setup.Settings, &j.facts) {
+	if result.Status == results.Unsat && scheduler.Recall(seen.known, j.setup.Settings.Cache, j.order.Checks, &j.facts) {
 		return state.Entry{Version: seen.known.Version}, nil
 	}
 	if j.order.Checks.Require && result.IsUnproved() { // an older worker has not done this

@@ -91,7 +91,7 @@ func Run(ctx context.Context, options Options) (*Outcome, error) {
 		return nil, err
 	}
 	defer os.RemoveAll(b.scratch)
-	roster := setup.SolversFor(options.Settings.Terms)
+	roster := setup.Solvers()
 	portfolios := []string{Parallel, Cold, Warm}
 	names := slices.Concat(scheduler.Names(roster), portfolios)
 	for _, name := range options.Only {
