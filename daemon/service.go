@@ -3,7 +3,7 @@
 //
 // May import: configs, learner, solvers, internal/api/..., internal/cluster/..., internal/folder/...,
 // internal/formula/cnf, internal/rehearsal, internal/results, internal/sandbox, internal/scheduler,
-// internal/state, internal/view/...
+// internal/state, internal/trust, internal/view/...
 package daemon
 
 import (
@@ -15,6 +15,7 @@ import (
 
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
@@ -44,16 +45,16 @@ func startService(setup *scheduler.Setup, db *state.Store, log *eventlog.Log) (*
 	if err != nil {
 		return nil, err
 	}
-	for _, d := range scheduler.Implied(distrusted) {
+	for _, d := range trust.Implied(distrusted) {
 		if !state.Distrusts(distrusted, d.Solver, d.Version) {
 			log.Trouble("write to the store", db.Distrust(d))
 		}
 	}
-	db.Caught = func(liar state.Distrust, file string) { scheduler.LogLiar(log, liar, file) }
+	db.Caught = func(liar state.Distrust, file string) { trust.LogLiar(log, liar, file) }
 	s.scheduler = scheduler.New(setup, db, log)
 	s.scheduler.SetDistrusted(distrusted)
 	for _, solver := range setup.All {
-		if d, is := scheduler.Charge(distrusted, solver); is {
+		if d, is := trust.Charge(distrusted, solver); is {
 			log.Warn("solver_set_aside").Str("solver", solver.Name).Str("reason", d.Reason).
 				Msgf("%s is not used, because of %s: %s; `satfolio solvers --trust %[1]s` takes it back", solver.Name, d.Solver, d.Reason)
 		}

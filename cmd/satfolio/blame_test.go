@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"satfolio/internal/results"
-	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
+	"satfolio/internal/trust"
 	"satfolio/solvers"
 )
 
@@ -196,7 +196,7 @@ func TestAReleasedSecondOpinionIsReviewed(t *testing.T) {
 			t.Fatalf("a sound second opinion does not stand: %+v", r)
 		}
 		if fault == "set aside" {
-			testkit.Must(t, db.Distrust(state.Blame(nil, "why", scheduler.WordsOf(found[1])...)[0]))
+			testkit.Must(t, db.Distrust(state.Blame(nil, "why", trust.WordsOf(found[1])...)[0]))
 		} else {
 			s.solver("two", denier)
 		}

@@ -1,9 +1,9 @@
 // Command satfolio solves SAT formulas with a portfolio of solvers, on a
 // schedule that it learns as it goes.
 //
-// May import: configs, daemon, learner, solvers, internal/api/..., internal/disk,
-// internal/folder/inbox, internal/formula/..., internal/joblist, internal/lab/..., internal/results,
-// internal/sandbox, internal/scheduler, internal/state, internal/view/...
+// May import: configs, daemon, learner, solvers, internal/api/..., internal/disk, internal/folder/inbox,
+// internal/formula/..., internal/joblist, internal/lab/..., internal/results, internal/sandbox,
+// internal/scheduler, internal/state, internal/trust, internal/view/...
 package main
 
 import (

@@ -12,6 +12,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/internal/view/eventlog"
 	"satfolio/solvers"
 )
@@ -34,7 +35,7 @@ type solverRow struct {
 
 func solversCommand() *cobra.Command {
 	var asJSON bool
-	var trust string
+	var acquitted string
 	command := &cobra.Command{
 		Use:   "solvers",
 		Short: "Show which solvers and steps were found, and how to install the rest",
@@ -46,7 +47,7 @@ func solversCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			distrusted, err := reviewTrust(settings, trust)
+			distrusted, err := reviewTrust(settings, acquitted)
 			if err != nil {
 				return err
 			}
@@ -59,40 +60,40 @@ func solversCommand() *cobra.Command {
 	}
 	configs.AddNamedFlags(command.Flags(), "config", "state", "solvers")
 	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	command.Flags().StringVar(&trust, "trust", "", "take back the solver or step of this `NAME`, which was set aside")
+	command.Flags().StringVar(&acquitted, "trust", "", "take back the solver or step of this `NAME`, which was set aside")
 	return command
 }
 
 // reviewTrust lists what is set aside, after taking a solver, a step or a pair back if asked.
-func reviewTrust(settings *configs.Settings, trust string) (distrusted []state.Distrust, err error) {
+func reviewTrust(settings *configs.Settings, name string) (distrusted []state.Distrust, err error) {
 	if state.Exists(settings.State) {
 		db, err := state.Open(settings.State)
 		if err != nil {
 			return nil, err
 		}
 		defer db.Close()
-		if distrusted, err = db.Distrusted(); err != nil || trust == "" {
+		if distrusted, err = db.Distrusted(); err != nil || name == "" {
 			return distrusted, err
 		}
-		words := []state.Word{{Solver: trust}}
-		members, _ := scheduler.FindMembers(settings, []string{trust}) // it may be gone, or be a step
+		words := []state.Word{{Solver: name}}
+		members, _ := scheduler.FindMembers(settings, []string{name}) // it may be gone, or be a step
 		for _, member := range members {
-			words = append(words, scheduler.WordsOf(member)...)
+			words = append(words, trust.WordsOf(member)...)
 		}
 		for _, step := range solvers.SurveySteps(scheduler.Custom(settings.Steps)) {
-			if step.Name == trust && step.Solver != nil {
-				words = append(words, scheduler.WordsOf(step.Solver)...)
+			if step.Name == name && step.Solver != nil {
+				words = append(words, trust.WordsOf(step.Solver)...)
 			}
 		}
-		for _, d := range scheduler.Implied(state.Acquit(distrusted, words...)) {
+		for _, d := range trust.Implied(state.Acquit(distrusted, words...)) {
 			words = append(words, state.Word{Solver: d.Solver, Version: d.Version})
 		}
 		if gone := state.Acquit(distrusted, words...); len(gone) > 0 {
 			return slices.DeleteFunc(distrusted, func(d state.Distrust) bool { return slices.Contains(gone, d) }), db.Trust(gone)
 		}
 	}
-	if trust != "" {
-		return nil, fmt.Errorf("%s is not set aside in %s; is that the right --state?", trust, settings.State)
+	if name != "" {
+		return nil, fmt.Errorf("%s is not set aside in %s; is that the right --state?", name, settings.State)
 	}
 	return nil, nil
 }
@@ -103,7 +104,7 @@ func solverRows(settings *configs.Settings, distrusted []state.Distrust) (rows [
 	add := func(a solvers.Availability, isStep bool) {
 		row := solverRow{Name: a.Name, Found: a.Solver != nil, Install: a.Advice, IsStep: isStep}
 		if s := a.Solver; s != nil {
-			if d, is := scheduler.Charge(distrusted, s); is {
+			if d, is := trust.Charge(distrusted, s); is {
 				row.SetAside = d.Reason
 			}
 			row.Path, row.Seeded, row.Incomplete, row.Proofs = s.Path, s.Seeded, s.Incomplete, s.Proves()

@@ -6,13 +6,14 @@ import (
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/internal/view/eventlog"
 )
 
 // Knowledge is what outlives a scheduler.
 type Knowledge interface {
 	Answer(digest string) (*state.Answer, error)
-	Distrust(state.Distrust) error
+	trust.Register
 }
 
 // LookUp returns the known answer, if there is one and its model holds.
@@ -56,27 +57,4 @@ func (c Checks) areMetBy(known *state.Answer) bool {
 func adopt(known *state.Answer, result *results.Result) {
 	result.Status, result.Solver, result.Model, result.Cached = known.Status, known.Solver, known.Model, true
 	result.Verified, result.Verification, result.ConfirmedBy = known.Verified, known.Verification, known.ConfirmedBy
-}
-
-// Denounce logs and records that some members' word on a file was false. It returns what that adds to a list.
-func Denounce(knowledge Knowledge, all []state.Distrust, reason, file string, log *eventlog.Log, words ...state.Word) []state.Distrust {
-	liars := state.Blame(all, reason, words...)
-	for _, liar := range liars {
-		LogLiar(log, liar, file)
-	}
-	liars = append(liars, Implied(liars)...)
-	for _, liar := range liars {
-		record(knowledge, liar, log)
-	}
-	return liars
-}
-
-// LogLiar logs that a member gave a wrong answer on a file.
-func LogLiar(log *eventlog.Log, liar state.Distrust, file string) {
-	log.Error("solver_distrusted").Str("solver", liar.Solver).Str("file", file).Str("reason", liar.Reason).
-		Msgf("WRONG ANSWER from %s: %s. It is set aside, and its unconfirmed answers are withdrawn; `satfolio solvers --trust %s` takes it back", liar.Solver, liar.Reason, liar.Solver)
-}
-
-func record(knowledge Knowledge, liar state.Distrust, log *eventlog.Log) {
-	log.Trouble("store that "+liar.Solver+" is set aside", knowledge.Distrust(liar))
 }

@@ -9,6 +9,7 @@ import (
 	"satfolio/internal/prepare"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/learner"
 	"satfolio/portfolio"
 	"satfolio/solvers"
@@ -37,7 +38,7 @@ type runs struct {
 const readingSpeed = 30e6
 
 func (s *Scheduler) newRuns(j *job, known *state.Answer) *runs {
-	r := &runs{job: j, known: known, members: Trusted(s.distrusted, j.setup.SolversFor(j.terms, j.checks)), failures: map[int]solvers.Outcome{}}
+	r := &runs{job: j, known: known, members: trust.Trusted(s.distrusted, j.setup.SolversFor(j.terms, j.checks)), failures: map[int]solvers.Outcome{}}
 	digest := fnv.New64a()
 	digest.Write([]byte(j.formula.Digest))
 	r.task, r.roster = j.setup.describe(r.members, j.terms, j.checks, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))

@@ -120,3 +120,15 @@ func TestCopiesOfAKnownFormulaAreReportedTogether(t *testing.T) {
 	}
 	testkit.Eventually(t, "every copy is reported before the first report returns", func() bool { return reported.Load() == copies })
 }
+
+func TestADamagedModelConvictsNobody(t *testing.T) {
+	s, db := start(t)
+	text := generate.Pigeonhole(3).DIMACS()
+	digest := testkit.Formula(t, text).Digest
+	testkit.Must(t, db.Commit([]state.Entry{{Digest: digest, Result: &results.Result{Status: results.Sat, Model: []byte{255, 255}}}}))
+	reports, _ := submit(s, text)
+	testkit.Must(t, db.Commit([]state.Entry{(<-reports).Entry}))
+	if known, err := db.Answer(digest); err != nil || known.Status != results.Unsat || !known.Trusted {
+		t.Errorf("%+v, %v", known, err)
+	}
+}

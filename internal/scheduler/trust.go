@@ -1,8 +1,5 @@
 package scheduler
 
-// Members that were caught in a wrong answer are set aside. Package state has the
-// rules of who falls with whom; wordOf says who a member is to those rules.
-
 import (
 	"errors"
 	"fmt"
@@ -11,49 +8,17 @@ import (
 	"satfolio/internal/prepare"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/solvers"
 )
 
-// wordOf gives a mode, which is any member with a Base and no Step, the version
-// of its solver. So the two stand and fall together, with their answers.
-func wordOf(member *solvers.Solver) state.Word {
-	word := state.Word{Solver: member.Name, Version: member.Version}
-	if member.Base != nil {
-		word.Version = wordOf(member.Base).Version
-	}
-	if member.Step != nil {
-		word.Version = wordOf(member.Step).Version + word.Version
-	}
-	return word
-}
-
-// WordsOf returns all that a member may be listed as: releases gave a mode its own version.
-func WordsOf(member *solvers.Solver) []state.Word {
-	return slices.Compact([]state.Word{wordOf(member), {Solver: member.Name, Version: member.Version}})
-}
-
-// Charge returns an entry for which a member is set aside, if there is one.
-func Charge(all []state.Distrust, member *solvers.Solver) (state.Distrust, bool) {
-	for _, word := range WordsOf(member) {
-		if charges := word.Charges(all); len(charges) > 0 {
-			return charges[0], true
-		}
-	}
-	return state.Distrust{}, false
-}
-
-// Trusted returns the members that are not set aside.
-func Trusted(all []state.Distrust, members []*solvers.Solver) []*solvers.Solver {
-	return slices.DeleteFunc(slices.Clone(members), func(member *solvers.Solver) bool { return state.Fallen(all, WordsOf(member)...) })
-}
-
 func (s *Scheduler) isSetAside(member *solvers.Solver) bool {
-	return state.Fallen(s.distrusted, WordsOf(member)...)
+	return trust.IsSetAside(s.distrusted, member)
 }
 
 // word is that of a member whose run has ended.
 func (r *runs) word(solver int) state.Word {
-	word := wordOf(r.roster[solver])
+	word := trust.WordOf(r.roster[solver])
 	if r.roster[solver].Step != nil && r.crew.Idle(r.roster[solver], r.task.Proving && r.proves(r.roster[solver])) {
 		word.Version += state.StepIdle
 	}
@@ -75,7 +40,7 @@ func (s *Scheduler) refute(r *runs, finder string, claims []state.Word) {
 	if known := r.known; known != nil && known.Status == results.Unsat {
 		for _, word := range state.Words(&known.Result, known.Version) {
 			if at := slices.Index(Names(r.roster), word.Solver); word.Version == "" && at >= 0 {
-				word = wordOf(r.roster[at])
+				word = trust.WordOf(r.roster[at])
 			}
 			claims = append(claims, word)
 		}
@@ -94,12 +59,12 @@ func (s *Scheduler) convictForModel(r *runs, solver int, outcome solvers.Outcome
 	member := r.roster[solver]
 	if member.Step != nil && !errors.As(outcome.Err, new(prepare.StepError)) {
 		r.failures[solver] = outcome
-		s.distrust(r.Name, outcome.Err, wordOf(member.Base))
+		s.distrust(r.Name, outcome.Err, trust.WordOf(member.Base))
 		return
 	}
 	if s.convict(r, solver, outcome.Err); member.Step != nil {
-		for _, step := range state.Blame(s.distrusted, reason(r.Name, outcome.Err), wordOf(member.Step)) {
-			record(s.knowledge, step, s.log)
+		for _, step := range state.Blame(s.distrusted, reason(r.Name, outcome.Err), trust.WordOf(member.Step)) {
+			trust.Record(s.knowledge, step, s.log)
 			s.setAside(append(s.distrusted, step))
 		}
 	}
@@ -108,7 +73,7 @@ func (s *Scheduler) convictForModel(r *runs, solver int, outcome solvers.Outcome
 func reason(file string, why error) string { return fmt.Sprintf("on %s %v", file, why) }
 
 func (s *Scheduler) distrust(file string, why error, words ...state.Word) {
-	if liars := Denounce(s.knowledge, s.distrusted, reason(file, why), file, s.log, words...); len(liars) > 0 {
+	if liars := trust.Denounce(s.knowledge, s.distrusted, reason(file, why), file, s.log, words...); len(liars) > 0 {
 		s.setAside(append(s.distrusted, liars...))
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/learner"
 	"satfolio/solvers"
 )
@@ -39,7 +40,7 @@ func (s *Setup) candidatesFor(terms configs.Terms, members []*solvers.Solver) (c
 
 // GeneralTask is a job with no features, on the general terms.
 func (s *Setup) GeneralTask(distrusted []state.Distrust) learner.Task {
-	task, _ := s.describe(Trusted(distrusted, s.Solvers()), s.Settings.Terms, s.Checks(), nil, uint64(s.Settings.Seed))
+	task, _ := s.describe(trust.Trusted(distrusted, s.Solvers()), s.Settings.Terms, s.Checks(), nil, uint64(s.Settings.Seed))
 	return task
 }
 

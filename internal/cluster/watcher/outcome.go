@@ -14,6 +14,7 @@ import (
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 )
 
 // mostRefusals is how many outcomes that do not hold a job may have.
@@ -165,7 +166,7 @@ func (d *Dispatcher) distrust(liar state.Distrust, file string) {
 }
 
 func (d *Dispatcher) denounce(reason, file string, words ...state.Word) {
-	if len(words) > 0 && len(scheduler.Denounce(d.Store, d.distrusted(), reason, file, d.Log, words...)) > 0 {
+	if len(words) > 0 && len(trust.Denounce(d.Store, d.distrusted(), reason, file, d.Log, words...)) > 0 {
 		d.changed.Raise()
 	}
 }

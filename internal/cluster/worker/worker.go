@@ -1,8 +1,8 @@
 // Package worker is the side of a cluster that solves. It takes jobs from the
 // server, hands them to an engine and sends their outcomes to the watcher.
 //
-// May import: learner, internal/cluster/protocol, internal/formula/cnf,
-// internal/results, internal/scheduler/..., internal/state, internal/view/eventlog
+// May import: learner, internal/cluster/protocol, internal/formula/cnf, internal/results,
+// internal/scheduler/..., internal/state, internal/trust, internal/view/eventlog.
 package worker
 
 import (
@@ -21,6 +21,7 @@ import (
 	"satfolio/internal/scheduler"
 	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
@@ -225,7 +226,7 @@ func (w *Worker) profile() protocol.Profile {
 	w.mutex.Lock()
 	distrusted := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
-	p := protocol.Profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(scheduler.Trusted(distrusted, setup.All), setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0, Verifies: true}
+	p := protocol.Profile{Cores: setup.Cores, Solvers: scheduler.TaskFor(trust.Trusted(distrusted, setup.All), setup.Settings.Terms, nil, 0).Solvers, Checker: len(setup.Settings.ProofChecker) > 0, Verifies: true}
 	for _, solver := range setup.All {
 		if solver.Proves() {
 			p.Provers = append(p.Provers, solver.Name)

@@ -1,13 +1,11 @@
-package scheduler
+package trust
 
 import (
 	"path/filepath"
 	"testing"
 
-	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/internal/testkit"
-	"satfolio/internal/testkit/generate"
 	"satfolio/solvers"
 )
 
@@ -19,8 +17,8 @@ func TestBuiltInPartsFallOneByOne(t *testing.T) {
 		}
 	}
 	for _, part := range parts {
-		if left := Trusted(state.Blame(nil, "why", wordOf(part)), parts); len(left) != len(parts)-1 {
-			t.Errorf("%s leaves %v", part.Name, Names(left))
+		if left := Trusted(state.Blame(nil, "why", WordOf(part)), parts); len(left) != len(parts)-1 {
+			t.Errorf("%s leaves %d of %d", part.Name, len(left), len(parts))
 		}
 	}
 }
@@ -32,26 +30,14 @@ func TestAModeStandsAndFallsWithItsSolver(t *testing.T) {
 	members, err := solvers.FindMembers([]string{"cadical", "cadical-sat", "gauss+cadical-sat"}, nil, nil)
 	testkit.Must(t, err)
 	for _, liar := range members[:2] {
-		all := state.Blame(nil, "why", wordOf(liar))
+		all := state.Blame(nil, "why", WordOf(liar))
 		if left := Trusted(all, members); len(left) > 0 {
-			t.Errorf("%s leaves %v", liar.Name, Names(left))
+			t.Errorf("%s leaves %s", liar.Name, left[0].Name)
 		}
 		for _, mode := range members[1:] {
 			if !state.Distrusts(append(all, Implied(all)...), mode.Name, mode.Version) {
 				t.Errorf("%s leaves what a release stored for %s", liar.Name, mode.Name)
 			}
 		}
-	}
-}
-
-func TestADamagedModelConvictsNobody(t *testing.T) {
-	s, db := start(t)
-	text := generate.Pigeonhole(3).DIMACS()
-	digest := testkit.Formula(t, text).Digest
-	testkit.Must(t, db.Commit([]state.Entry{{Digest: digest, Result: &results.Result{Status: results.Sat, Model: []byte{255, 255}}}}))
-	reports, _ := submit(s, text)
-	testkit.Must(t, db.Commit([]state.Entry{(<-reports).Entry}))
-	if known, err := db.Answer(digest); err != nil || known.Status != results.Unsat || !known.Trusted {
-		t.Errorf("%+v, %v", known, err)
 	}
 }
