@@ -16,6 +16,7 @@ import (
 	"satfolio/internal/api/server"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/folder/outbox"
+	"satfolio/internal/folder/proofdir"
 	"satfolio/internal/folder/publisher"
 	"satfolio/internal/folder/record"
 	"satfolio/internal/folder/spool"
@@ -165,7 +166,7 @@ func (d *daemon) openFolders(settings *configs.Settings, log *eventlog.Log) erro
 	d.spool = spool.Folder(spooled)
 	d.outIdentity = d.watched.out.Identity()
 	d.outIsShared = strings.HasPrefix(folders[0]+"/", folders[1]+"/")
-	scheduler.RemoveStaleProofs(settings.State)
+	proofdir.RemoveStale(settings.State)
 	return nil
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"satfolio/internal/scheduler"
+	"satfolio/internal/folder/proofdir"
 )
 
 const (
@@ -40,7 +40,7 @@ func removeAbandonedScratch() {
 	for _, entry := range entries {
 		path := filepath.Join(os.TempDir(), entry.Name())
 		if strings.HasPrefix(entry.Name(), scratchPrefix) && isOwnFolder(path) && isAbandoned(path) ||
-			strings.HasPrefix(entry.Name(), unlockedScratchPrefix) && isOwnFolder(path) && scheduler.RemoveStaleProofs(path) {
+			strings.HasPrefix(entry.Name(), unlockedScratchPrefix) && isOwnFolder(path) && proofdir.RemoveStale(path) {
 			_ = os.RemoveAll(path)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"satfolio/configs"
+	"satfolio/internal/folder/proofdir"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
@@ -59,7 +60,7 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	if err != nil {
 		return 0, err
 	}
-	scheduler.RemoveStaleProofs(settings.State)
+	proofdir.RemoveStale(settings.State)
 	s, err := borrowService(ctx, setup, log)
 	if folder := settings.State; err != nil {
 		// Cluster nodes often have no writable home, or one on NFS, and a solver must still answer.

@@ -10,6 +10,7 @@ import (
 
 	"satfolio/configs"
 	clusterworker "satfolio/internal/cluster/worker"
+	"satfolio/internal/folder/proofdir"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
@@ -45,7 +46,7 @@ func Work(ctx context.Context, options Options) error {
 	if err != nil {
 		return err
 	}
-	scheduler.RemoveStaleProofs(settings.State)
+	proofdir.RemoveStale(settings.State)
 	w.scheduler = scheduler.New(setup, source, w.log)
 	source.Engine = w.scheduler
 	defer runScheduler(w.scheduler)()

@@ -5,9 +5,9 @@
 // One goroutine, in Run, owns all state. Reading, slices and reporting run on
 // others, which hand their outcome back through post.
 //
-// May import: configs, learner, portfolio, solvers, internal/folder/spelling, internal/formula/...,
-// internal/prepare, internal/prior, internal/results, internal/scheduler/..., internal/state,
-// internal/trust, internal/view/eventlog.
+// May import: configs, learner, portfolio, solvers, internal/folder/proofdir, internal/folder/spelling,
+// internal/formula/..., internal/prepare, internal/prior, internal/results, internal/scheduler/...,
+// internal/state, internal/trust, internal/view/eventlog.
 package scheduler
 
 import (

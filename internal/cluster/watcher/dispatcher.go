@@ -4,8 +4,8 @@
 // The watched folder and the watcher's store stay the only truth. Whatever is
 // on the server can be made again from them, and every beat checks that it is there.
 //
-// May import: learner, internal/cluster/protocol, internal/formula/cnf, internal/results,
-// internal/scheduler, internal/state, internal/trust, internal/view/eventlog.
+// May import: learner, internal/cluster/protocol, internal/folder/proofdir, internal/formula/cnf,
+// internal/results, internal/scheduler, internal/state, internal/trust, internal/view/eventlog.
 package watcher
 
 import (

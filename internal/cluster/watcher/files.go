@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"satfolio/internal/cluster/protocol"
+	"satfolio/internal/folder/proofdir"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 )
@@ -76,7 +77,7 @@ func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) 
 	if object == "" {
 		return "", refusal{errors.New("it lacks a file that was asked for")}
 	}
-	path, err := scheduler.NewProofFile(j.setup.Settings.State)
+	path, err := proofdir.NewFile(j.setup.Settings.State)
 	if err != nil {
 		return "", err
 	}

@@ -1,10 +1,14 @@
-package scheduler
+// Package proofdir is the part of the state folder where proofs lie until they are results.
+//
+// May import: nothing of ours.
+package proofdir
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"maps"
-	"math/rand/v2"
+	mathrand "math/rand/v2"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -22,11 +26,25 @@ import (
 const proofLockName = "proofs.lock"
 
 var (
-	ownByte = 1 + rand.Int64N(1<<62)
+	ownByte = 1 + mathrand.Int64N(1<<62)
 
 	proofLocksMutex sync.Mutex
 	proofLocks      = map[string]*os.File{} // by path
 )
+
+func proofFolder(state string) string { return filepath.Join(state, "proofs") }
+
+// NewFile names a file for a proof that is not yet a result.
+func NewFile(state string) (string, error) {
+	folder, err := filepath.Abs(proofFolder(state))
+	if err == nil {
+		err = os.MkdirAll(folder, 0o777)
+	}
+	if err != nil {
+		return "", err
+	}
+	return filepath.Join(folder, fmt.Sprintf("%s-%s.drat", claimProofs(filepath.Dir(folder)), rand.Text())), nil
+}
 
 // claimProofs returns the beginning of this process's proofs' names. Earlier
 // releases go by the process id in front, as we do where nothing can be locked.
@@ -53,8 +71,8 @@ func claimProofs(state string) string {
 	return fmt.Sprint(os.Getpid(), "-", ownByte)
 }
 
-// RemoveStaleProofs clears away the unfinished proofs of processes that are gone, and reports whether there were any.
-func RemoveStaleProofs(state string) (found bool) {
+// RemoveStale clears away the unfinished proofs of processes that are gone, and reports whether there were any.
+func RemoveStale(state string) (found bool) {
 	entries, _ := os.ReadDir(proofFolder(state))
 	for _, entry := range entries {
 		if isStale(state, entry) {
