@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"satfolio/internal/scheduler"
+	"satfolio/internal/view/brief"
 	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
@@ -39,7 +40,7 @@ func (f Findings) String() string {
 	if len(f.Promotions) == 0 {
 		lines = append(lines, "No variant has beaten the present members.")
 	}
-	lines = append(lines, "Schedule: "+scheduler.Brief(f.Schedule))
+	lines = append(lines, "Schedule: "+brief.Text(f.Schedule))
 	if f.Measured == 0 {
 		lines = append(lines, "No gain was measured, for lack of time or of formulas.")
 	} else {

@@ -2,8 +2,8 @@
 // solves them to find what they cost, tries the other members and the variants on them from
 // the easiest up, and then measures the outcome on files that it has kept back.
 //
-// May import: configs, learner, solvers, internal/folder/inbox, internal/formula/cnf,
-// internal/results, internal/scheduler, internal/view/eventlog
+// May import: configs, learner, solvers, internal/folder/inbox, internal/formula/cnf, internal/results,
+// internal/scheduler, internal/view/brief, internal/view/eventlog.
 package rehearsal
 
 import (

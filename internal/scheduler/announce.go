@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
-	"satfolio/internal/view/eventlog"
+	"satfolio/internal/view/brief"
 	"satfolio/learner"
 )
 
@@ -65,16 +64,6 @@ func (s *Scheduler) ScheduleFor(solvers []learner.Solver) {
 	})
 }
 
-// LogStart logs that a job's runs begin, here or on a worker.
-func LogStart(log *eventlog.Log, file, worker string, variables, clauses int, own learner.Schedule) {
-	event, text := log.Info("job_started"), Brief(own)
-	if worker != "" {
-		event.Str("worker", worker)
-	}
-	event.Str("file", file).Int("variables", variables).Int("clauses", clauses).Str("text", text)
-	withSlices(event, "schedule", own).Msgf("started %s on the schedule %s …", file, strings.TrimSuffix(text, " …"))
-}
-
 // generalSchedule also logs how the portfolio behind it has changed.
 func (s *Scheduler) generalSchedule() learner.Schedule {
 	task := s.generalTask()
@@ -118,9 +107,9 @@ func (s *Scheduler) announce(schedule learner.Schedule, occasion, news string) {
 	schedule = append(learner.Schedule{}, schedule...)
 	s.announcer.logged, s.announcer.lead = schedule, ""
 	label := map[string]string{"start": "schedule", "changed": "new schedule", "exit": "final schedule"}[occasion]
-	text := Brief(schedule)
+	text := brief.Text(schedule)
 	event := s.log.Info("schedule_updated").Str("occasion", occasion).Str("text", text)
-	withSlices(event, "schedule", schedule).Msg(label + ": " + news + cmp.Or(text, "none, as no solver is known"))
+	brief.WithSlices(event, "schedule", schedule).Msg(label + ": " + news + cmp.Or(text, "none, as no solver is known"))
 }
 
 // newLead says which solver has clearly taken the lead from another, if one has.
@@ -130,7 +119,7 @@ func newLead(before, now learner.Schedule) string {
 	} else if len(before) == 0 || len(now) == 0 {
 		return "the solvers have changed"
 	}
-	former, sums := totals(before)[0].Solver, totals(now)
+	former, sums := brief.Totals(before)[0].Solver, brief.Totals(now)
 	switch {
 	case now[0].Solver != before[0].Solver:
 		return now[0].Solver + " now goes first"

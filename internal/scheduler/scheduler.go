@@ -7,7 +7,7 @@
 //
 // May import: configs, learner, portfolio, solvers, internal/folder/proofdir, internal/folder/spelling,
 // internal/formula/..., internal/prepare, internal/prior, internal/results, internal/scheduler/...,
-// internal/state, internal/trust, internal/view/eventlog.
+// internal/state, internal/trust, internal/view/brief, internal/view/eventlog.
 package scheduler
 
 import (

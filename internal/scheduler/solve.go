@@ -11,6 +11,7 @@ import (
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
+	"satfolio/internal/view/brief"
 	"satfolio/learner"
 	"satfolio/solvers"
 )
@@ -31,7 +32,7 @@ func (s *Scheduler) solve(j *job, known *state.Answer) {
 		decisions = 1
 	}
 	own := learner.Preview(r.plan.Plan, r.task, decisions)
-	LogStart(s.log, j.Name, "", j.formula.Variables, j.formula.Clauses, own)
+	brief.LogStart(s.log, j.Name, "", j.formula.Variables, j.formula.Clauses, own)
 	if j.Started != nil {
 		j.Started(j.formula, own)
 	}

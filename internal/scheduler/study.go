@@ -9,6 +9,7 @@ import (
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
+	"satfolio/internal/view/brief"
 	"satfolio/solvers"
 )
 
@@ -132,10 +133,10 @@ func (st *studying) end(s *Scheduler) {
 	observation, spent := st.observation(), (st.search.Spent() - st.cost).Seconds()
 	if runs := st.search.Slices(); spent > 0 && st.paired {
 		event := s.log.Info("job_paired").Str("file", st.Name).Float64("cpu_seconds", spent)
-		withSlices(event, "slices", runs).Msgf("compared on %s: %s", st.Name, Brief(runs))
+		brief.WithSlices(event, "slices", runs).Msgf("compared on %s: %s", st.Name, brief.Text(runs))
 	} else if spent > 0 {
 		event := s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", spent).Bool("idle", !st.required)
-		withSlices(event, "slices", runs).Msgf("learned more from %s: %s", st.Name, Brief(runs))
+		brief.WithSlices(event, "slices", runs).Msgf("learned more from %s: %s", st.Name, brief.Text(runs))
 	}
 	s.finish(st.job, st.runs, func() {
 		if spent > 0 && st.Studied != nil {

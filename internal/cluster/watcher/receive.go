@@ -10,8 +10,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"satfolio/internal/cluster/protocol"
-	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
+	"satfolio/internal/view/brief"
 	"satfolio/learner"
 )
 
@@ -52,7 +52,7 @@ func (d *Dispatcher) takeLetter(s *protocol.Session, message jetstream.Msg) {
 	case kept:
 		return
 	case kind == protocol.KindStarted && j != nil && d.read(s, message, &start):
-		scheduler.LogStart(d.Log, j.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
+		brief.LogStart(d.Log, j.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
 	case kind == protocol.KindDistrust && d.read(s, message, &liar):
 		d.distrust(liar, "")
 	case kind == protocol.KindStudied && j != nil:

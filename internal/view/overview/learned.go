@@ -5,6 +5,7 @@ import (
 
 	"satfolio/internal/prior"
 	"satfolio/internal/scheduler"
+	"satfolio/internal/view/brief"
 	"satfolio/learner"
 )
 
@@ -77,7 +78,7 @@ func (s Source) Learned(features []float64) (Learned, error) {
 		chances, promoted = learner.Chances(plan, schedule), learner.Promotions(plan)
 	})
 	task.Solvers = withoutCandidates(task.Solvers, promoted)
-	l := Learned{Policy: basis.Policy, Limit: task.Limit, Text: scheduler.Brief(schedule), Schedule: []Slice{}, Comparison: newComparison(task.Solvers)}
+	l := Learned{Policy: basis.Policy, Limit: task.Limit, Text: brief.Text(schedule), Schedule: []Slice{}, Comparison: newComparison(task.Solvers)}
 	totals, err := s.Store.Totals()
 	if err != nil {
 		return l, err

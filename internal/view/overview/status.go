@@ -1,8 +1,8 @@
 // Package overview turns a store into what an operator wants to know. The
 // subcommands, the page and the report all show these same values.
 //
-// May import: learner, internal/cluster/protocol, internal/prior, internal/results,
-// internal/scheduler, internal/state, internal/view/eventlog
+// May import: learner, internal/cluster/protocol, internal/prior, internal/results, internal/scheduler,
+// internal/state, internal/view/brief, internal/view/eventlog.
 package overview
 
 import (

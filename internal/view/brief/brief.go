@@ -1,6 +1,7 @@
-package scheduler
-
-// How a schedule of any length fits a line of the log.
+// Package brief fits a schedule of any length into a line of the log.
+//
+// May import: learner, internal/view/eventlog.
+package brief
 
 import (
 	"cmp"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
 
@@ -19,8 +21,8 @@ const (
 	loggedSlices, loggedBytes = 30, 1900
 )
 
-// Brief writes the start of a schedule on one line.
-func Brief(schedule learner.Schedule) string {
+// Text writes the start of a schedule on one line.
+func Text(schedule learner.Schedule) string {
 	const arrow = " → "
 	parts := strings.Split(schedule.String(), arrow)
 	shown := min(len(parts), shownSlices)
@@ -37,8 +39,8 @@ func Brief(schedule learner.Schedule) string {
 	return text + " …"
 }
 
-// withSlices adds a schedule to an event, condensed until it fits.
-func withSlices(event *zerolog.Event, field string, schedule learner.Schedule) *zerolog.Event {
+// WithSlices adds a schedule to an event, condensed until it fits.
+func WithSlices(event *zerolog.Event, field string, schedule learner.Schedule) *zerolog.Event {
 	for most := loggedSlices; ; most-- {
 		short, exact := condense(schedule, most)
 		if text, _ := json.Marshal(short); len(text) > loggedBytes && most > 1 {
@@ -51,6 +53,16 @@ func withSlices(event *zerolog.Event, field string, schedule learner.Schedule) *
 	}
 }
 
+// LogStart logs that a job's runs begin, here or on a worker.
+func LogStart(log *eventlog.Log, file, worker string, variables, clauses int, own learner.Schedule) {
+	event, text := log.Info("job_started"), Text(own)
+	if worker != "" {
+		event.Str("worker", worker)
+	}
+	event.Str("file", file).Int("variables", variables).Int("clauses", clauses).Str("text", text)
+	WithSlices(event, "schedule", own).Msgf("started %s on the schedule %s …", file, strings.TrimSuffix(text, " …"))
+}
+
 // condense keeps the first slices exact and gives each solver one more for the rest
 // of its time, so that a reader who adds them up still gets the right totals. A fifth
 // of the places are kept for exact slices, if need be at the cost of the smallest sums.
@@ -59,14 +71,14 @@ func condense(schedule learner.Schedule, most int) (short learner.Schedule, exac
 		return schedule, len(schedule)
 	}
 	for exact = most - 1; ; exact-- {
-		if sums := totals(schedule[exact:]); exact+len(sums) <= most || exact <= most/5 {
+		if sums := Totals(schedule[exact:]); exact+len(sums) <= most || exact <= most/5 {
 			return slices.Concat(schedule[:exact], sums[:min(len(sums), most-exact)]), exact
 		}
 	}
 }
 
-// totals has one slice for each solver, the longest first.
-func totals(schedule learner.Schedule) (sums learner.Schedule) {
+// Totals has one slice for each solver, the longest first.
+func Totals(schedule learner.Schedule) (sums learner.Schedule) {
 	for _, action := range schedule {
 		if at := slices.IndexFunc(sums, func(sum learner.Action) bool { return sum.Solver == action.Solver }); at >= 0 {
 			sums[at].Seconds += action.Seconds

@@ -1,4 +1,4 @@
-package scheduler
+package brief
 
 import (
 	"encoding/json"
@@ -47,7 +47,7 @@ func TestBriefFoldsBeforeItCuts(t *testing.T) {
 		2:  "(0 1s → 1 1s) ×50",
 		13: "0 1s → 1 1s → 2 1s → 3 1s → 4 1s → 5 1s → 6 1s → 7 1s → 8 1s → 9 1s → 10 1s → 11 1s …",
 	} {
-		if got := Brief(turns(members, 1, 50)); got != want {
+		if got := Text(turns(members, 1, 50)); got != want {
 			t.Errorf("%q, want %q", got, want)
 		}
 	}
