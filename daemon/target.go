@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/configs"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/packing"
 	"satfolio/internal/results"
 	"satfolio/internal/view/eventlog"
 )
@@ -25,7 +25,7 @@ type target struct {
 	// stream is nil for an ordinary file, which is left alone until there is something to write.
 	stream *os.File
 	asText bool
-	packer cnf.Packer
+	packer packing.Packer
 }
 
 // targets are those of one request. One that is not wanted is nil.
@@ -44,7 +44,7 @@ func openTargets(ctx context.Context, settings *configs.Settings, request Reques
 }
 
 func openTarget(ctx context.Context, request Request, what, path string) (*target, error) {
-	packer, err := cnf.PackerFor(path)
+	packer, err := packing.PackerFor(path)
 	if err != nil {
 		return nil, fmt.Errorf("the %s cannot be written: %w", what, err)
 	}
@@ -63,7 +63,7 @@ func openTarget(ctx context.Context, request Request, what, path string) (*targe
 		return nil, fmt.Errorf("the %s and the JSON would both go to standard output; name a file for the %[1]s", what)
 	case isAnswer:
 		t.stream, err = duplicate(int(answers.Fd()), t.path)
-		t.asText, t.packer = true, cnf.Packer{} // so that the s line still begins a line
+		t.asText, t.packer = true, packing.Packer{} // so that the s line still begins a line
 	case isLog:
 		t.stream, err = duplicate(int(log.Fd()), t.path)
 	case isDescriptor:

@@ -10,6 +10,7 @@ import (
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
+	"satfolio/internal/formula/packing"
 )
 
 const checkerName = "proof-checker"
@@ -41,7 +42,7 @@ func runChecker(args []string) (code int, err error) {
 		return exitUndecided, err
 	}
 	defer proof.Close()
-	steps, err := cnf.Unpack(proof)
+	steps, err := packing.Unpack(proof)
 	if err != nil {
 		return exitNoProof, err
 	}

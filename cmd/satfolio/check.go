@@ -12,6 +12,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/packing"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
 )
@@ -83,7 +84,7 @@ func (c *checkCall) run(command *cobra.Command, formulaPath, evidencePath string
 	} else if formulaPath == "-" && evidencePath == "-" {
 		return errors.New("only one of the two files can be standard input")
 	}
-	packer, err := cnf.PackerFor(c.coreFile)
+	packer, err := packing.PackerFor(c.coreFile)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,7 @@
 // it is read once: steps go to the proof checker, and the rest is taken in on the way.
 // Only at its end is it known which of the two counts.
 //
-// May import: internal/formula/answer, internal/formula/cnf, internal/formula/drat
+// May import: internal/formula/answer, internal/formula/cnf, internal/formula/drat, internal/formula/packing
 package claim
 
 import (
@@ -15,6 +15,7 @@ import (
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
+	"satfolio/internal/formula/packing"
 )
 
 // Refusal says why what a file claims is false, or not shown by its proof.
@@ -33,7 +34,7 @@ type Finding struct {
 // Check takes a file in the user's numbering, which may be packed. Any error
 // but a *Refusal leaves the claim undecided.
 func Check(formula *cnf.Formula, file io.Reader, progress *drat.Progress) (Finding, error) {
-	unpacked, err := cnf.Unpack(file)
+	unpacked, err := packing.Unpack(file)
 	if err != nil {
 		return Finding{}, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
+	"satfolio/internal/formula/packing"
 )
 
 // Doubt says why a file is no DRAT or DSR proof, or is nil if it may be one. It reads
@@ -49,7 +50,7 @@ func doubt(path string, watch func(*cnf.ProofStep)) error {
 		return err
 	}
 	defer file.Close()
-	unpacked, err := cnf.Unpack(file)
+	unpacked, err := packing.Unpack(file)
 	if err != nil {
 		return err
 	}

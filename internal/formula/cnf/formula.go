@@ -1,7 +1,7 @@
 // Package cnf reads DIMACS CNF as people really write it, keeps one clean copy
 // for all solvers to read, and checks models against that copy.
 //
-// May import: nothing of ours.
+// May import: internal/formula/packing
 package cnf
 
 import (

@@ -43,7 +43,7 @@ type parser struct {
 
 func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
 	options = options.withDefaults()
-	text, packing, err := unpack(raw, options.MaxBytes)
+	text, format, err := textOf(raw, options.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +56,7 @@ func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
 	for carried, atEnd := 0, false; !atEnd; {
 		n, err := fill(text, chunk[carried:])
 		if atEnd = errors.Is(err, io.EOF); err != nil && !atEnd {
-			return nil, damaged(p.line+bytes.Count(chunk[:carried+n], []byte{p.lineEnd}), packing, err)
+			return nil, damaged(p.line+bytes.Count(chunk[:carried+n], []byte{p.lineEnd}), format, err)
 		}
 		if total == 0 && bytes.IndexByte(chunk[:n], '\n') < 0 && bytes.IndexByte(chunk[:n], '\r') >= 0 {
 			p.lineEnd = '\r'
@@ -93,7 +93,7 @@ func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
 	if err := p.flush(clean); err != nil {
 		return nil, err
 	}
-	formula.Whole = formula.Whole || packing != "" && p.clauses >= p.header.clauses
+	formula.Whole = formula.Whole || format != "" && p.clauses >= p.header.clauses
 	if err := clean.seal(formula, int(p.stats.used)); err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package cnf_test
+package packing_test
 
 import (
 	"bytes"
@@ -8,7 +8,7 @@ import (
 	"os/exec"
 	"testing"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/packing"
 	"satfolio/internal/testkit"
 )
 
@@ -21,12 +21,12 @@ func TestWhatIsPackedOpensWithTheToolThatItsNameSuggests(t *testing.T) {
 		"p.gz": {"gzip"}, "P.GZ": {"gzip"}, "p.drat.bz2": {"bzip2"}, "p.xz": {"xz", "--format=xz"}, "p.lzma": {"xz", "--format=lzma"}, "p.zst": {"zstd"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			packer, err := cnf.PackerFor(name)
+			packer, err := packing.PackerFor(name)
 			testkit.Must(t, err)
 			for _, content := range [][]byte{long, nil} {
 				var packed bytes.Buffer
 				testkit.Must(t, packer.Write(&packed, func(w io.Writer) error { _, err := w.Write(content); return err }))
-				own, err := cnf.Unpack(bytes.NewReader(packed.Bytes()))
+				own, err := packing.Unpack(bytes.NewReader(packed.Bytes()))
 				testkit.Must(t, err)
 				if got, err := io.ReadAll(own); err != nil || !bytes.Equal(got, content) {
 					t.Errorf("Unpack gives %d of %d bytes: %v", len(got), len(content), err)

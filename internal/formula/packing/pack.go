@@ -1,4 +1,4 @@
-package cnf
+package packing
 
 import (
 	"bufio"
@@ -44,7 +44,7 @@ func (p Packer) Write(w io.Writer, content func(io.Writer) error) error {
 	if p.open == nil {
 		return content(w)
 	}
-	buffered := bufio.NewWriterSize(w, chunkSize) // some packers write a few bytes at a time
+	buffered := bufio.NewWriterSize(w, 64<<10) // some packers write a few bytes at a time
 	packed, err := p.open(buffered)
 	if err != nil {
 		return err

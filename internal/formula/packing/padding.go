@@ -1,4 +1,4 @@
-package cnf
+package packing
 
 // Tape and block tools fill a file up with zeros. They cannot just be cut off,
 // as a stream may end in zeros of its own. So every archive is given as many

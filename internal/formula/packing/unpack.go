@@ -1,4 +1,7 @@
-package cnf
+// Package packing reads and writes compressed files.
+//
+// May import: nothing of ours.
+package packing
 
 import (
 	"bufio"
@@ -6,7 +9,6 @@ import (
 	"compress/bzip2"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"sync"
 
@@ -21,23 +23,6 @@ import (
 // An archive may demand a window of memory for unpacking. The highest presets of
 // xz and zstd need 64 and 128 MiB; more is given only where the text may be as large.
 const usualWindow, maxWindow = 1 << 27, 1 << 30
-
-// source hashes the input, and remembers a failure to read it so that a bad
-// disk is not reported as a damaged archive.
-type source struct {
-	reader io.Reader
-	hash   hash.Hash
-	err    error
-}
-
-func (s *source) Read(p []byte) (int, error) {
-	n, err := s.reader.Read(p)
-	s.hash.Write(p[:n])
-	if err != nil && !errors.Is(err, io.EOF) {
-		s.err = err
-	}
-	return n, err
-}
 
 type packing struct {
 	name, magic string
@@ -97,9 +82,9 @@ func openZstd(r io.Reader, window int) (io.Reader, error) {
 	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
 }
 
-// decompress returns what the input holds, and the name of its packing if it had
+// Open returns what the input holds, and the name of its packing if it had
 // one. Content decides, never the file's name.
-func decompress(r io.Reader, maxBytes int64) (content *bufio.Reader, packing string, err error) {
+func Open(r io.Reader, maxBytes int64) (content *bufio.Reader, packing string, err error) {
 	in := bufio.NewReader(r)
 	head, _ := in.Peek(8)
 	for _, p := range packings {
@@ -113,7 +98,7 @@ func decompress(r io.Reader, maxBytes int64) (content *bufio.Reader, packing str
 
 // Unpack returns a solver's output, which may be binary, without its packing or byte order mark.
 func Unpack(r io.Reader) (io.Reader, error) {
-	content, packing, err := decompress(r, usualWindow)
+	content, packing, err := Open(r, usualWindow)
 	unpacking := unpacking{packing: packing}
 	if err != nil {
 		return nil, unpacking.explain(err)
@@ -139,34 +124,10 @@ func (u unpacking) explain(err error) error {
 	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) || errors.As(err, new(*lzma.ErrDictSize)) {
 		return fmt.Errorf("its %s window is above the limit of %d MiB; unpack it first", u.packing, usualWindow>>20)
 	}
-	return errors.New(damaged(0, u.packing, err).Cause)
+	return Damaged(u.packing, err)
 }
 
-// unpack returns a formula as ASCII-compatible text.
-func unpack(r io.Reader, maxBytes int64) (text io.Reader, packing string, err error) {
-	in, packing, err := decompress(r, maxBytes)
-	if err != nil {
-		return nil, packing, damaged(1, packing, err)
-	}
-	const tarMagicAt = 257
-	head, err := in.Peek(tarMagicAt + 6)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, packing, damaged(1+bytes.Count(head, []byte("\n")), packing, err)
-	}
-	begins := func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) }
-	switch {
-	case begins("PK\x03\x04"), begins("7z\xbc\xaf"), bytes.IndexByte(head, 0) >= 0 && bytes.Index(head, []byte("ustar")) == tarMagicAt:
-		return nil, packing, &Error{Line: 1, Cause: "this is an archive of files (zip, 7z or tar); extract the formulas from it"}
-	case begins("\xef\xbb\xbf"):
-		_, _ = in.Discard(3) // peeked above
-	case begins("\xff\xfe"), len(head) > 1 && head[0] != 0 && head[1] == 0:
-		return transform.NewReader(in, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()), packing, nil
-	case begins("\xfe\xff"), len(head) > 1 && head[0] == 0 && head[1] != 0:
-		return transform.NewReader(in, unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()), packing, nil
-	}
-	return in, packing, nil
-}
-
-func damaged(line int, packing string, err error) *Error {
-	return &Error{Line: line, Cause: fmt.Sprintf("damaged or incomplete %s archive: %v", packing, err), CutOff: true}
+// Damaged words a failure to unpack. It hides the cause's type, so that none is taken for the end of the input.
+func Damaged(packing string, cause error) error {
+	return errors.New("damaged or incomplete " + packing + " archive: " + cause.Error())
 }
