@@ -11,6 +11,8 @@ import (
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/formula/packing"
+	"satfolio/internal/formula/proofs"
+	"satfolio/internal/formula/unsatcore"
 )
 
 const checkerName = "proof-checker"
@@ -61,7 +63,7 @@ func runChecker(args []string) (code int, err error) {
 		return exitNoProof, fmt.Errorf("%w, which --proof-format dsr would allow", claim.ErrDSR)
 	case refusal != nil && !refusal.Unfinished:
 		return exitFalseStep, err
-	case refusal != nil, errors.As(err, new(*cnf.ProofError)), errors.As(err, new(*drat.FormatError)):
+	case refusal != nil, errors.As(err, new(*proofs.Error)), errors.As(err, new(*drat.FormatError)):
 		return exitNoProof, err
 	case err == nil && len(args) > 1:
 		err = writeCore(args[1], clean, core)
@@ -76,7 +78,7 @@ func writeCore(path string, clean io.ReadSeeker, core drat.Core) error {
 	file, err := os.Create(path)
 	if err == nil {
 		_, err = clean.Seek(0, io.SeekStart)
-		err = errors.Join(err, cnf.WriteCore(file, clean, core, cnf.Numbering{}), file.Close())
+		err = errors.Join(err, unsatcore.Write(file, clean, core, cnf.Numbering{}), file.Close())
 	}
 	if err != nil {
 		return fmt.Errorf("writing the core: %w", err)

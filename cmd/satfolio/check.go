@@ -13,6 +13,7 @@ import (
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/packing"
+	"satfolio/internal/formula/unsatcore"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
 )
@@ -153,7 +154,7 @@ func (c *checkCall) check(formula *cnf.Formula, file io.Reader) (writeCore func(
 	}
 	c.notes = append(c.notes, fmt.Sprintf("the core has %d of the %d clauses", len(found.Core), formula.Clauses))
 	clean, err := formula.Open()
-	return func(w io.Writer) error { return cnf.WriteCore(w, clean, found.Core, formula.Numbering) }, err
+	return func(w io.Writer) error { return unsatcore.Write(w, clean, found.Core, formula.Numbering) }, err
 }
 
 func (c *checkCall) keepCore(stdout io.Writer, write func(io.Writer) error) error {

@@ -2,7 +2,7 @@
 // solver, or a step that rewrites the formula and then a solver. Either is one run
 // to whoever slices it, and a step runs once however many members use it.
 //
-// May import: portfolio, solvers, internal/disk, internal/formula/cnf
+// May import: portfolio, solvers, internal/disk, internal/formula/cnf, internal/formula/proofs
 package prepare
 
 import (

@@ -10,6 +10,7 @@ import (
 
 	"satfolio/internal/disk"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
 	"satfolio/solvers"
 )
 
@@ -99,7 +100,7 @@ func appendProof(to io.Writer, path string, numbering cnf.Numbering) error {
 		return err
 	}
 	defer part.Close()
-	if err := cnf.CopyProof(to, part, numbering, true); err != nil {
+	if err := proofs.Copy(to, part, numbering, true); err != nil {
 		return err
 	}
 	_, err = io.WriteString(to, "\n") // a last line may lack its end

@@ -1,6 +1,6 @@
 // Package results defines a job's result, as users find it in a JSON file.
 //
-// May import: learner, internal/formula/claim, internal/formula/cnf
+// May import: learner, internal/formula/...
 package results
 
 import (
@@ -11,8 +11,11 @@ import (
 	"os"
 	"slices"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
+	"satfolio/internal/formula/unsatcore"
 	"satfolio/learner"
 )
 
@@ -134,7 +137,7 @@ func (r *Result) Describe(formula *cnf.Formula) {
 
 // WriteSolution writes the s and v lines of an answer.
 func (r *Result) WriteSolution(w io.Writer) error {
-	return cnf.WriteAnswer(w, r.Status == Sat, r.Model, r.Numbering)
+	return answer.Write(w, r.Status == Sat, r.Model, r.Numbering)
 }
 
 // WriteProof copies ProofFile in the user's numbering. It stays binary, if it is, unless asText is set.
@@ -148,7 +151,7 @@ func (r *Result) WriteProof(w io.Writer, asText bool) error {
 		_, err := io.Copy(w, proof)
 		return err
 	}
-	return cnf.CopyProof(w, proof, r.Numbering, asText)
+	return proofs.Copy(w, proof, r.Numbering, asText)
 }
 
 // WriteCore copies CoreFile in the user's numbering.
@@ -158,7 +161,7 @@ func (r *Result) WriteCore(w io.Writer) error {
 		return err
 	}
 	defer core.Close()
-	return cnf.CopyCore(w, core, r.Numbering)
+	return unsatcore.Copy(w, core, r.Numbering)
 }
 
 // Reject records why the file is no formula.

@@ -6,7 +6,7 @@ import (
 
 	"satfolio/internal/folder/proofdir"
 	"satfolio/internal/formula/claim"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
 	"satfolio/solvers"
 )
 
@@ -44,11 +44,11 @@ func mayBeCutOff(path string) bool {
 		return false
 	}
 	defer file.Close()
-	if cnf.HasEmptyClauseAtEnd(file, info.Size()) {
+	if proofs.HasEmptyClauseAtEnd(file, info.Size()) {
 		return false
 	}
 	doubt := claim.Doubt(path)
-	bad, malformed := errors.AsType[*cnf.ProofError](doubt)
+	bad, malformed := errors.AsType[*proofs.Error](doubt)
 	return doubt == nil || malformed && bad.CutOff
 }
 

@@ -1,7 +1,7 @@
 // Package steps says what a built-in step is: a function on clauses, which knows nothing
 // of solvers or processes. Each package below this one is a step.
 //
-// May import: internal/formula/cnf
+// May import: internal/formula/cnf, internal/formula/proofs
 package steps
 
 import (
@@ -15,7 +15,7 @@ import (
 // Step rewrites a formula in place. It promises that the answer stays the same and that a
 // model of the result is one of the input, so the variables keep their numbers. Unless lemmas
 // is nil, a proof is wanted, and the step adds to them what shows its change.
-type Step func(formula, lemmas *cnf.Clauses) Result
+type Step func(formula *cnf.Clauses, lemmas *Lemmas) Result
 
 // Result is what a step has done. Where no proof is wanted, it can only be Changed.
 type Result struct {
@@ -35,9 +35,9 @@ func (step Step) Run(in io.Reader, out io.Writer, proof string) (Result, error) 
 		return Result{}, err
 	}
 	before := *formula
-	var lemmas *cnf.Clauses
+	var lemmas *Lemmas
 	if proof != "" {
-		lemmas = &cnf.Clauses{Variables: formula.Variables}
+		lemmas = NewLemmas(formula.Variables)
 	}
 	result := step(formula, lemmas)
 	if !result.Changed {
@@ -48,7 +48,7 @@ func (step Step) Run(in io.Reader, out io.Writer, proof string) (Result, error) 
 		if err != nil {
 			return result, err
 		}
-		if err := errors.Join(cnf.WriteStepProof(file, &before, lemmas, formula), file.Close()); err != nil {
+		if err := errors.Join(lemmas.WriteProof(file, &before, formula), file.Close()); err != nil {
 			return result, err
 		}
 	}

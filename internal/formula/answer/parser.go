@@ -1,4 +1,4 @@
-// Package answer reads what a solver prints: its s line and its model.
+// Package answer reads and writes what a solver prints: its s line and its model.
 //
 // May import: internal/formula/cnf
 package answer

@@ -4,7 +4,8 @@
 // it is read once: steps go to the proof checker, and the rest is taken in on the way.
 // Only at its end is it known which of the two counts.
 //
-// May import: internal/formula/answer, internal/formula/cnf, internal/formula/drat, internal/formula/packing
+// May import: internal/formula/answer, internal/formula/cnf, internal/formula/drat, internal/formula/packing,
+// internal/formula/proofs
 package claim
 
 import (

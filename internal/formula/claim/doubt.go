@@ -8,14 +8,14 @@ import (
 	"os"
 	"slices"
 
-	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/formula/packing"
+	"satfolio/internal/formula/proofs"
 )
 
 // Doubt says why a file is no DRAT or DSR proof, or is nil if it may be one. It reads
 // only the beginning, and only of a regular file, so it does not take long.
-func Doubt(path string) error { return doubt(path, func(*cnf.ProofStep) {}) }
+func Doubt(path string) error { return doubt(path, func(*proofs.Step) {}) }
 
 // ErrDSR is the doubt that only DoubtDRAT has.
 var ErrDSR = errors.New("it looks like a DSR proof")
@@ -23,7 +23,7 @@ var ErrDSR = errors.New("it looks like a DSR proof")
 // DoubtDRAT is Doubt for a proof that must not be DSR.
 func DoubtDRAT(path string) error {
 	witnessed := false
-	err := doubt(path, func(step *cnf.ProofStep) { witnessed = witnessed || !step.Deletes && hasWitness(step.Literals) })
+	err := doubt(path, func(step *proofs.Step) { witnessed = witnessed || !step.Deletes && hasWitness(step.Literals) })
 	if err == nil && witnessed {
 		return ErrDSR
 	}
@@ -41,7 +41,7 @@ func hasWitness(literals []int32) bool {
 	return again > 0 && len(literals) >= shortest && slices.ContainsFunc(literals[again:], isNew)
 }
 
-func doubt(path string, watch func(*cnf.ProofStep)) error {
+func doubt(path string, watch func(*proofs.Step)) error {
 	if about, err := os.Stat(path); err != nil || !about.Mode().IsRegular() {
 		return err
 	}
@@ -58,8 +58,8 @@ func doubt(path string, watch func(*cnf.ProofStep)) error {
 	if format := drat.OtherFormat(head); format != "" {
 		return errors.New("it looks like " + format)
 	}
-	failure := cnf.NewProofReader(bytes.NewReader(head)).Each(func(step *cnf.ProofStep) bool { watch(step); return !step.IsLast() })
-	if bad, is := errors.AsType[*cnf.ProofError](failure); is && bad.CutOff && len(head) == drat.HeadSize {
+	failure := proofs.NewReader(bytes.NewReader(head)).Each(func(step *proofs.Step) bool { watch(step); return !step.IsLast() })
+	if bad, is := errors.AsType[*proofs.Error](failure); is && bad.CutOff && len(head) == drat.HeadSize {
 		return nil // cut off here, and not in the file
 	}
 	return cmp.Or(err, failure)

@@ -11,8 +11,8 @@ import (
 	"unicode/utf8"
 
 	"satfolio/internal/formula/answer"
-	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
+	"satfolio/internal/formula/proofs"
 )
 
 // output reads as the proof in a solver's output. Lines that speak of an answer go to said.
@@ -50,7 +50,7 @@ func (o *output) findSteps() bool {
 		}
 		head, _ := o.in.Peek(drat.HeadSize) // an error comes again
 		line, _, _ := bytes.Cut(head, []byte("\n"))
-		o.binary = (head[0] == 'a' || head[0] == 'd') && !isText(head) && (cnf.BeginsBinaryStep(head) || !stepStart.Match(line))
+		o.binary = (head[0] == 'a' || head[0] == 'd') && !isText(head) && (proofs.BeginsBinaryStep(head) || !stepStart.Match(line))
 		if o.format = drat.OtherFormat(head); o.format == "" && !o.binary && slices.Contains(line, 0) {
 			o.format = "binary data"
 		}
@@ -147,7 +147,7 @@ func (o *output) atBinaryStep() bool {
 		return false
 	} else if o.begun && !o.binary {
 		head, _ := o.in.Peek(drat.HeadSize) // an error comes again
-		o.binary = cnf.BeginsBinaryStep(head)
+		o.binary = proofs.BeginsBinaryStep(head)
 	}
 	return o.binary
 }

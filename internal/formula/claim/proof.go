@@ -7,6 +7,7 @@ import (
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
+	"satfolio/internal/formula/proofs"
 )
 
 var (
@@ -39,7 +40,7 @@ func (p *proof) check(steps io.Reader) {
 	}
 }
 
-func (p *proof) watch(step *cnf.ProofStep) {
+func (p *proof) watch(step *proofs.Step) {
 	if p.steps++; p.steps == 1 {
 		p.length = len(step.Literals)
 		for _, literal := range step.Literals {
@@ -63,7 +64,7 @@ func (p *proof) looksLikeModel() bool {
 
 // judge takes the first line that was passed over without being understood, if there is one.
 func (p *proof) judge(said *statements, stray error) (Finding, error) {
-	var bad *cnf.ProofError
+	var bad *proofs.Error
 	refusal, refused := errors.AsType[*drat.Refusal](p.err)
 	switch {
 	case p.err == nil && p.progress.IsDSR.Load():

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 )
 
 // Clauses is a formula in memory, for code that examines or rewrites it. As in the
@@ -13,9 +14,6 @@ type Clauses struct {
 	Variables int
 	literals  []int32
 	ends      []int
-	// Among lemmas, by position: witnesses as a proof spells them, and which are deletions.
-	witnesses map[int][]int32
-	deletions map[int]bool
 }
 
 // ReadClauses loads a clean copy.
@@ -73,11 +71,25 @@ func (c *Clauses) Write(w io.Writer) error {
 	out := bufio.NewWriterSize(w, chunkSize) // keeps its first error for Flush
 	_, _ = fmt.Fprintf(out, "p cnf %d %d\n", c.Variables, c.Len())
 	for i := range c.Len() {
-		line := out.AvailableBuffer()
-		for _, literal := range c.At(i) {
-			line = append(strconv.AppendInt(line, int64(literal), 10), ' ')
-		}
-		_, _ = out.Write(append(line, "0\n"...))
+		_, _ = out.Write(AppendClause(out.AvailableBuffer(), c.At(i), Numbering{}))
 	}
 	return out.Flush()
+}
+
+// QuoteClause spells the start of a clause for a message.
+func QuoteClause(literals []int32) string {
+	const mostShown = 20
+	text := strings.Trim(fmt.Sprint(literals[:min(len(literals), mostShown)]), "[]")
+	if len(literals) > mostShown {
+		text += " ..."
+	}
+	return strconv.Quote(strings.TrimSpace(text + " 0"))
+}
+
+// AppendClause appends a clause's line.
+func AppendClause(out []byte, clause []int32, numbering Numbering) []byte {
+	for _, literal := range clause {
+		out = append(strconv.AppendInt(out, int64(numbering.Original(int(literal))), 10), ' ')
+	}
+	return append(out, "0\n"...)
 }

@@ -1,10 +1,7 @@
 package cnf
 
 import (
-	"bufio"
 	"fmt"
-	"io"
-	"strconv"
 )
 
 // Model is an assignment, one bit per variable. Variables past its end are false.
@@ -52,25 +49,4 @@ type WrongModelError struct{ Clause int }
 
 func (e *WrongModelError) Error() string {
 	return fmt.Sprintf("its model does not satisfy clause %d", e.Clause)
-}
-
-// WriteAnswer writes the competition's s line and, for a satisfiable formula,
-// v lines in the user's numbering.
-func WriteAnswer(w io.Writer, satisfiable bool, model Model, numbering Numbering) error {
-	if !satisfiable {
-		_, err := io.WriteString(w, "s UNSATISFIABLE\n")
-		return err
-	}
-	const lineWidth = 72
-	out := bufio.NewWriter(w) // keeps its first error for Flush
-	_, _ = out.WriteString("s SATISFIABLE\n")
-	line := []byte("v")
-	numbering.Literals(model, func(literal int) {
-		if line = strconv.AppendInt(append(line, ' '), int64(literal), 10); len(line) >= lineWidth {
-			_, _ = out.Write(append(line, '\n'))
-			line = line[:1]
-		}
-	})
-	_, _ = out.Write(append(line, " 0\n"...))
-	return out.Flush()
 }

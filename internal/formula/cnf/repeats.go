@@ -100,7 +100,7 @@ func copyWithoutRepeats(to *cleanCopy, from *CleanReader, positions variableSet,
 			if out = out[:start]; isTautology {
 				continue
 			}
-			out = appendTextStep(out, &ProofStep{Literals: clause}, Numbering{})
+			out = AppendClause(out, clause, Numbering{})
 		}
 		if written++; len(out) >= chunkSize/2 {
 			if err := to.write(out); err != nil {

@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"slices"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
 )
 
 // conclude judges the steps that were carried out, given the error that ended their reading.
 func (c *checker) conclude(readErr error) (core Core, _ error) {
-	bad, isBad := errors.AsType[*cnf.ProofError](readErr)
+	bad, isBad := errors.AsType[*proofs.Error](readErr)
 	switch {
 	case c.failure != nil:
 		return nil, c.failure

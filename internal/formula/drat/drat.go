@@ -10,9 +10,9 @@
 // one by one, and a lemma is checked only if the conflict or a later check has used it.
 // This is known as backward checking, with core-first propagation.
 //
-// All that must be trusted is this package and the reader in package cnf.
+// All that must be trusted is this package and the readers in packages cnf and proofs.
 //
-// May import: internal/formula/cnf
+// May import: internal/formula/cnf, internal/formula/proofs
 package drat
 
 import (
@@ -21,6 +21,7 @@ import (
 	"sync/atomic"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
 )
 
 // Options adjust a check. The zero value will do.
@@ -33,7 +34,7 @@ type Options struct {
 	Progress *Progress
 	// Watch is shown each step that is read. With it, a proof must be well formed
 	// up to its empty clause even if unit propagation alone refutes the formula.
-	Watch func(*cnf.ProofStep)
+	Watch func(*proofs.Step)
 }
 
 // Progress counts the steps that have been read, and then those that have been undone.
@@ -68,7 +69,7 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 	}
 	in := bufio.NewReaderSize(proof, HeadSize)
 	head, _ := in.Peek(HeadSize) // an error comes again
-	format, steps := OtherFormat(head), cnf.NewProofReader(in)
+	format, steps := OtherFormat(head), proofs.NewReader(in)
 	steps.Longest = 3*formula.Variables + spareLiterals // a clause, and a pair for each variable
 	c := newChecker(formula.Variables, options)
 	defer c.release()
@@ -78,14 +79,14 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 	c.lemmas, c.name = c.end(), steps.Name
 	switch {
 	case c.conflict != none && options.Watch != nil:
-		if err := steps.Each(func(step *cnf.ProofStep) bool { options.Watch(step); return !step.IsLast() }); err != nil {
+		if err := steps.Each(func(step *proofs.Step) bool { options.Watch(step); return !step.IsLast() }); err != nil {
 			return nil, err
 		}
 	case c.conflict != none:
 	case format != "":
 		return nil, &FormatError{format}
 	default:
-		err = steps.Each(func(step *cnf.ProofStep) bool {
+		err = steps.Each(func(step *proofs.Step) bool {
 			if options.Watch != nil {
 				options.Watch(step)
 			}

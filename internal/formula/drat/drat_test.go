@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -169,7 +170,7 @@ func TestStepsWithoutEndAreRefusedInBoundedMemory(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err := check(t, generate.Pigeonhole(3).DIMACS(), proof)
 		runtime.ReadMemStats(&after)
-		if taken := (after.TotalAlloc - before.TotalAlloc) >> 20; !errors.As(err, new(*cnf.ProofError)) || !strings.Contains(err.Error(), "the limit") || taken > 100 {
+		if taken := (after.TotalAlloc - before.TotalAlloc) >> 20; !errors.As(err, new(*proofs.Error)) || !strings.Contains(err.Error(), "the limit") || taken > 100 {
 			t.Errorf("%s: %v, after allocating %d MiB", name, err, taken)
 		}
 	}
@@ -185,7 +186,7 @@ func FuzzCheck(f *testing.F) {
 	}
 	text := []byte("p cnf 4 7\n1 2 0\n-1 2 0\n1 -2 0\n3 0\n-1 -2 -3 4 0\n-4 1 0\n4 -2 0\n")
 	f.Fuzz(func(t *testing.T, proof []byte) {
-		if _, err := check(t, text, bytes.NewReader(proof)); !errors.As(err, new(*Refusal)) && !errors.As(err, new(*cnf.ProofError)) && !errors.As(err, new(*FormatError)) {
+		if _, err := check(t, text, bytes.NewReader(proof)); !errors.As(err, new(*Refusal)) && !errors.As(err, new(*proofs.Error)) && !errors.As(err, new(*FormatError)) {
 			t.Fatalf("%q ended with %v", proof, err)
 		}
 	})

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
 )
 
 type proofStep struct {
@@ -59,7 +60,7 @@ func (c *checker) carryOut(s proofStep) {
 func (c *checker) addWitnessed(s proofStep) (ref, error) {
 	clause, w := split(s.literals)
 	if cause := c.flaw(w); cause != "" {
-		return none, &cnf.ProofError{Place: c.name(s.place), Cause: cause}
+		return none, &proofs.Error{Place: c.name(s.place), Cause: cause}
 	}
 	r, err := c.add(slices.Clone(clause), s.place)
 	c.witnesses[r] = w

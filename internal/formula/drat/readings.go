@@ -8,7 +8,7 @@ import (
 	"errors"
 	"slices"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/proofs"
 )
 
 // note is a step as it was written, for which history[from:to] would mislead the other reading.
@@ -43,7 +43,7 @@ func (c *checker) read(s proofStep, onlyDRAT bool) (more bool) {
 
 // isFault tells an error of the proof from one of the machine.
 func isFault(err error) bool {
-	return errors.As(err, new(*Refusal)) || errors.As(err, new(*cnf.ProofError))
+	return errors.As(err, new(*Refusal)) || errors.As(err, new(*proofs.Error))
 }
 
 // reread gives the other reading its turn, after this one has failed for a cause.

@@ -13,7 +13,7 @@ import (
 // Variable 0 stands for the constants in a witness.
 const truth, falsehood lit = 0, 1
 
-// witness is as cnf.Witness describes it.
+// witness is as steps.Witness describes it.
 type witness struct{ trueOnes, pairs []lit }
 
 // split takes a lemma apart where its first literal comes for the second and third time.

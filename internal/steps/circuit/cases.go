@@ -1,10 +1,10 @@
 package circuit
 
+import "satfolio/internal/steps"
+
 // Once the inputs have values, each definition has a clause that forces its variable. So if
 // no values give a model, unit propagation refutes each of them, and a lemma for each makes a
 // proof. A checker takes the cases one by one, so this is only for very few inputs.
-
-import "satfolio/internal/formula/cnf"
 
 const (
 	mostCaseInputs = 16
@@ -18,7 +18,7 @@ func (s *simulation) hasFewCases() bool {
 
 // ruleOutCases adds a clause that names the inputs which are true. Those that were passed
 // over are false by the lemmas before it, and the rest by those that it adds first.
-func ruleOutCases(lemmas *cnf.Clauses, clause, rest []int32) {
+func ruleOutCases(lemmas *steps.Lemmas, clause, rest []int32) {
 	for i, input := range rest {
 		ruleOutCases(lemmas, append(clause, -input), rest[i+1:])
 	}

@@ -3,13 +3,14 @@
 // the variables that compute the same, as when two designs are compared. A
 // conflict-driven solver sees neither, and can take very long on both.
 //
-// May import: internal/formula/cnf.
+// May import: internal/formula/cnf, internal/steps
 package circuit
 
 import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 )
 
 // Prepare decides the formula by simulation, or else sweeps it. It leaves the formula
@@ -31,7 +32,7 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 // Prove adds to the lemmas what shows its change. Simulation has a proof only for very few
 // inputs, so sweeping goes first, after a glance for a model. If simulation alone finds that there
 // is none, and has no proof, Prove says that the formula is refuted and leaves the rest to a solver.
-func Prove(f, lemmas *cnf.Clauses) (changed, proved, refuted bool) {
+func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved, refuted bool) {
 	c := newClosure(f, lemmas)
 	s := c.simulation(c.fewestInputs())
 	model := s.search(glance)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 	"satfolio/internal/testkit/stepproof"
@@ -120,7 +121,7 @@ func TestSweepingHasAProof(t *testing.T) {
 		if f.Solve() != nil {
 			continue
 		}
-		stepproof.Check(t, func(clauses, lemmas *cnf.Clauses) (changed, proved bool) {
+		stepproof.Check(t, func(clauses *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 			c := newClosure(clauses, lemmas)
 			if !c.refuted && (seed%2 == 0 || c.merges == 0) {
 				c.sweep(1)
@@ -138,7 +139,7 @@ func TestSweepingHasAProof(t *testing.T) {
 	}
 }
 
-func prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
+func prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 	changed, proved, _ = Prove(f, lemmas)
 	return changed, proved
 }
@@ -151,7 +152,7 @@ func TestFewInputsHaveAProofByCases(t *testing.T) {
 		}
 	}
 	for _, f := range all {
-		c, lemmas := testkit.Clauses(f), new(cnf.Clauses)
+		c, lemmas := testkit.Clauses(f), steps.NewLemmas(f.Variables)
 		if Prove(c, lemmas); c.Literals() > 0 || lemmas.HasWitnesses() || !stepproof.Check(t, prove, f) {
 			t.Fatalf("%.500v has no DRAT proof by the step alone", f)
 		}
@@ -168,14 +169,14 @@ func TestWithAProofSweepingGoesFirst(t *testing.T) {
 	for _, satisfiable := range []bool{false, true} {
 		f := generate.Parity(1, 26, satisfiable)
 		c := testkit.Clauses(f)
-		if changed, _, refuted := Prove(c, new(cnf.Clauses)); refuted == satisfiable || changed != satisfiable || refuted && !reflect.DeepEqual(c, testkit.Clauses(f)) {
+		if changed, _, refuted := Prove(c, steps.NewLemmas(f.Variables)); refuted == satisfiable || changed != satisfiable || refuted && !reflect.DeepEqual(c, testkit.Clauses(f)) {
 			t.Errorf("satisfiable is %v, changed %v, and refuted %v", satisfiable, changed, refuted)
 		}
 	}
 	for seed := range seeds() / 40 {
 		f := small(seed)
 		testkit.CheckStep(t, func(clauses *cnf.Clauses) bool {
-			changed, _, refuted := Prove(clauses, new(cnf.Clauses))
+			changed, _, refuted := Prove(clauses, steps.NewLemmas(f.Variables))
 			if refuted && f.BruteForce() {
 				t.Fatalf("%v has a model", f)
 			}

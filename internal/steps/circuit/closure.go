@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 )
 
 // literal is twice its variable, plus one if negated. Variable 0 is the constant.
@@ -34,8 +35,8 @@ type closure struct {
 	equals  []literal // by variable, a literal nearer to its representative
 	refuted bool
 	merges  int
-	work    int          // literals that may still be visited
-	lemmas  *cnf.Clauses // nil unless a proof is wanted
+	work    int           // literals that may still be visited
+	lemmas  *steps.Lemmas // nil unless a proof is wanted
 	// sweepWork is the most that a sweep may take.
 	sweepWork int
 
@@ -50,7 +51,7 @@ type closure struct {
 }
 
 // newClosure loads a formula, and merges what its units and binary clauses state.
-func newClosure(f, lemmas *cnf.Clauses) *closure {
+func newClosure(f *cnf.Clauses, lemmas *steps.Lemmas) *closure {
 	c := &closure{
 		lemmas: lemmas, sweepWork: mostWork,
 		equals: make([]literal, f.Variables+1), first: make([]int32, f.Variables+1), used: make([]int32, f.Variables+1),

@@ -3,7 +3,7 @@
 // and so a conflict-driven solver, can need exponential time (Urquhart, 1987; Soos,
 // Nohl and Castelluccia, SAT 2009).
 //
-// May import: internal/formula/cnf, internal/formula/structure.
+// May import: internal/formula/cnf, internal/formula/structure, internal/steps
 package gauss
 
 import (
@@ -11,6 +11,7 @@ import (
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/structure"
+	"satfolio/internal/steps"
 )
 
 // Prepare refutes a formula whose XORs contradict each other, and puts a solution in
@@ -22,7 +23,7 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 }
 
 // Prove is Prepare, and adds to the lemmas, unless they are nil, what shows a refutation.
-func Prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
+func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 	xors, inXOR := structure.XORs(f, 1)
 	constrained := make([]bool, f.Variables+1)
 	for i, member := range inXOR {

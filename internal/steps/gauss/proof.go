@@ -8,8 +8,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/structure"
+	"satfolio/internal/steps"
 )
 
 // culprits returns the XORs of a contradictory system that sum to 0 = 1, or nil if that is too much work.
@@ -31,12 +31,12 @@ func culprits(system []structure.XOR, variables int, work int) (found []structur
 type link struct{ summand, sum int32 }
 
 type prover struct {
-	lemmas *cnf.Clauses
+	lemmas *steps.Lemmas
 	// zero is a false variable: the sum of nothing.
 	zero int32
 }
 
-func refute(xors []structure.XOR, lemmas *cnf.Clauses) {
+func refute(xors []structure.XOR, lemmas *steps.Lemmas) {
 	p := prover{lemmas, lemmas.NewVariable()}
 	lemmas.Add(-p.zero)
 	p.sum(xors)

@@ -9,21 +9,21 @@ import (
 	"cmp"
 	"slices"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
 type fixer struct {
 	*group
 	values *assignment
-	lemmas *cnf.Clauses
+	lemmas *steps.Lemmas
 	// By generator: it does not map the values so far to themselves, so it is no symmetry of what is left.
 	broken  []bool
 	refuted bool
 }
 
 // fix finds values that some model has, if there is a model at all.
-func fix(g *group, lemmas *cnf.Clauses, limit int) *fixer {
+func fix(g *group, lemmas *steps.Lemmas, limit int) *fixer {
 	x := &fixer{group: g, values: newAssignment(g.set), lemmas: lemmas, broken: make([]bool, len(g.generators))}
 	for _, l := range g.flipped {
 		x.fix(l, []int32{l ^ 1})

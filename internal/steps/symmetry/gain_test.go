@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -63,7 +63,7 @@ func TestGainSurvivesShuffling(t *testing.T) {
 			t.Errorf("%s is easy as it is", name)
 		}
 		for seed := range uint64(4) {
-			for _, lemmas := range []*cnf.Clauses{nil, {}} {
+			for _, lemmas := range []*steps.Lemmas{nil, steps.NewLemmas(f.Variables)} {
 				c := testkit.Clauses(f.Shuffled(seed))
 				if changed, _ := Prove(c, lemmas); !changed || !refutes(testkit.Generated(c), decisions) {
 					t.Errorf("%s, shuffle %d, stays hard (with a proof: %v)", name, seed, lemmas != nil)
@@ -87,7 +87,7 @@ func TestTightFormulasKeepAModel(t *testing.T) {
 		for seed := range uint64(10) {
 			shuffled := f.Shuffled(seed)
 			c := testkit.Clauses(shuffled)
-			if changed, _ := Prove(c, []*cnf.Clauses{nil, {}}[seed%2]); !changed {
+			if changed, _ := Prove(c, []*steps.Lemmas{nil, steps.NewLemmas(f.Variables)}[seed%2]); !changed {
 				t.Fatalf("%s, shuffle %d: no change", name, seed)
 			}
 			if model := testkit.Generated(c).Solve(); model == nil || !shuffled.SatisfiedBy(func(v int) bool { return model[v] }) {

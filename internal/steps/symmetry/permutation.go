@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
@@ -61,7 +61,7 @@ func (p permutation) isSwap() bool {
 	return !slices.ContainsFunc(p, func(m clauseset.Move) bool { return p.of(m.To) != m.From })
 }
 
-func (p permutation) witness() (w cnf.Witness) {
+func (p permutation) witness() (w steps.Witness) {
 	for _, m := range p {
 		w.Pairs = append(w.Pairs, [2]int32{clauseset.ToDIMACS(m.From), clauseset.ToDIMACS(m.To)})
 	}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/steps/symmetry/clauseset"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
@@ -84,7 +85,7 @@ func TestProofsOfRandomFormulasAreAccepted(t *testing.T) {
 	const formulas = 300
 	reached := tally{}
 	for seed := range uint64(formulas) {
-		stepproof.Check(t, func(f, lemmas *cnf.Clauses) (changed, proved bool) {
+		stepproof.Check(t, func(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 			o := prepare(f, lemmas, workLimit(0))
 			reached.count(map[string]bool{
 				"refuted":          o.refuted,
@@ -102,7 +103,7 @@ func TestProofHoldsWithoutASecondSearch(t *testing.T) {
 	for seed := range uint64(4) {
 		f := generate.Bins(9, 4, 2).Shuffled(seed)
 		_, oneSearch := findGroup(clauseset.Of(testkit.Clauses(f)), workLimit(0), true)
-		stepproof.Check(t, func(f, lemmas *cnf.Clauses) (changed, proved bool) {
+		stepproof.Check(t, func(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 			o := prepare(f, lemmas, oneSearch)
 			if o.searches != 1 || o.units == 0 || o.matrices == 0 {
 				t.Errorf("went another way: %+v", o)
@@ -116,10 +117,10 @@ func TestOnlyPartOfAWideMatrixIsSorted(t *testing.T) {
 	const columns = 400
 	f := testkit.Clauses(generate.GraphColouring(generate.Graph{Vertices: 1}, columns))
 	g, _ := findGroup(clauseset.Of(f), workLimit(0), true)
-	lemmas := &cnf.Clauses{}
+	lemmas := steps.NewLemmas(f.Variables)
 	sortColumns(g, f, lemmas, workLimit(0))
 	var proof bytes.Buffer
-	testkit.Must(t, cnf.WriteStepProof(&proof, f, lemmas, f))
+	testkit.Must(t, lemmas.WriteProof(&proof, f, f))
 	if f.Len() < columns || proof.Len() > 40<<20 {
 		t.Errorf("%d clauses, with a proof of %d bytes", f.Len(), proof.Len())
 	}

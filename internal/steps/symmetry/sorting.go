@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
@@ -42,7 +43,7 @@ type sorter struct {
 }
 
 // sortColumns adds clauses that sort one matrix after another. It returns how many.
-func sortColumns(g *group, f, lemmas *cnf.Clauses, limit int) (matrices int) {
+func sortColumns(g *group, f *cnf.Clauses, lemmas *steps.Lemmas, limit int) (matrices int) {
 	s := &sorter{group: g, swaps: make([]swap, len(g.generators)), sorted: make([]bool, len(g.movers))}
 	for i, p := range g.generators {
 		s.swaps[i] = swap{permutation: p, usable: p.isSwap()}

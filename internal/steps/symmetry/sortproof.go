@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 )
 
 // comparison has a variable for each row, which says that one column must be no less
@@ -37,7 +38,7 @@ func (c comparison) addRow(add func(...int32), row int, greater, less []int32, u
 }
 
 // sort adds the clauses that put the columns in order, and their proof.
-func (m matrix) sort(f, lemmas *cnf.Clauses) {
+func (m matrix) sort(f *cnf.Clauses, lemmas *steps.Lemmas) {
 	add := func(clause ...int32) {
 		f.Add(clause...)
 		lemmas.Add(clause...)
@@ -79,7 +80,7 @@ func differing(swaps []*swap) (literals []int32) {
 
 // insert proves the first variable of the last comparison, given that of the others. Each
 // witness makes it true, which satisfies all the scaffolding, whose variables come from spare.
-func (m matrix) insert(neighbours []comparison, lemmas, spare *cnf.Clauses) {
+func (m matrix) insert(neighbours []comparison, lemmas *steps.Lemmas, spare *cnf.Clauses) {
 	last := len(neighbours)
 	done, column := neighbours[last-1][0], m.columns[last]
 	var shift permutation
@@ -119,14 +120,14 @@ func (m matrix) insert(neighbours []comparison, lemmas, spare *cnf.Clauses) {
 		remove()
 		previous, shift = c, m.swaps[k].then(shift)
 	}
-	var witness cnf.Witness
+	var witness steps.Witness
 	neighbours[last-1].replace(&witness, previous)
 	lemmas.AddWitnessed(witness, done)
 	remove()
 }
 
 // replace has a witness put another comparison's variables in place of these, but for the first, which is true.
-func (c comparison) replace(witness *cnf.Witness, other comparison) {
+func (c comparison) replace(witness *steps.Witness, other comparison) {
 	for row := 1; row < len(c); row++ {
 		witness.Pairs = append(witness.Pairs, [2]int32{c[row], other[row]})
 	}

@@ -16,13 +16,14 @@
 //   - breaking.go writes the clauses for the symmetry that is left;
 //   - where a proof is wanted, sorting.go takes its place, with paths.go and sortproof.go.
 //
-// May import: internal/formula/cnf, internal/steps/symmetry/clauseset
+// May import: internal/formula/cnf, internal/steps, internal/steps/symmetry/clauseset
 package symmetry
 
 import (
 	"math"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
@@ -38,7 +39,7 @@ func Prepare(f *cnf.Clauses) (changed bool) {
 
 // Prove is Prepare, and adds to the lemmas, unless they are nil, what shows each new
 // clause by substitution redundancy. It then adds only clauses that it can show.
-func Prove(f, lemmas *cnf.Clauses) (changed, proved bool) {
+func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 	changed = prepare(f, lemmas, workLimit(f.Literals())).changed()
 	return changed, changed && lemmas != nil
 }
@@ -51,7 +52,7 @@ type outcome struct {
 
 func (o outcome) changed() bool { return o.units+o.matrices+o.generators > 0 }
 
-func prepare(f, lemmas *cnf.Clauses, limit int) (o outcome) {
+func prepare(f *cnf.Clauses, lemmas *steps.Lemmas, limit int) (o outcome) {
 	if max(f.Literals(), f.Variables) > largest || f.Literals() > screenAbove && !mayBeSymmetric(f) {
 		return o
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -145,9 +146,9 @@ func checkRandomFormulas(t *testing.T, from, to uint64) {
 		if seed%7 == 0 {
 			limit = random.IntN(3000)
 		}
-		var lemmas *cnf.Clauses
+		var lemmas *steps.Lemmas
 		if seed%3 == 0 {
-			lemmas = &cnf.Clauses{Variables: f.Variables}
+			lemmas = steps.NewLemmas(f.Variables)
 		}
 		var o outcome
 		changed := testkit.CheckStep(t, func(c *cnf.Clauses) bool {

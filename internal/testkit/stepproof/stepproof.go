@@ -1,6 +1,6 @@
 // Package stepproof tests the proofs of built-in steps. It is apart from testkit, which the checker's own tests use.
 //
-// May import: internal/formula/..., internal/testkit/...
+// May import: internal/formula/..., internal/steps, internal/testkit/...
 package stepproof
 
 import (
@@ -11,12 +11,13 @@ import (
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
+	"satfolio/internal/steps"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
 
 // Prove is a step that can give the lemmas of its proof.
-type Prove = func(f, lemmas *cnf.Clauses) (changed, proved bool)
+type Prove = func(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool)
 
 // Check has the checker verify the Refutation of a formula, if the step gives one.
 func Check(t testing.TB, prove Prove, f generate.Formula) (proved bool) {
@@ -41,12 +42,12 @@ func Check(t testing.TB, prove Prove, f generate.Formula) (proved bool) {
 // cases for what the step has made of it. It returns nil if the step proves nothing.
 func Refutation(t testing.TB, prove Prove, f generate.Formula) []byte {
 	t.Helper()
-	after, lemmas := testkit.Clauses(f), &cnf.Clauses{Variables: f.Variables}
+	after, lemmas := testkit.Clauses(f), steps.NewLemmas(f.Variables)
 	if _, proved := prove(after, lemmas); !proved {
 		return nil
 	}
 	var proof bytes.Buffer
-	testkit.Must(t, cnf.WriteStepProof(&proof, testkit.Clauses(f), lemmas, after))
+	testkit.Must(t, lemmas.WriteProof(&proof, testkit.Clauses(f), after))
 	if !refuteByCases(&proof, testkit.Generated(after).Clauses, nil) {
 		t.Fatalf("%.2000s became satisfiable", fmt.Sprint(f))
 	}

@@ -1,13 +1,14 @@
 // Package builtin holds the solvers that ship inside the binary. Each runs in a
 // process of its own, reads a clean copy and speaks the competition format.
 //
-// May import: internal/formula/cnf
+// May import: internal/formula/answer, internal/formula/cnf
 package builtin
 
 import (
 	"fmt"
 	"io"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 )
 
@@ -45,5 +46,5 @@ func (p *problem) answer(out io.Writer, result verdict, values []bool) (int, err
 		_, err := io.WriteString(out, "s UNKNOWN\n")
 		return int(result), err
 	}
-	return int(result), cnf.WriteAnswer(out, result == satisfiable, p.model(values), cnf.Numbering{Variables: p.originalVariables})
+	return int(result), answer.Write(out, result == satisfiable, p.model(values), cnf.Numbering{Variables: p.originalVariables})
 }

@@ -1,12 +1,15 @@
-package cnf
+package steps
 
 import (
 	"strings"
 	"testing"
+
+	"satfolio/internal/formula/cnf"
 )
 
 func TestAStepProofSpellsWitnessesAndLeavesOutWhatStays(t *testing.T) {
-	var before, lemmas, after Clauses
+	var before, after cnf.Clauses
+	lemmas := NewLemmas(3)
 	before.Add(1, 2)
 	before.Add(-1, -2, 3)
 	lemmas.AddWitnessed(Witness{Pairs: [][2]int32{{1, 2}, {2, 1}}}, 1, -2)
@@ -17,7 +20,7 @@ func TestAStepProofSpellsWitnessesAndLeavesOutWhatStays(t *testing.T) {
 	after.Add(3)
 	const want = "1 -2 1 1 1 2 2 1 0\n1 0\nd -2 1 0\n3 3 -2 0\n3 0\nd 1 0\nd 3 0\nd -1 -2 3 0\n"
 	var proof strings.Builder
-	if err := WriteStepProof(&proof, &before, &lemmas, &after); err != nil || proof.String() != want || !lemmas.HasWitnesses() || after.HasWitnesses() {
+	if err := lemmas.WriteProof(&proof, &before, &after); err != nil || proof.String() != want || !lemmas.HasWitnesses() {
 		t.Errorf("got %q (%v), want %q", &proof, err, want)
 	}
 }

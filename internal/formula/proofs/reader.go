@@ -1,4 +1,7 @@
-package cnf
+// Package proofs reads and copies the steps of DRAT and DSR proofs. Package drat checks them.
+//
+// May import: internal/formula/cnf
+package proofs
 
 import (
 	"bufio"
@@ -11,8 +14,10 @@ import (
 	"slices"
 )
 
-// ProofStep adds or deletes a clause.
-type ProofStep struct {
+const chunkSize = 64 << 10
+
+// Step adds or deletes a clause.
+type Step struct {
 	Deletes  bool
 	Literals []int32
 	// Place is the line on which it begins or, in binary, its number after the last line.
@@ -20,28 +25,28 @@ type ProofStep struct {
 }
 
 // IsLast reports whether it adds the empty clause, after which nothing matters.
-func (s *ProofStep) IsLast() bool { return !s.Deletes && len(s.Literals) == 0 }
+func (s *Step) IsLast() bool { return !s.Deletes && len(s.Literals) == 0 }
 
-// ProofError says why input is no DRAT or DSR proof.
-type ProofError struct {
+// Error says why input is no DRAT or DSR proof.
+type Error struct {
 	Place, Cause string
 	// CutOff is true if the input is good as far as it goes.
 	CutOff bool
 }
 
-func (e *ProofError) Error() string { return e.Place + " of the proof: " + e.Cause }
+func (e *Error) Error() string { return e.Place + " of the proof: " + e.Cause }
 
-// ProofReader reads DRAT, as text or in binary, and DSR, whose witnesses are only more literals.
+// Reader reads DRAT, as text or in binary, and DSR, whose witnesses are only more literals.
 // Binary may follow text, as where a solver's proof is appended to a preprocessor's.
-type ProofReader struct {
+type Reader struct {
 	// Longest is the most literals that a step may have.
 	Longest int
 
 	in     *bufio.Reader
 	binary bool
-	step   ProofStep
+	step   Step
 	open   bool // a step has begun and not ended
-	visit  func(*ProofStep) (more bool)
+	visit  func(*Step) (more bool)
 
 	number uint64 // as far as it has been read
 	digits int
@@ -52,20 +57,20 @@ type ProofReader struct {
 
 var errEnough = errors.New("the visitor wants no more steps")
 
-// NewProofReader tells the two forms apart by the first bytes.
-func NewProofReader(r io.Reader) *ProofReader {
+// NewReader tells the two forms apart by the first bytes.
+func NewReader(r io.Reader) *Reader {
 	in := bufio.NewReaderSize(r, chunkSize)
 	head, _ := in.Peek(chunkSize) // an error comes again
-	reader := &ProofReader{Longest: math.MaxInt32, in: in, binary: isBinaryProof(head)}
+	reader := &Reader{Longest: math.MaxInt32, in: in, binary: isBinary(head)}
 	if !reader.binary {
 		reader.line = 1
 	}
 	return reader
 }
 
-// isBinaryProof has to look past a first d, with which both forms may begin. No text
+// isBinary has to look past a first d, with which both forms may begin. No text
 // has the zero byte that ends a binary step, and only its comments have high bytes.
-func isBinaryProof(head []byte) bool {
+func isBinary(head []byte) bool {
 	beforeComments, _, _ := bytes.Cut(head, []byte("c"))
 	isHigh := func(b byte) bool { return b >= 0x80 }
 	return BeginsBinaryStep(head) || bytes.HasPrefix(head, []byte("a")) ||
@@ -91,7 +96,7 @@ func mayBeginBinaryStep(rest []byte) bool {
 }
 
 // Name spells out a step's Place.
-func (r *ProofReader) Name(place int) string {
+func (r *Reader) Name(place int) string {
 	switch {
 	case r.line == 0:
 		return fmt.Sprint("step ", place)
@@ -102,8 +107,8 @@ func (r *ProofReader) Name(place int) string {
 }
 
 // Each visits the steps in order, until visit returns false. The step is reused.
-// Bad input gives a *ProofError.
-func (r *ProofReader) Each(visit func(*ProofStep) (more bool)) error {
+// Bad input gives a *Error.
+func (r *Reader) Each(visit func(*Step) (more bool)) error {
 	r.visit = visit
 	if err := r.scanAll(); !errors.Is(err, errEnough) {
 		return err
@@ -111,7 +116,7 @@ func (r *ProofReader) Each(visit func(*ProofStep) (more bool)) error {
 	return nil
 }
 
-func (r *ProofReader) scanAll() error {
+func (r *Reader) scanAll() error {
 	for readErr := error(nil); ; {
 		chunk, err := r.in.Peek(chunkSize)
 		if readErr = cmp.Or(readErr, err); len(chunk) == 0 && errors.Is(readErr, io.EOF) {
@@ -139,12 +144,12 @@ func (r *ProofReader) scanAll() error {
 		}
 	}
 	if r.open {
-		return &ProofError{Place: r.Name(r.step.Place), Cause: "the file ends in the middle of it", CutOff: true}
+		return &Error{Place: r.Name(r.step.Place), Cause: "the file ends in the middle of it", CutOff: true}
 	}
 	return nil
 }
 
-func (r *ProofReader) scanBinary(chunk []byte) error {
+func (r *Reader) scanBinary(chunk []byte) error {
 	const mostDigits = 5
 	for _, b := range chunk {
 		if !r.open {
@@ -167,7 +172,7 @@ func (r *ProofReader) scanBinary(chunk []byte) error {
 }
 
 // scanText stops before a step that may be binary.
-func (r *ProofReader) scanText(chunk []byte) (taken int, _ error) {
+func (r *Reader) scanText(chunk []byte) (taken int, _ error) {
 	const mostDigits = 18
 	for i, b := range chunk {
 		inWord := r.digits > 0 || r.negative
@@ -205,16 +210,16 @@ func (r *ProofReader) scanText(chunk []byte) (taken int, _ error) {
 	return len(chunk), nil
 }
 
-func (r *ProofReader) endWord() error { return r.take(r.number, r.negative) }
+func (r *Reader) endWord() error { return r.take(r.number, r.negative) }
 
-func (r *ProofReader) begin(place int, deletes bool) {
+func (r *Reader) begin(place int, deletes bool) {
 	if !r.open {
-		r.open, r.step = true, ProofStep{Deletes: deletes, Literals: r.step.Literals[:0], Place: place}
+		r.open, r.step = true, Step{Deletes: deletes, Literals: r.step.Literals[:0], Place: place}
 	}
 }
 
 // take adds a literal to the step, or ends the step on a 0.
-func (r *ProofReader) take(variable uint64, negative bool) error {
+func (r *Reader) take(variable uint64, negative bool) error {
 	r.number, r.digits, r.negative = 0, 0, false
 	switch {
 	case variable == 0 && negative:
@@ -235,14 +240,14 @@ func (r *ProofReader) take(variable uint64, negative bool) error {
 	return nil
 }
 
-func (r *ProofReader) tooHigh() error {
+func (r *Reader) tooHigh() error {
 	return r.errorf("a variable is above the limit of %d", math.MaxInt32)
 }
 
-func (r *ProofReader) errorf(format string, args ...any) error {
+func (r *Reader) errorf(format string, args ...any) error {
 	place := r.line
 	if r.binary {
 		place = r.step.Place
 	}
-	return &ProofError{Place: r.Name(place), Cause: fmt.Sprintf(format, args...)}
+	return &Error{Place: r.Name(place), Cause: fmt.Sprintf(format, args...)}
 }

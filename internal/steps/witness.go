@@ -1,4 +1,4 @@
-package cnf
+package steps
 
 // In DSR, a step that adds a clause with the first literal p, the pivot, may go on with a witness:
 //
