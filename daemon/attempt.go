@@ -19,6 +19,7 @@ import (
 	"satfolio/internal/folder/record"
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
@@ -80,7 +81,7 @@ func (d *daemon) studied(o learner.Observation) {
 	d.watched.publisher.Publish(state.Entry{Observation: &o}, outbox.Place{}, func(bool, error) {})
 }
 
-func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
+func (a *attempt) read(ctx context.Context, options dimacs.Options) (*cnf.Formula, error) {
 	switch {
 	case a.withdrawn != "":
 		return nil, a.withdrawn
@@ -110,8 +111,8 @@ func (a *attempt) read(ctx context.Context, options cnf.Options) (*cnf.Formula, 
 	if a.lock.Enter(a.key); a.remote != nil {
 		defer a.lock.Leave(a.key) // on a worker it cannot crash this process
 	}
-	formula, err := cnf.Read(file, options)
-	var rejection *cnf.Error
+	formula, err := dimacs.Read(file, options)
+	var rejection *dimacs.Error
 	doubtful := err == nil && !formula.Whole || errors.As(err, &rejection) && rejection.CutOff
 	rested := time.Since(a.since)
 	if !file.Modified.IsZero() {

@@ -11,6 +11,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/folder/proofdir"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
@@ -83,8 +84,8 @@ func Solve(ctx context.Context, settings *configs.Settings, request Request) (in
 	reports, studied := make(chan scheduler.Report, 1), make(chan learner.Observation, 1)
 	cancel := s.scheduler.Submit(scheduler.Task{
 		Name: request.Name, Terms: &settings.Terms, Checks: new(setup.Checks()),
-		Read: func(ctx context.Context, options cnf.Options) (*cnf.Formula, error) {
-			return cnf.Read(interruptible(ctx, request.Input), options)
+		Read: func(ctx context.Context, options dimacs.Options) (*cnf.Formula, error) {
+			return dimacs.Read(interruptible(ctx, request.Input), options)
 		},
 		Done:    func(report scheduler.Report) { reports <- report },
 		Studied: func(o learner.Observation) { studied <- o },

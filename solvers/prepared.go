@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 )
 
 // openOutput makes room for the formula that a step writes, and returns the path that stands for {out}.
@@ -45,7 +46,7 @@ func (p *Process) readPrepared() (*cnf.Formula, error) {
 	if p.outputSize() == 0 {
 		return nil, nil
 	}
-	prepared, err := cnf.Read(file, cnf.Options{MaxBytes: p.options.MaxMemory})
+	prepared, err := dimacs.Read(file, dimacs.Options{MaxBytes: p.options.MaxMemory})
 	if err != nil {
 		return nil, fmt.Errorf("what it wrote is no formula: %w", err)
 	}

@@ -12,6 +12,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/formula/packing"
 	"satfolio/internal/formula/unsatcore"
 	"satfolio/internal/scheduler"
@@ -130,7 +131,7 @@ func (c *checkCall) readFormula(path string, settings *configs.Settings) (*cnf.F
 	}
 	options := scheduler.ReadOptions(settings)
 	options.Reserve = func(bytes int64) error { c.watch.formulaBytes.Add(bytes); return nil }
-	formula, err := cnf.Read(file, options)
+	formula, err := dimacs.Read(file, options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

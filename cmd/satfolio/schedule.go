@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
 	"satfolio/internal/view/overview"
@@ -43,7 +43,7 @@ Solvers, limit and policy are those of the last daemon, unless a flag gives othe
 						return err
 					}
 					defer file.Close()
-					formula, err := cnf.Read(file, scheduler.ReadOptions(settings))
+					formula, err := dimacs.Read(file, scheduler.ReadOptions(settings))
 					if err != nil {
 						return fmt.Errorf("%s: %w", args[0], err)
 					}

@@ -5,9 +5,9 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/spf13/cobra"
+	"satfolio/internal/formula/dimacs"
 
-	"satfolio/internal/formula/cnf"
+	"github.com/spf13/cobra"
 )
 
 // unlessFormula leaves out a command if the call is one to solve a formula of that
@@ -37,10 +37,10 @@ func holdsFormula(path string, info fs.FileInfo) bool {
 		return false
 	}
 	defer file.Close()
-	formula, err := cnf.Read(file, cnf.Options{Relaxed: true, MaxBytes: 1 << 20})
+	formula, err := dimacs.Read(file, dimacs.Options{Relaxed: true, MaxBytes: 1 << 20})
 	if err == nil {
 		formula.Close()
 	}
-	rejection, _ := errors.AsType[*cnf.Error](err)
+	rejection, _ := errors.AsType[*dimacs.Error](err)
 	return err == nil || rejection != nil && rejection.Limit
 }

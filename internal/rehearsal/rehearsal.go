@@ -2,8 +2,8 @@
 // solves them to find what they cost, tries the other members and the variants on them from
 // the easiest up, and then measures the outcome on files that it has kept back.
 //
-// May import: configs, learner, solvers, internal/folder/inbox, internal/formula/cnf, internal/results,
-// internal/scheduler, internal/view/brief, internal/view/eventlog.
+// May import: configs, learner, solvers, internal/folder/inbox, internal/formula/cnf, internal/formula/dimacs,
+// internal/results, internal/scheduler, internal/view/brief, internal/view/eventlog
 package rehearsal
 
 import (
@@ -24,6 +24,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
@@ -211,13 +212,13 @@ func (r *Rehearsal) solve(ctx context.Context, path string, terms configs.Terms,
 	how.Ended = func() { close(ended) }
 	cancel := r.Scheduler.Submit(scheduler.Task{
 		Name: path, Terms: &terms, Checks: new(r.Setup.Checks()), Rehearsal: &how,
-		Read: func(_ context.Context, options cnf.Options) (*cnf.Formula, error) {
+		Read: func(_ context.Context, options dimacs.Options) (*cnf.Formula, error) {
 			input, err := os.Open(path)
 			if err != nil {
 				return nil, err
 			}
 			defer input.Close()
-			return cnf.Read(input, options)
+			return dimacs.Read(input, options)
 		},
 		Done: func(report scheduler.Report) {
 			f, o = file{path, report.Result.CPUSeconds, report.Result.Status.Answered()}, report.Observation

@@ -14,6 +14,7 @@ import (
 	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/formula/proofs"
 	"satfolio/internal/formula/unsatcore"
 	"satfolio/learner"
@@ -165,7 +166,7 @@ func (r *Result) WriteCore(w io.Writer) error {
 }
 
 // Reject records why the file is no formula.
-func (r *Result) Reject(why *cnf.Error) {
+func (r *Result) Reject(why *dimacs.Error) {
 	r.Status, r.SHA256, r.Error = Rejected, why.SHA256, fmt.Sprintf("%s: %v", r.File, why)
 }
 

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 )
 
 func TestMarshalKeepsThePromisedFields(t *testing.T) {
@@ -25,8 +26,8 @@ func TestOnlySatAndUnsatAreAnswers(t *testing.T) {
 }
 
 func TestRejectNamesFileAndLine(t *testing.T) {
-	_, err := cnf.Read(strings.NewReader("p cnf 1 1\none 0\n"), cnf.Options{})
-	var why *cnf.Error
+	_, err := dimacs.Read(strings.NewReader("p cnf 1 1\none 0\n"), dimacs.Options{})
+	var why *dimacs.Error
 	if !errors.As(err, &why) {
 		t.Fatal(err)
 	}

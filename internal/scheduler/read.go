@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/formula/structure"
 )
 
@@ -52,7 +53,7 @@ func FeaturesOf(formula *cnf.Formula) []float64 {
 }
 
 func (r *reading) end(s *Scheduler, formula *cnf.Formula, err error) {
-	var rejection *cnf.Error
+	var rejection *dimacs.Error
 	switch {
 	case err == nil:
 		r.formula = formula

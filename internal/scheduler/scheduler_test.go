@@ -13,6 +13,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/internal/testkit"
@@ -41,9 +42,9 @@ func start(t *testing.T, flags ...string) (*Scheduler, *state.Store) {
 	return s, db
 }
 
-func reader(text []byte) func(context.Context, cnf.Options) (*cnf.Formula, error) {
-	return func(_ context.Context, options cnf.Options) (*cnf.Formula, error) {
-		return cnf.Read(bytes.NewReader(text), options)
+func reader(text []byte) func(context.Context, dimacs.Options) (*cnf.Formula, error) {
+	return func(_ context.Context, options dimacs.Options) (*cnf.Formula, error) {
+		return dimacs.Read(bytes.NewReader(text), options)
 	}
 }
 

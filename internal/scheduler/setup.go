@@ -8,7 +8,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/folder/spelling"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/prior"
 	"satfolio/internal/scheduler/machine"
 	"satfolio/learner"
@@ -104,7 +104,7 @@ func (s *Setup) CheckSize(bytes int64) error {
 	if bytes <= s.Memory/2 {
 		return nil
 	}
-	return &cnf.Error{Limit: true, Cause: fmt.Sprintf("the formula takes more than half of the memory limit of %d MiB (--memory), which leaves no room to solve it", s.Memory>>20)}
+	return &dimacs.Error{Limit: true, Cause: fmt.Sprintf("the formula takes more than half of the memory limit of %d MiB (--memory), which leaves no room to solve it", s.Memory>>20)}
 }
 
 // Names lists solvers by name.
@@ -148,8 +148,8 @@ func TaskFor(roster []*solvers.Solver, terms configs.Terms, features []float64, 
 }
 
 // ReadOptions are the parser's limits.
-func ReadOptions(settings *configs.Settings) cnf.Options {
-	return cnf.Options{Relaxed: settings.Relaxed, MaxBytes: settings.MaxUnpacked, MaxVariables: settings.MaxVariables, MaxClauses: settings.MaxClauses}
+func ReadOptions(settings *configs.Settings) dimacs.Options {
+	return dimacs.Options{Relaxed: settings.Relaxed, MaxBytes: settings.MaxUnpacked, MaxVariables: settings.MaxVariables, MaxClauses: settings.MaxClauses}
 }
 
 // TermsFor returns a task's own terms, or else those that the settings give to its name.

@@ -8,6 +8,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/state"
 	"satfolio/learner"
 )
@@ -33,7 +34,7 @@ type Task struct {
 	Suspect bool
 	// Read parses the formula with the given options. It may be called again if
 	// memory was short.
-	Read func(ctx context.Context, options cnf.Options) (*cnf.Formula, error)
+	Read func(ctx context.Context, options dimacs.Options) (*cnf.Formula, error)
 	// Started, if set, is called on the scheduler's goroutine before the first run.
 	Started func(*cnf.Formula, learner.Schedule)
 	// Done is called exactly once. The job keeps its place until it returns.
@@ -55,7 +56,7 @@ type Rehearsal struct {
 }
 
 // ReadSafely keeps a fault in a decompressor from taking other jobs with it.
-func (t Task) ReadSafely(ctx context.Context, options cnf.Options) (formula *cnf.Formula, err error) {
+func (t Task) ReadSafely(ctx context.Context, options dimacs.Options) (formula *cnf.Formula, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			formula, err = nil, fmt.Errorf("internal error while reading: %v", fault)

@@ -1,6 +1,6 @@
 // Package testkit holds what the tests of several packages need.
 //
-// May import: internal/formula/cnf, internal/testkit/generate
+// May import: internal/formula/cnf, internal/formula/dimacs, internal/testkit/generate
 package testkit
 
 import (
@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/testkit/generate"
 )
 
@@ -101,7 +102,7 @@ func Script(t testing.TB, path, body string) string {
 // Formula parses text that is known to be good.
 func Formula(t testing.TB, text []byte) *cnf.Formula {
 	t.Helper()
-	formula, err := cnf.Read(bytes.NewReader(text), cnf.Options{})
+	formula, err := dimacs.Read(bytes.NewReader(text), dimacs.Options{})
 	Must(t, err)
 	t.Cleanup(formula.Close)
 	return formula

@@ -13,7 +13,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/cluster/worker"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/scheduler/decide"
@@ -75,7 +75,7 @@ type instantEngine struct{}
 
 func (instantEngine) Submit(task scheduler.Task) func(error) {
 	go func() {
-		formula := harness.Get(task.Read(context.Background(), cnf.Options{}))
+		formula := harness.Get(task.Read(context.Background(), dimacs.Options{}))
 		defer formula.Close()
 		slices := learner.Schedule{{Solver: "simulated", Seconds: 0.001, Restart: true}}
 		task.Started(formula, slices)

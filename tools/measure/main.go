@@ -4,9 +4,9 @@
 //
 //	go run ./tools/measure NAME [FOLDER]
 //
-// May import: configs, learner, internal/api, internal/cluster/..., internal/folder/inbox,
-// internal/formula/cnf, internal/results, internal/scheduler/..., internal/state,
-// internal/testkit/generate, internal/view/eventlog, tools/internal/harness
+// May import: configs, learner, internal/api, internal/cluster/..., internal/folder/inbox, internal/formula/dimacs,
+// internal/results, internal/scheduler/..., internal/state, internal/testkit/generate, internal/view/eventlog,
+// tools/internal/harness
 package main
 
 import (
@@ -26,7 +26,7 @@ import (
 
 	"github.com/fsnotify/fsnotify"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit/generate"
 	"satfolio/tools/internal/harness"
@@ -187,7 +187,7 @@ func parse(binary string) {
 		for range 3 {
 			peer = append(peer, shell(".", "wc -w "+path))
 			ours = append(ours, timed(func() {
-				formula := harness.Get(cnf.Read(io.NewSectionReader(file, 0, 1<<62), cnf.Options{}))
+				formula := harness.Get(dimacs.Read(io.NewSectionReader(file, 0, 1<<62), dimacs.Options{}))
 				held = formula.Size()
 				formula.Close()
 			}))
@@ -212,7 +212,7 @@ func folder(binary string) {
 	for i, path := range files {
 		text, name := harness.Get(os.ReadFile(path)), fmt.Sprintf("%05d.cnf", i)
 		harness.Must(os.WriteFile(sites[0].Path(fmt.Sprint("half", 2*i/len(files)), name), text, 0o666))
-		formula := harness.Get(cnf.Read(strings.NewReader(string(text)), cnf.Options{}))
+		formula := harness.Get(dimacs.Read(strings.NewReader(string(text)), dimacs.Options{}))
 		harness.Must(os.WriteFile(sites[0].Path("clean", name), harness.Get(io.ReadAll(harness.Get(formula.Open()))), 0o666))
 		formula.Close()
 	}

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"satfolio/internal/folder/inbox"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/tools/internal/harness"
 )
@@ -49,7 +49,7 @@ func prove(binary string) {
 	for _, path := range formulasIn(folderArgument()) {
 		name, proofs := filepath.Join(os.Args[3], filepath.Base(filepath.Dir(path))+"-"+filepath.Base(path)+".cnf"), 0
 		file := harness.Get(os.Open(path))
-		formula := harness.Get(cnf.Read(file, cnf.Options{}))
+		formula := harness.Get(dimacs.Read(file, dimacs.Options{}))
 		clean := harness.Get(formula.Open())
 		harness.Must(os.WriteFile(name, harness.Get(io.ReadAll(clean)), 0o666))
 		_, _ = file.Close(), clean.Close()

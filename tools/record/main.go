@@ -5,8 +5,8 @@
 //
 //	go run ./tools/record -limit 5s -members cadical,walk=1s,symmetry+cadical FOLDER... >times.jsonl
 //
-// May import: configs, learner, portfolio, solvers, internal/folder/inbox, internal/formula/cnf,
-// internal/prepare, internal/scheduler
+// May import: configs, learner, portfolio, solvers, internal/folder/inbox, internal/formula/dimacs, internal/prepare,
+// internal/scheduler
 package main
 
 import (
@@ -26,7 +26,7 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/prepare"
 	"satfolio/internal/scheduler"
 	"satfolio/learner"
@@ -96,7 +96,7 @@ func (r *recorder) observe(path string) (learner.Observation, error) {
 		return o, err
 	}
 	defer file.Close()
-	formula, err := cnf.Read(file, cnf.Options{})
+	formula, err := dimacs.Read(file, dimacs.Options{})
 	if err != nil {
 		return o, err
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 )
 
 // input is the caller's bytes, which can be sent any number of times.
@@ -21,7 +22,7 @@ type input struct {
 }
 
 // readInput parses a formula, and keeps the way to its bytes.
-func readInput(r io.Reader, options cnf.Options) (*cnf.Formula, *input, error) {
+func readInput(r io.Reader, options dimacs.Options) (*cnf.Formula, *input, error) {
 	in := new(input)
 	if file, isFile := r.(*os.File); isFile {
 		// Those of /proc have the size 0, and may differ at each reading.
@@ -31,7 +32,7 @@ func readInput(r io.Reader, options cnf.Options) (*cnf.Formula, *input, error) {
 			}
 		}
 	}
-	formula, err := cnf.Read(io.TeeReader(r, in), options)
+	formula, err := dimacs.Read(io.TeeReader(r, in), options)
 	return formula, in, err
 }
 

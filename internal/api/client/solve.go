@@ -18,6 +18,7 @@ import (
 	"satfolio/internal/api"
 	"satfolio/internal/folder/spelling"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 )
 
@@ -33,7 +34,7 @@ type Call struct {
 	Name  string
 	Input io.Reader
 	// Reading is how the client reads the formula, which it does before the server sees it.
-	Reading cnf.Options
+	Reading dimacs.Options
 	// Settings give the job's terms and checks.
 	Settings *configs.Settings
 	// SeeksProof, if set, is told from time to time of a member whose UNSAT the job is trying to prove.
@@ -50,7 +51,7 @@ func (c *Client) Solve(ctx context.Context, call Call) (_ *results.Result, relea
 		result.Describe(formula)
 		err = c.solve(ctx, call, formula, body, result, files)
 	}
-	if rejection, isRejected := errors.AsType[*cnf.Error](err); isRejected {
+	if rejection, isRejected := errors.AsType[*dimacs.Error](err); isRejected {
 		result.Reject(rejection)
 	} else if err != nil && !endedBy(ctx, err) {
 		return nil, files.close, fmt.Errorf("%s: %w", call.Name, err)

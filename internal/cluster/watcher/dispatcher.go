@@ -5,8 +5,8 @@
 // on the server can be made again from them, and every beat checks that it is there.
 //
 // May import: learner, internal/cluster/protocol, internal/folder/proofdir, internal/formula/cnf,
-// internal/results, internal/scheduler, internal/state, internal/trust, internal/view/brief,
-// internal/view/eventlog.
+// internal/formula/dimacs, internal/results, internal/scheduler, internal/state, internal/trust, internal/view/brief,
+// internal/view/eventlog
 package watcher
 
 import (

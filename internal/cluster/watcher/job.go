@@ -9,6 +9,7 @@ import (
 
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
@@ -56,7 +57,7 @@ func (j *job) run() {
 	j.facts.File = j.task.Name
 	report := scheduler.Report{Setup: j.setup, Checks: j.setup.ChecksFor(j.task)}
 	report.Entry, report.Err = j.solve()
-	var rejection *cnf.Error
+	var rejection *dimacs.Error
 	if errors.As(report.Err, &rejection) {
 		j.facts.Reject(rejection)
 		report.Err = nil

@@ -16,6 +16,7 @@ import (
 
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/learner"
@@ -120,11 +121,11 @@ func (j *job) errand(ctx context.Context, what string) *protocol.Errand {
 	return errand
 }
 
-func (j *job) read(ctx context.Context, options cnf.Options) (formula *cnf.Formula, err error) {
+func (j *job) read(ctx context.Context, options dimacs.Options) (formula *cnf.Formula, err error) {
 	errand := j.errand(ctx, "fetch a formula")
 	defer errand.End()
 	err = errand.Open(j.delivery(), func(payload io.Reader) (err error) {
-		formula, err = cnf.Read(payload, options)
+		formula, err = dimacs.Read(payload, options)
 		return err
 	})
 	if err == nil {

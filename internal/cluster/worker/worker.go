@@ -1,8 +1,8 @@
 // Package worker is the side of a cluster that solves. It takes jobs from the
 // server, hands them to an engine and sends their outcomes to the watcher.
 //
-// May import: learner, internal/cluster/protocol, internal/formula/cnf, internal/results,
-// internal/scheduler/..., internal/state, internal/trust, internal/view/eventlog.
+// May import: learner, internal/cluster/protocol, internal/formula/cnf, internal/formula/dimacs, internal/results,
+// internal/scheduler/..., internal/state, internal/trust, internal/view/eventlog
 package worker
 
 import (

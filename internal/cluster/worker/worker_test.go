@@ -19,6 +19,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/scheduler/decide"
@@ -125,7 +126,7 @@ func (c cluster) jobs(t *testing.T) protocol.Listing {
 func TestAJobGoesToTheEngineAndItsOutcomeBack(t *testing.T) {
 	c := startCluster(t, 0)
 	task := c.task(t)
-	formula, err := task.Read(t.Context(), cnf.Options{})
+	formula, err := task.Read(t.Context(), dimacs.Options{})
 	testkit.Must(t, err)
 	defer formula.Close()
 	if task.Name != "a.cnf" || task.Terms.Timeout != time.Minute || formula.Variables != 3 {

@@ -1,7 +1,7 @@
 // Package record holds what is remembered of an input that has a result, and decides
 // whether that input, unchanged, is due for another try.
 //
-// May import: internal/folder/inbox, internal/formula/cnf, internal/results, internal/state
+// May import: internal/folder/inbox, internal/formula/cnf, internal/formula/dimacs, internal/results, internal/state
 package record
 
 import (

@@ -7,6 +7,7 @@ import (
 	"unique"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 )
 
@@ -72,7 +73,7 @@ func (r Record) HasDoubtedAnswer() bool { return r.doubt > anew && r.Status().An
 // Reread rules on a doubted answer, given how its input reads today with the setting relaxed.
 // A file that is accepted today was read in the same way by every release.
 func (r Record) Reread(formula *cnf.Formula, err error) (_ Record, stands bool) {
-	var rejection *cnf.Error
+	var rejection *dimacs.Error
 	switch {
 	case errors.As(err, &rejection) && rejection.Limit:
 		return r, true // unmarked, and so looked at again at the next start

@@ -27,7 +27,7 @@ func ReadClauses(clean io.Reader) (*Clauses, error) {
 
 // Load returns the clauses of the clean copy.
 func (f *Formula) Load() (*Clauses, error) {
-	in, err := f.reader()
+	in, err := f.Reader()
 	if err != nil {
 		return nil, err
 	}

@@ -2,11 +2,11 @@ package cnf
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"strings"
 )
@@ -16,55 +16,75 @@ import (
 // pads the header to a fixed width.
 const headerWidth = 40
 
-type cleanCopy struct {
-	file    *memoryFile
-	size    int64
-	digest  hash.Hash
-	reserve func(int64) error
-}
+const chunkSize = 64 << 10
 
-func newCleanCopy(reserve func(int64) error) (*cleanCopy, error) {
+// Header has a clean copy's counts. Its variables are only those up to the
+// highest in use, so that solvers allocate for no more.
+type Header struct{ Variables, Clauses int }
+
+// New makes a formula of the lines that it is given, in their own numbers.
+func New(write func(lines io.Writer) (Header, error)) (*Formula, error) {
 	file, err := newMemoryFile()
 	if err != nil {
 		return nil, err
 	}
-	return &cleanCopy{file: file, size: headerWidth, digest: sha256.New(), reserve: reserve}, nil
-}
-
-func (c *cleanCopy) write(clauses []byte) error {
-	if c.reserve != nil {
-		if err := c.reserve(int64(len(clauses))); err != nil {
-			return err
-		}
+	lines, digest := io.NewOffsetWriter(file, headerWidth), sha256.New()
+	header, err := write(io.MultiWriter(digest, lines))
+	if err == nil {
+		err = seal(file, header)
 	}
-	c.digest.Write(clauses)
-	n, err := c.file.WriteAt(clauses, c.size)
-	c.size += int64(n)
-	return err
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	written, _ := lines.Seek(0, io.SeekCurrent) // which cannot fail
+	return &Formula{
+		Variables: header.Variables, Clauses: header.Clauses, Numbering: Numbering{Variables: header.Variables},
+		Digest: hex.EncodeToString(digest.Sum(nil)), clean: file, size: headerWidth + written,
+	}, nil
 }
 
-// seal finishes the copy and hands it to f. The header counts only the
-// variables in use, so that solvers allocate for no more.
-func (c *cleanCopy) seal(f *Formula, used int) error {
-	header := fmt.Sprintf("\np cnf %d %d\n", used, f.Clauses)
-	if _, err := c.file.WriteAt([]byte("c"+strings.Repeat(" ", headerWidth-1-len(header))+header), 0); err != nil {
+func seal(file *memoryFile, header Header) error {
+	line := fmt.Sprintf("\np cnf %d %d\n", header.Variables, header.Clauses)
+	if _, err := file.WriteAt([]byte("c"+strings.Repeat(" ", headerWidth-1-len(line))+line), 0); err != nil {
 		return err
 	}
-	if err := c.file.seal(); err != nil {
+	if err := file.seal(); err != nil {
 		return fmt.Errorf("sealing the formula: %w", err)
 	}
-	f.clean, f.size, f.Digest = c.file, c.size, hex.EncodeToString(c.digest.Sum(nil))
 	return nil
+}
+
+// derive makes another copy of the same user's file. Its writer keeps the first error by itself.
+func (f *Formula) derive(write func(*CleanReader, *bufio.Writer) (Header, error)) (*Formula, error) {
+	in, err := f.Reader()
+	if err != nil {
+		return nil, err
+	}
+	derived, err := New(func(lines io.Writer) (Header, error) {
+		out := bufio.NewWriterSize(lines, in.in.Size())
+		header, err := write(in, out)
+		return header, cmp.Or(err, out.Flush())
+	})
+	if err == nil {
+		derived.Variables, derived.Numbering = f.Variables, f.Numbering
+	}
+	return derived, err
 }
 
 // CleanReader reads a clean copy back. It shares no code with the parser.
 type CleanReader struct {
-	Variables, Clauses int
-	in                 *bufio.Reader
+	Header
+	in *bufio.Reader
 }
 
 // NewCleanReader reads the header of a clean copy.
 func NewCleanReader(r io.Reader) (*CleanReader, error) { return newCleanReader(r, 16<<10) }
+
+// Reader reads the clean copy from its start.
+func (f *Formula) Reader() (*CleanReader, error) {
+	return newCleanReader(io.NewSectionReader(f.clean, 0, f.size), int(min(f.size, chunkSize)))
+}
 
 func newCleanReader(r io.Reader, buffer int) (*CleanReader, error) {
 	c := &CleanReader{in: bufio.NewReaderSize(r, buffer)}

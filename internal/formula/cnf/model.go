@@ -22,7 +22,7 @@ func (m *Model) Set(variable int) {
 
 // Check returns nil if the model satisfies every clause.
 func (f *Formula) Check(model Model) error {
-	clean, err := f.reader()
+	clean, err := f.Reader()
 	if err != nil {
 		return err
 	}

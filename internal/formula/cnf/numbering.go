@@ -1,22 +1,16 @@
 package cnf
 
 import (
-	"math/bits"
+	"bufio"
 	"slices"
-	"strconv"
 )
 
 // Solvers allocate for every number up to the highest variable. So where few of
 // the numbers are in use, the clean copy has them as 1, 2, 3 and so on. Models
 // and proofs keep these dense numbers until they are written out.
 
-const (
-	// A formula is sparse if it uses at most one in sparseShare of its
-	// variables, and leaves at least sparseUnused of them out.
-	sparseShare, sparseUnused = 4, 10_000
-	// mostUnusedListed bounds the variables that a solution lists though no clause has them.
-	mostUnusedListed = 1_000_000
-)
+// mostUnusedListed bounds the variables that a solution lists though no clause has them.
+const mostUnusedListed = 1_000_000
 
 // Numbering leads from a clean copy's variables back to the user's.
 type Numbering struct {
@@ -85,98 +79,20 @@ func (n Numbering) Literals(model Model, visit func(literal int)) {
 	unusedBelow(n.Variables + 1)
 }
 
-// variableSet is a bit set in pages, so that a few high numbers cost little.
-type variableSet []*[pageWords]uint64
-
-const pageWords, pageSize = 64, 64 * 64
-
-func (s *variableSet) add(variable int32) {
-	page := int(variable / pageSize)
-	if page >= len(*s) {
-		*s = append(*s, make(variableSet, page+1-len(*s))...)
-	}
-	if (*s)[page] == nil {
-		(*s)[page] = new([pageWords]uint64)
-	}
-	(*s)[page][variable%pageSize/64] |= 1 << (variable % 64)
-}
-
-func (s variableSet) has(variable int32) bool {
-	v := uint32(variable)
-	return int(v/pageSize) < len(s) && s[v/pageSize] != nil && s[v/pageSize][v%pageSize/64]&(1<<(v%64)) != 0
-}
-
-// remove is for a variable that was added.
-func (s variableSet) remove(variable int32) {
-	v := uint32(variable)
-	s[v/pageSize][v%pageSize/64] &^= 1 << (v % 64)
-}
-
-func (s variableSet) each(visit func(variable int32)) {
-	for number, page := range s {
-		for i := 0; page != nil && i < pageWords; i++ {
-			for word := page[i]; word != 0; word &= word - 1 {
-				visit(int32(number*pageSize + 64*i + bits.TrailingZeros64(word)))
+// Renumbered returns a copy that has these rising variables as 1, 2, 3 and so on. It visits each new clause.
+func (f *Formula) Renumbered(used []int32, visit func(clause []int32)) (*Formula, error) {
+	dense, err := f.derive(func(in *CleanReader, out *bufio.Writer) (Header, error) {
+		return Header{len(used), f.Clauses}, in.Each(func(clause []int32) {
+			for i, literal := range clause {
+				place, _ := slices.BinarySearch(used, max(literal, -literal))
+				clause[i] = int32(place+1) * (literal>>31 | 1)
 			}
-		}
-	}
-}
-
-// renumberIfSparse replaces a sparse formula's clean copy with a dense one.
-func (f *Formula) renumberIfSparse(stats *statistics) error {
-	f.Numbering = Numbering{Variables: f.Variables}
-	count := 0
-	stats.eachVariable(func(int32) { count++ })
-	if f.Variables < sparseShare*count || f.Variables-count < sparseUnused {
-		return nil
-	}
-	used := make([]int32, 0, count)
-	stats.eachVariable(func(variable int32) { used = append(used, variable) })
-	sparse := f.clean
-	clauses, err := f.reader()
-	if err != nil {
-		return err
-	}
-	dense, err := newCleanCopy(nil) // it is no larger than the copy that it replaces
-	if err != nil {
-		return err
-	}
-	if stats, err = writeDense(dense, clauses, used); err == nil {
-		err = dense.seal(f, count)
-	}
-	if err != nil {
-		dense.file.Close()
-		return err
-	}
-	f.Numbering.used, f.Features = used, stats.features()
-	return sparse.Close()
-}
-
-func writeDense(dense *cleanCopy, clauses *CleanReader, used []int32) (*statistics, error) {
-	var stats statistics
-	var out []byte
-	var failure error
-	flush := func() {
-		if failure == nil {
-			failure = dense.write(out)
-		}
-		out = out[:0]
-	}
-	err := clauses.Each(func(clause []int32) {
-		for _, literal := range clause {
-			place, _ := slices.BinarySearch(used, max(literal, -literal))
-			if stats.literal(int32(place+1), literal < 0); literal < 0 {
-				out = append(out, '-')
-			}
-			out = append(strconv.AppendInt(out, int64(place+1), 10), ' ')
-		}
-		stats.endClause()
-		if out = append(out, "0\n"...); len(out) >= chunkSize {
-			flush()
-		}
+			visit(clause)
+			_, _ = out.Write(AppendClause(out.AvailableBuffer(), clause, Numbering{}))
+		})
 	})
-	if flush(); err != nil {
-		return nil, err
+	if err == nil {
+		dense.Numbering.used = used
 	}
-	return &stats, failure
+	return dense, err
 }

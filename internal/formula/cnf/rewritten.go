@@ -3,13 +3,8 @@ package cnf
 // A rewritten formula was made from another one's clean copy, and has kept its variables.
 
 import (
-	"io"
 	"math/bits"
 )
-
-func (f *Formula) reader() (*CleanReader, error) {
-	return newCleanReader(io.NewSectionReader(f.clean, 0, f.size), int(min(f.size, chunkSize)))
-}
 
 // ModelFrom takes a model of a rewritten formula back to this one's variables.
 func (f *Formula) ModelFrom(rewritten *Formula, model Model) (own Model) {
@@ -24,11 +19,11 @@ func (f *Formula) ModelFrom(rewritten *Formula, model Model) (own Model) {
 // ChangeIn returns the share of this formula's variables that a rewritten one has in
 // new clauses. It is 0 only if there is no new clause, and 1 if the empty clause is new.
 func (f *Formula) ChangeIn(rewritten *Formula) (float64, error) {
-	before, err := f.WithoutRepeats().reader()
+	before, err := f.WithoutRepeats().Reader()
 	if err != nil {
 		return 0, err
 	}
-	after, err := rewritten.WithoutRepeats().reader()
+	after, err := rewritten.WithoutRepeats().Reader()
 	if err != nil {
 		return 0, err
 	}

@@ -14,7 +14,7 @@ func (f *Formula) Sample(size int64) (*Clauses, error) {
 		return nil, err
 	}
 	text = text[bytes.IndexByte(text, '\n')+1 : bytes.LastIndexByte(text, '\n')+1]
-	in := CleanReader{Clauses: bytes.Count(text, []byte("\n")), in: bufio.NewReader(bytes.NewReader(text))}
+	in := CleanReader{Header: Header{Clauses: bytes.Count(text, []byte("\n"))}, in: bufio.NewReader(bytes.NewReader(text))}
 	sample := &Clauses{literals: make([]int32, 0, bytes.Count(text, []byte(" "))), ends: make([]int, 0, in.Clauses)}
 	numbers := make(map[int32]int32, in.Clauses/2)
 	return sample, in.Each(func(clause []int32) {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/formula/proofs"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
@@ -19,7 +19,7 @@ import (
 
 func check(t testing.TB, text []byte, proof io.Reader) (Core, error) {
 	t.Helper()
-	formula, err := cnf.Read(bytes.NewReader(text), cnf.Options{})
+	formula, err := dimacs.Read(bytes.NewReader(text), dimacs.Options{})
 	testkit.Must(t, err)
 	defer formula.Close()
 	clean, err := formula.Open()

@@ -8,12 +8,13 @@ import (
 	"time"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
 
 func read(t testing.TB, text []byte) *cnf.Formula {
-	f, err := cnf.Read(bytes.NewReader(text), cnf.Options{})
+	f, err := dimacs.Read(bytes.NewReader(text), dimacs.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

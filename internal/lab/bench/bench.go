@@ -1,8 +1,8 @@
 // Package bench races satfolio against each solver alone, on a folder of formulas.
 // Every contender is a real process, started as a user would start it.
 //
-// May import: configs, solvers, internal/folder/inbox, internal/formula/cnf,
-// internal/prepare, internal/results, internal/scheduler, internal/view/eventlog
+// May import: configs, solvers, internal/folder/inbox, internal/formula/cnf, internal/formula/dimacs, internal/prepare,
+// internal/results, internal/scheduler, internal/view/eventlog
 package bench
 
 import (
@@ -24,6 +24,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/prepare"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
@@ -142,7 +143,7 @@ func (b *bench) read(path string) (*cnf.Formula, error) {
 		return nil, err
 	}
 	defer file.Close()
-	return cnf.Read(file, scheduler.ReadOptions(b.Settings))
+	return dimacs.Read(file, scheduler.ReadOptions(b.Settings))
 }
 
 // findFormulas leaves out repeats, since a warm run must not have seen what it is measured on.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -17,7 +18,7 @@ type cost struct{ megabytes, parse, step, allocated float64 }
 func measure(b *testing.B, text []byte, symmetric bool) cost {
 	runtime.GC()
 	start := time.Now()
-	formula, err := cnf.Read(bytes.NewReader(text), cnf.Options{})
+	formula, err := dimacs.Read(bytes.NewReader(text), dimacs.Options{})
 	parse := time.Since(start)
 	testkit.Must(b, err)
 	defer formula.Close()

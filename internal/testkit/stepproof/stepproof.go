@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/steps"
 	"satfolio/internal/testkit"
@@ -26,7 +27,7 @@ func Check(t testing.TB, prove Prove, f generate.Formula) (proved bool) {
 	if proof == nil {
 		return false
 	}
-	formula, err := cnf.Read(bytes.NewReader(f.DIMACS()), cnf.Options{})
+	formula, err := dimacs.Read(bytes.NewReader(f.DIMACS()), dimacs.Options{})
 	testkit.Must(t, err)
 	defer formula.Close()
 	clean, err := formula.Open()

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/state"
 	"satfolio/internal/testkit"
@@ -16,7 +16,7 @@ import (
 
 func TestTheSummaryClaimsOnlyWhatTheHistoryShows(t *testing.T) {
 	features := func(f generate.Formula) []float64 {
-		formula, err := cnf.Read(strings.NewReader(string(f.DIMACS())), cnf.Options{})
+		formula, err := dimacs.Read(strings.NewReader(string(f.DIMACS())), dimacs.Options{})
 		testkit.Must(t, err)
 		defer formula.Close()
 		return scheduler.FeaturesOf(formula)

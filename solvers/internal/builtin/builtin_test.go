@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -55,7 +56,7 @@ func TestParserSolversAndCheckAgreeWithBruteForce(t *testing.T) {
 		literal := rapid.IntRange(-f.Variables, f.Variables).Filter(func(l int) bool { return l != 0 })
 		clause := rapid.SliceOfN(literal, rapid.IntRange(0, 3).Draw(t, "shortest"), 4)
 		f.Clauses = rapid.SliceOfN(clause, rapid.IntRange(0, 30).Draw(t, "fewest"), 60).Draw(t, "clauses")
-		formula, err := cnf.Read(bytes.NewReader(f.DIMACS()), cnf.Options{})
+		formula, err := dimacs.Read(bytes.NewReader(f.DIMACS()), dimacs.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

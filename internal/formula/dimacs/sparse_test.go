@@ -1,12 +1,15 @@
-package cnf
+package dimacs
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"testing"
+
+	"satfolio/internal/formula/cnf"
 )
 
-func mustRead(t testing.TB, text string) *Formula {
+func mustRead(t testing.TB, text string) *cnf.Formula {
 	t.Helper()
 	f, err := Read(strings.NewReader(text), Options{})
 	if err != nil {
@@ -31,10 +34,15 @@ func TestSparseFormulasGetDenseNumbers(t *testing.T) {
 	}
 }
 
-func cleanText(t testing.TB, f *Formula) string {
+func cleanText(t testing.TB, f *cnf.Formula) string {
 	t.Helper()
-	text := make([]byte, f.size)
-	if _, err := f.clean.ReadAt(text, 0); err != nil {
+	file, err := f.Open()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	text, err := io.ReadAll(file)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return string(text)

@@ -1,4 +1,4 @@
-package cnf
+package dimacs
 
 import (
 	"math/rand/v2"
@@ -71,7 +71,7 @@ func TestRepeatsKeepTheReleasedDigestAndTheVariables(t *testing.T) {
 	if f.Digest != "0cef19c3d1c89351abaa2a38e59d23ab9e43a13aba1d48b107785a0c181863d4" {
 		t.Errorf("stored answers are lost under the digest %s", f.Digest)
 	}
-	if free, err := f.WithoutRepeats().reader(); err != nil || free.Variables != 3 || free.Clauses != 1 {
+	if free, err := f.WithoutRepeats().Reader(); err != nil || free.Variables != 3 || free.Clauses != 1 {
 		t.Errorf("%+v, %v", free, err)
 	}
 	for _, text := range []string{"1 2 0\n", "1 1 2 0\n1 -1 0\n"} {

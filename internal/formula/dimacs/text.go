@@ -1,9 +1,8 @@
-package cnf
+package dimacs
 
 import (
 	"bytes"
 	"errors"
-	"hash"
 	"io"
 
 	"golang.org/x/text/encoding/unicode"
@@ -11,23 +10,6 @@ import (
 
 	"satfolio/internal/formula/packing"
 )
-
-// source hashes the input, and remembers a failure to read it so that a bad
-// disk is not reported as a damaged archive.
-type source struct {
-	reader io.Reader
-	hash   hash.Hash
-	err    error
-}
-
-func (s *source) Read(p []byte) (int, error) {
-	n, err := s.reader.Read(p)
-	s.hash.Write(p[:n])
-	if err != nil && !errors.Is(err, io.EOF) {
-		s.err = err
-	}
-	return n, err
-}
 
 // textOf returns a formula as ASCII-compatible text, and the name of its packing if it had one.
 func textOf(r io.Reader, maxBytes int64) (text io.Reader, format string, err error) {

@@ -1,14 +1,16 @@
-package cnf
+package dimacs
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
 	"sync"
+
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/statistics"
 )
 
 const chunkSize = 64 << 10
@@ -35,34 +37,59 @@ type parser struct {
 	clauses       int64
 	trailingEmpty int64 // lone zeros since the last literal, not yet written
 	literalLine   int   // of the latest literal
-	stats         statistics
+	stats         statistics.Counts
 	repeats       repeatFinder
 	out           []byte
 	warnings      []string
+	whole         bool // see cnf.Formula
 }
 
-func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
-	options = options.withDefaults()
-	text, format, err := textOf(raw, options.MaxBytes)
+func parse(raw io.Reader, options Options) (*cnf.Formula, error) {
+	p := &parser{Options: options.withDefaults(), line: 1, lineEnd: '\n'}
+	f, err := cnf.New(func(clean io.Writer) (cnf.Header, error) {
+		err := p.copy(clean, raw)
+		return cnf.Header{Variables: int(p.stats.Used), Clauses: p.stats.Clauses}, err
+	})
 	if err != nil {
 		return nil, err
 	}
+	f.Variables = max(f.Variables, int(p.header.variables))
+	f.Numbering.Variables = f.Variables
+	if f, err = p.denseIfSparse(f); err != nil {
+		return nil, err
+	}
+	if p.repeats.clauses != nil {
+		if err := f.DropRepeats(p.repeats.clauses); err != nil {
+			f.Close()
+			return nil, err
+		}
+	}
+	f.Features, f.Warnings, f.Headless, f.Whole = p.stats.Features(), p.warnings, p.header.line == 0, p.whole
+	return f, nil
+}
+
+// copy writes the input's clauses as the lines of a clean copy.
+func (p *parser) copy(clean io.Writer, raw io.Reader) error {
+	text, format, err := textOf(raw, p.MaxBytes)
+	if err != nil {
+		return err
+	}
 	buffer := chunks.Get().(*[2 * chunkSize]byte)
 	defer chunks.Put(buffer)
-	p := &parser{Options: options, line: 1, lineEnd: '\n', out: buffer[chunkSize:chunkSize]}
 	chunk := buffer[:chunkSize]
+	p.out = buffer[chunkSize:chunkSize]
 	var total int64
 	var last byte
 	for carried, atEnd := 0, false; !atEnd; {
 		n, err := fill(text, chunk[carried:])
 		if atEnd = errors.Is(err, io.EOF); err != nil && !atEnd {
-			return nil, damaged(p.line+bytes.Count(chunk[:carried+n], []byte{p.lineEnd}), format, err)
+			return damaged(p.line+bytes.Count(chunk[:carried+n], []byte{p.lineEnd}), format, err)
 		}
 		if total == 0 && bytes.IndexByte(chunk[:n], '\n') < 0 && bytes.IndexByte(chunk[:n], '\r') >= 0 {
 			p.lineEnd = '\r'
 		}
 		if total += int64(n); total > p.MaxBytes {
-			return nil, p.overLimit("the text is larger than the limit of %d bytes (--max-unpacked)", p.MaxBytes)
+			return p.overLimit("the text is larger than the limit of %d bytes (--max-unpacked)", p.MaxBytes)
 		}
 		filled := carried + n
 		if n > 0 {
@@ -76,42 +103,33 @@ func parse(raw io.Reader, clean *cleanCopy, options Options) (*Formula, error) {
 			}
 		}
 		if err := p.scan(chunk[:whole]); err != nil {
-			return nil, err
+			return err
 		}
 		if err := p.flush(clean); err != nil {
-			return nil, err
+			return err
 		}
 		carried = copy(chunk, chunk[whole:filled])
 	}
 	if total == 0 {
-		return nil, p.cutOff("empty file")
+		return p.cutOff("empty file")
 	}
-	formula, err := p.finish(last == p.lineEnd)
-	if err != nil {
-		return nil, err
+	if err := p.finish(last == p.lineEnd); err != nil {
+		return err
 	}
-	if err := p.flush(clean); err != nil {
-		return nil, err
-	}
-	formula.Whole = formula.Whole || format != "" && p.clauses >= p.header.clauses
-	if err := clean.seal(formula, int(p.stats.used)); err != nil {
-		return nil, err
-	}
-	if err = formula.renumberIfSparse(&p.stats); err == nil && p.repeats.clauses != nil {
-		err = formula.dropRepeats(p.repeats.clauses, p.out)
-	}
-	if err != nil {
-		formula.Close()
-		return nil, err
-	}
-	return formula, nil
+	p.whole = p.whole || format != "" && p.clauses >= p.header.clauses
+	return p.flush(clean)
 }
 
-func (p *parser) flush(clean *cleanCopy) error {
-	err := clean.write(p.out)
-	if refusal := (*Error)(nil); errors.As(err, &refusal) {
-		refusal.Line = p.line
+func (p *parser) flush(clean io.Writer) error {
+	if p.Reserve != nil {
+		if err := p.Reserve(int64(len(p.out))); err != nil {
+			if refusal, is := errors.AsType[*Error](err); is {
+				refusal.Line = p.line
+			}
+			return err
+		}
 	}
+	_, err := clean.Write(p.out)
 	p.out = p.out[:0]
 	return err
 }
@@ -125,18 +143,6 @@ func fill(r io.Reader, p []byte) (n int, err error) {
 		n += m
 	}
 	return n, err
-}
-
-func (o Options) withDefaults() Options {
-	bound := func(limit *int64, most int64) {
-		if *limit <= 0 || *limit > most {
-			*limit = most
-		}
-	}
-	bound(&o.MaxBytes, math.MaxInt64)
-	bound(&o.MaxVariables, 1<<30-1)
-	bound(&o.MaxClauses, math.MaxInt32)
-	return o
 }
 
 func isSpace(b byte) bool { return b == ' ' || b-'\t' <= '\r'-'\t' }
@@ -207,7 +213,7 @@ func (p *parser) endLine(end byte) (err *Error) {
 }
 
 func (p *parser) literal(text []byte, variable int32, negative bool) {
-	if p.lineEnded && p.stats.open > 0 {
+	if p.lineEnded && p.stats.Open > 0 {
 		p.doubts.wraps.add(p.literalLine)
 	}
 	if p.trailingEmpty > 0 {
@@ -215,14 +221,14 @@ func (p *parser) literal(text []byte, variable int32, negative bool) {
 	}
 	p.out = append(append(p.out, text...), ' ')
 	p.literalLine, p.lineEnded = p.line, false
-	p.stats.literal(variable, negative)
-	p.repeats.literal(variable, p.stats.clauses)
+	p.stats.Literal(variable, negative)
+	p.repeats.literal(variable, p.stats.Clauses)
 }
 
 // writeEmptyClauses writes one empty clause for a row of them: more say nothing new.
 func (p *parser) writeEmptyClauses() {
 	p.out = append(p.out, "0\n"...)
-	p.stats.endClause()
+	p.stats.EndClause()
 	p.trailingEmpty = 0
 }
 
@@ -232,7 +238,7 @@ func (p *parser) endClause() *Error {
 	} else if p.clauses == 1 {
 		p.doubts.firstZeroLine = p.line
 	}
-	if p.stats.open == 0 {
+	if p.stats.Open == 0 {
 		p.trailingEmpty++
 		p.doubts.emptyClauses.add(p.line)
 		return nil
@@ -241,7 +247,7 @@ func (p *parser) endClause() *Error {
 		p.doubts.lateZeros.add(p.literalLine)
 	}
 	p.out = append(p.out, "0\n"...)
-	p.stats.endClause()
+	p.stats.EndClause()
 	p.repeats.endClause()
 	return nil
 }
@@ -256,7 +262,7 @@ func (p *parser) word(word string) *Error {
 		}
 		return nil
 	}
-	midLine := p.stats.open > 0 && p.literalLine == p.line
+	midLine := p.stats.Open > 0 && p.literalLine == p.line
 	switch {
 	case p.inHeader && len(p.headerWords) < 4 && word != "c":
 		p.headerWords = append(p.headerWords, word)
@@ -292,7 +298,7 @@ func (p *parser) oddNumber(word string) *Error {
 }
 
 func (p *parser) unexpected(word string) *Error {
-	if p.stats.open == 0 {
+	if p.stats.Open == 0 {
 		switch {
 		case word == "a" || word == "e":
 			return p.reject("quantifier line: this is QDIMACS (QBF), and only plain CNF is solved")
@@ -303,7 +309,7 @@ func (p *parser) unexpected(word string) *Error {
 		}
 	}
 	expected := "a literal or 0"
-	if p.header.line == 0 && p.clauses == 0 && p.stats.open == 0 {
+	if p.header.line == 0 && p.clauses == 0 && p.stats.Open == 0 {
 		expected = `the DIMACS header "p cnf VARIABLES CLAUSES", a comment or a clause`
 	}
 	err := p.reject("expected %s, found %.32q", expected, word)

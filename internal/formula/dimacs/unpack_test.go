@@ -1,4 +1,4 @@
-package cnf
+package dimacs
 
 import (
 	"bytes"

@@ -1,10 +1,9 @@
-package cnf
+package dimacs
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -182,7 +181,7 @@ func FuzzRead(f *testing.F) {
 		}
 		defer formula.Close()
 		clauses := clausesOf(t, formula)
-		again, err := Read(io.NewSectionReader(formula.clean, 0, formula.size), Options{})
+		again, err := Read(strings.NewReader(cleanText(t, formula)), Options{})
 		if err != nil || !again.Whole || again.Warnings != nil || len(clauses) != formula.Clauses || again.Digest != formula.Digest {
 			t.Fatalf("the clean copy reads back differently: %v", err)
 		}

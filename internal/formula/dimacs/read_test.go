@@ -1,4 +1,4 @@
-package cnf
+package dimacs
 
 import (
 	"bytes"
@@ -13,12 +13,13 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/testkit/generate"
 )
 
-func clausesOf(t testing.TB, f *Formula) [][]int {
+func clausesOf(t testing.TB, f *cnf.Formula) [][]int {
 	t.Helper()
-	clean, err := NewCleanReader(io.NewSectionReader(f.clean, 0, f.size))
+	clean, err := f.Reader()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package cnf
+package dimacs
 
 // Nearly all input is already written as the clean copy has it: a clause a line, with
 // single spaces. Such clauses are taken whole, and their digits eight bytes at a time.
@@ -14,7 +14,7 @@ const longestTidy = 64
 // tidyClauses takes the tidy clauses that text begins with, and returns their length. It
 // leaves the parser as scan would, but stops at anything that needs a warning or an error.
 func (p *parser) tidyClauses(text []byte) (taken int) {
-	if p.stats.open > 0 || p.trailingEmpty > 0 || p.clauses == 0 || p.inHeader || p.trailer.begun {
+	if p.stats.Open > 0 || p.trailingEmpty > 0 || p.clauses == 0 || p.inHeader || p.trailer.begun {
 		return 0
 	}
 	var room [longestTidy]int32
@@ -24,8 +24,8 @@ func (p *parser) tidyClauses(text []byte) (taken int) {
 		if len(clause) == 0 {
 			break
 		}
-		p.repeats.clause(clause, p.stats.clauses)
-		p.stats.clause(clause)
+		p.repeats.clause(clause, p.stats.Clauses)
+		p.stats.Clause(clause)
 		p.clauses++
 		if p.literalLine, p.lineEnded = p.line, text[end] == '\n' && p.lineEnd == '\n'; !p.lineEnded {
 			p.out = append(append(p.out, text[:end]...), '\n')
@@ -46,7 +46,10 @@ func tidyClause(text []byte, i int, room *[longestTidy]int32, highest uint32) (c
 		if text[i] == '0' && isSpace(text[i+1]) {
 			return room[:length], i + 1
 		}
-		negative := oneIf(text[i] == '-')
+		negative := 0
+		if text[i] == '-' { // compiles to no branch, which matters where signs fall at random
+			negative = 1
+		}
 		i += negative
 		variable, digits := leadingNumber(binary.LittleEndian.Uint64(text[i:]))
 		if text[i]-'1' > 8 || digits == 8 || text[i+digits] != ' ' || variable > highest {
@@ -67,12 +70,4 @@ func leadingNumber(word uint64) (value uint32, digits int) {
 	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
 	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
 	return uint32(word * (10000<<32 + 1) >> 32), digits
-}
-
-// oneIf compiles to no branch, which matters where signs fall at random.
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }

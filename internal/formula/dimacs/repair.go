@@ -1,4 +1,4 @@
-package cnf
+package dimacs
 
 // A file is repaired only where it has one meaning. DIMACS has two signs of
 // where clauses end, the zeros and the header's count. When they agree, that is
@@ -49,17 +49,17 @@ func (p *parser) skimComment(text []byte) {
 }
 
 // finish holds what was read against what the header promised.
-func (p *parser) finish(lastLineComplete bool) (*Formula, error) {
+func (p *parser) finish(lastLineComplete bool) *Error {
 	if p.inHeader {
 		if err := p.endHeader(); err != nil {
 			err.CutOff = !err.Limit
-			return nil, err
+			return err
 		}
 	}
-	closed := p.stats.open == 0
+	closed := p.stats.Open == 0
 	if !closed {
 		if err := p.closeLastClause(); err != nil {
-			return nil, err
+			return err
 		}
 	} else if lastLineComplete {
 		p.line--
@@ -72,11 +72,11 @@ func (p *parser) finish(lastLineComplete bool) (*Formula, error) {
 	countHolds := p.header.counted && p.clauses == p.header.clauses
 	if !countHolds {
 		if err := p.forgiveCount(); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	if p.header.counted && int64(p.stats.used) > p.header.variables {
-		p.warn("line %d: the header declares %d variables but the file uses %d", p.header.line, p.header.variables, p.stats.used)
+	if p.header.counted && int64(p.stats.Used) > p.header.variables {
+		p.warn("line %d: the header declares %d variables but the file uses %d", p.header.line, p.header.variables, p.stats.Used)
 	}
 	if p.trailer.hasDigits {
 		p.warn("text after the %% that ends the formula was ignored")
@@ -84,14 +84,8 @@ func (p *parser) finish(lastLineComplete bool) (*Formula, error) {
 	if p.trailingEmpty > 0 {
 		p.writeEmptyClauses()
 	}
-	return &Formula{
-		Variables: max(int(p.header.variables), int(p.stats.used)),
-		Clauses:   p.stats.clauses,
-		Features:  p.stats.features(),
-		Warnings:  p.warnings,
-		Headless:  p.header.line == 0,
-		Whole:     closed && countHolds,
-	}, nil
+	p.whole = closed && countHolds
+	return nil
 }
 
 // closeLastClause supplies a last 0 that the count and a line end vouch for.

@@ -1,0 +1,24 @@
+package dimacs
+
+import (
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/statistics"
+)
+
+// A formula is sparse if it uses at most one in sparseShare of its
+// variables, and leaves at least sparseUnused of them out.
+const sparseShare, sparseUnused = 4, 10_000
+
+// denseIfSparse gives up a sparse formula for a renumbered one, whose counts replace the parser's.
+func (p *parser) denseIfSparse(f *cnf.Formula) (*cnf.Formula, error) {
+	count := 0
+	p.stats.EachVariable(func(int32) { count++ })
+	if f.Variables < sparseShare*count || f.Variables-count < sparseUnused {
+		return f, nil
+	}
+	defer f.Close()
+	used := make([]int32, 0, count)
+	p.stats.EachVariable(func(variable int32) { used = append(used, variable) })
+	p.stats = statistics.Counts{}
+	return f.Renumbered(used, p.stats.Clause)
+}
