@@ -3,9 +3,11 @@ package scheduler
 import (
 	"hash/fnv"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 
+	"satfolio/internal/folder/proofdir"
 	"satfolio/internal/prepare"
 	"satfolio/internal/results"
 	"satfolio/internal/state"
@@ -117,4 +119,50 @@ func (r *runs) close() {
 	r.search.Close()
 	r.crew.Close()
 	r.removeProofs()
+}
+
+// confirmingPlan finds a proof or a second opinion even where the policy would run no other solver.
+type confirmingPlan struct {
+	learner.Plan
+	task       learner.Task
+	mayConfirm []bool // by solver, once there is a claim
+}
+
+func (p *confirmingPlan) Next(progress learner.Progress) (learner.Choice, bool) {
+	if p.mayConfirm == nil {
+		return p.Plan.Next(progress)
+	}
+	for i, may := range p.mayConfirm {
+		progress.Barred[i] = progress.Barred[i] || !may
+	}
+	if choice, ok := p.Plan.Next(progress); ok {
+		return choice, true
+	}
+	return evenPlan(p.task).Next(progress)
+}
+
+func evenPlan(task learner.Task) learner.Plan {
+	even, _ := learner.New("parallel", learner.Options{})
+	return even.Plan(task)
+}
+
+// nameProofs names a file for each solver that can write a proof, if one is wanted.
+func (r *runs) nameProofs() (err error) {
+	for i, solver := range r.roster {
+		if r.task.Proving && r.proves(solver) && err == nil {
+			r.proofs[i], err = proofdir.NewFile(r.setup.Settings.State)
+		}
+	}
+	return err
+}
+
+// removeProofs leaves only the result's files.
+func (r *runs) removeProofs() {
+	for _, proof := range r.proofs {
+		for _, path := range []string{proof, proof + coreSuffix} {
+			if proof != "" && path != r.result.ProofFile && path != r.result.CoreFile {
+				_ = os.Remove(path)
+			}
+		}
+	}
 }

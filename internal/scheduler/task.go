@@ -9,6 +9,7 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/dimacs"
+	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/learner"
 )
@@ -44,6 +45,18 @@ type Task struct {
 	// Rehearsal is set for a formula that is solved only to learn from.
 	Rehearsal *Rehearsal
 }
+
+// Checks say how an UNSAT answer is to be backed.
+type Checks configs.Checks
+
+// VerifiesProof is true if the built-in checker is to have a proof.
+func (c Checks) VerifiesProof() bool { return c.Unsat == results.ByProof || c.Core || c.Require }
+
+// Proving is true if runs write proofs.
+func (c Checks) Proving() bool { return c.Proof || c.VerifiesProof() }
+
+// KeepsDSR is true if a proof is kept that need not be DRAT.
+func (c Checks) KeepsDSR() bool { return c.Proof && c.Format == results.DSR }
 
 // Rehearsal is a job that gets one core until its answer, so that its cost can be compared.
 type Rehearsal struct {

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"time"
 
 	"satfolio/internal/formula/claim"
+	"satfolio/internal/formula/proofs"
 	"satfolio/internal/results"
 	"satfolio/portfolio"
 	"satfolio/solvers"
@@ -16,6 +18,9 @@ import (
 // checkerFactor is a job's time for checking proofs, as a multiple of its limit:
 // checking a proof often takes longer than finding it.
 const checkerFactor = 5
+
+// coreSuffix leads from a proof's file to that of its core.
+const coreSuffix = ".core"
 
 const checkerName = "proof-checker"
 
@@ -108,4 +113,33 @@ func (t *trial) describe(result *results.Result) {
 	} else if unchecked != nil {
 		result.Warnings = append(result.Warnings, fmt.Sprintf("the proof was not checked: %v", unchecked))
 	}
+}
+
+// checkersOf returns those that get a solver's proof. One that is only to be kept needs
+// none, unless it may be cut off: some solvers ignore write errors.
+func (r *runs) checkersOf(prover int) []*solvers.Solver {
+	checkers := r.setup.checkers(r.checks)
+	if len(checkers) == 0 && mayBeCutOff(r.proofs[prover]) {
+		return append(checkers, solvers.BuiltinChecker(""))
+	}
+	return checkers
+}
+
+// mayBeCutOff is true of a proof that does not show its end.
+func mayBeCutOff(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	if proofs.HasEmptyClauseAtEnd(file, info.Size()) {
+		return false
+	}
+	doubt := claim.Doubt(path)
+	bad, malformed := errors.AsType[*proofs.Error](doubt)
+	return doubt == nil || malformed && bad.CutOff
 }

@@ -2,6 +2,8 @@ package scheduler
 
 import (
 	"errors"
+	"slices"
+	"strings"
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
@@ -57,4 +59,13 @@ func (c Checks) areMetBy(known *state.Answer) bool {
 func adopt(known *state.Answer, result *results.Result) {
 	result.Status, result.Solver, result.Model, result.Cached = known.Status, known.Solver, known.Model, true
 	result.Verified, result.Verification, result.ConfirmedBy = known.Verified, known.Verification, known.ConfirmedBy
+}
+
+// ConfirmsItself reports whether a result's second opinion is by the program that gave it, as releases allowed.
+func (s *Setup) ConfirmsItself(r *results.Result, versions string) bool {
+	if r.Verification != results.BySecond || strings.Contains(versions, " ") {
+		return false
+	}
+	first, second := slices.Index(Names(s.All), r.Solver), slices.Index(Names(s.All), r.ConfirmedBy)
+	return first >= 0 && second >= 0 && s.All[first].SharesProgram(s.All[second])
 }

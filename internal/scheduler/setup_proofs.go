@@ -11,18 +11,6 @@ import (
 	"satfolio/solvers"
 )
 
-// Checks say how an UNSAT answer is to be backed.
-type Checks configs.Checks
-
-// VerifiesProof is true if the built-in checker is to have a proof.
-func (c Checks) VerifiesProof() bool { return c.Unsat == results.ByProof || c.Core || c.Require }
-
-// Proving is true if runs write proofs.
-func (c Checks) Proving() bool { return c.Proof || c.VerifiesProof() }
-
-// KeepsDSR is true if a proof is kept that need not be DRAT.
-func (c Checks) KeepsDSR() bool { return c.Proof && c.Format == results.DSR }
-
 // Checks are the general ones.
 func (s *Setup) Checks() Checks { return Checks(s.Settings.ChecksFor("")) }
 
