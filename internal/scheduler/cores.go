@@ -1,6 +1,7 @@
 package scheduler
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -17,19 +18,6 @@ const (
 	headStart = 5 * time.Millisecond
 )
 
-// working is a stage that wants cores: solving, checking or studying.
-type working interface {
-	stage
-	shared() *runs
-	// work is what takes the job's turns.
-	work() *portfolio.Job
-	// judge acts on the outcome of a turn.
-	judge(s *Scheduler, t *turn, outcome solvers.Outcome)
-	hasMore(s *Scheduler) bool
-	// end moves the job on, once no turn is under way.
-	end(s *Scheduler)
-}
-
 // bidder is a job's standing in the contest for cores.
 type bidder struct {
 	step           *portfolio.Step // cached until the next turn begins or ends
@@ -40,22 +28,23 @@ type bidder struct {
 	raced, blocked time.Duration
 }
 
-func (b *bidder) stepOf(work *portfolio.Job) (portfolio.Step, bool) {
-	if b.step == nil {
-		step, ok := work.Next()
+// work is what takes the job's turns: a proof's checker, or else the solvers.
+func (j *job) work() *portfolio.Job { return cmp.Or(j.claims.checker(), j.runs.search) }
+
+func (j *job) nextStep() (portfolio.Step, bool) {
+	if j.bid.step == nil {
+		step, ok := j.work().Next()
 		if !ok {
 			return step, false
 		}
-		b.step = &step
+		j.bid.step = &step
 	}
-	return *b.step, true
+	return *j.bid.step, true
 }
-
-func (r *runs) nextStep() (portfolio.Step, bool) { return r.stepOf(r.stage.(working).work()) }
 
 // turn is a core in use.
 type turn struct {
-	*runs
+	job    *job
 	work   *portfolio.Job
 	solver string
 	step   portfolio.Step
@@ -67,10 +56,10 @@ type turn struct {
 	yield context.CancelFunc
 }
 
-// allRuns visits those of every working job, oldest first.
-func (s *Scheduler) allRuns(visit func(*runs) bool) {
+// working visits the jobs that want cores, oldest first.
+func (s *Scheduler) working(visit func(*job) bool) {
 	for _, j := range s.active {
-		if w, is := j.stage.(working); is && !visit(w.shared()) {
+		if j.isWorking() && !visit(j) {
 			return
 		}
 	}
@@ -83,58 +72,59 @@ func (s *Scheduler) dispatch() {
 		hasSpare := !slices.ContainsFunc(s.active, func(j *job) bool { return j.isBeingRead() && time.Since(j.began) < decide.Quantum })
 		bidders, bids := s.bids(hasSpare)
 		if winner, by := decide.Core(bids, s.owed, len(s.turns) == 0); winner >= 0 {
-			s.begin(bidders[winner], by)
+			s.beginTurn(bidders[winner], by)
 			continue
 		} else if !hasSpare || len(bids) > 0 {
 			return
 		}
-		study := s.idleWork()
-		if study == nil {
+		studied := s.idleWork()
+		if studied == nil {
 			return
 		}
-		s.begin(study.runs, decide.ByRate)
+		s.beginTurn(studied, decide.ByRate)
 	}
 }
 
-func (s *Scheduler) bids(mayRace bool) (bidders []*runs, bids []decide.Bid) {
+func (s *Scheduler) bids(mayRace bool) (bidders []*job, bids []decide.Bid) {
 	now, free := time.Now(), s.setup.Memory-s.usedMemory()
-	for r := range s.allRuns {
-		races := r.running > 0
-		if r.isOptional() || r.ctx.Err() != nil || races && (!mayRace || now.Sub(r.began) < headStart || r.Rehearsal != nil) {
+	for j := range s.working {
+		races := j.bid.running > 0
+		if j.isOptional() || j.ctx.Err() != nil || races && (!mayRace || now.Sub(j.began) < headStart || j.task.Rehearsal != nil) {
 			continue
 		}
-		step, ok := r.nextStep()
-		if in[*studying](r.job) {
+		step, ok := j.nextStep()
+		if j.stage == studying {
 			ok = ok && step.Required && (!races || !step.Paired) // a pair is paid for before the next is chosen
 		} else if races {
-			ok = ok && decide.WorthRacing(step.Rate, r.leadRate, r.raced, r.terms.Timeout)
+			ok = ok && decide.WorthRacing(step.Rate, j.bid.leadRate, j.bid.raced, j.terms.Timeout)
 		}
 		if ok {
-			bidders = append(bidders, r)
+			bidders = append(bidders, j)
 			bids = append(bids, decide.Bid{
-				Rate: step.Rate, Weight: r.terms.Priority, Waited: now.Sub(r.lastServed).Seconds(),
-				Running: races, Cramped: r.memoryToRegain() > max(free, 0),
+				Rate: step.Rate, Weight: j.terms.Priority, Waited: now.Sub(j.bid.lastServed).Seconds(),
+				Running: races, Cramped: j.memoryToRegain() > max(free, 0),
 			})
 		}
 	}
 	return bidders, bids
 }
 
-func (s *Scheduler) begin(r *runs, by decide.Rule) {
-	ctx, yield := context.WithCancel(r.ctx)
-	t := &turn{runs: r, work: r.stage.(working).work(), solver: checkerName, step: *r.step, spare: r.running > 0 || r.isOptional(), by: by, yield: yield}
-	t.step.Free = r.Rehearsal != nil && in[*studying](r.job)
-	if t.work == r.search {
-		t.solver = r.roster[t.step.Solver].Name
+func (s *Scheduler) beginTurn(j *job, by decide.Rule) {
+	ctx, yield := context.WithCancel(j.ctx)
+	b := &j.bid
+	t := &turn{job: j, work: j.work(), solver: checkerName, step: *b.step, spare: b.running > 0 || j.isOptional(), by: by, yield: yield}
+	t.step.Free = j.task.Rehearsal != nil && j.stage == studying
+	if t.work == j.runs.search {
+		t.solver = j.runs.roster[t.step.Solver].Name
 	}
 	if !t.spare {
-		r.leadRate = t.step.Rate
+		b.leadRate = t.step.Rate
 	}
-	if r.search.Spent() == 0 && len(s.turns)+1 < s.setup.Cores && s.queue.length == 0 {
+	if j.runs.search.Spent() == 0 && len(s.turns)+1 < s.setup.Cores && s.queue.length == 0 {
 		s.wake(headStart)
 	}
-	r.step, r.hadCoreByAge = nil, r.hadCoreByAge || by == decide.ByAge
-	r.running++
+	b.step, b.hadCoreByAge = nil, b.hadCoreByAge || by == decide.ByAge
+	b.running++
 	most := decide.Quantum
 	if t.long = t.step.Time > most && !t.spare && s.isUncontended(); t.long {
 		most = loneQuantum
@@ -144,45 +134,67 @@ func (s *Scheduler) begin(r *runs, by decide.Rule) {
 	go func() {
 		slice.Run(ctx)
 		yield()
-		s.post(func() { s.end(t, t.work.End(slice)) })
+		s.post(func() { s.endTurn(t, t.work.End(slice)) })
 	}()
 }
 
 func (s *Scheduler) isUncontended() bool {
 	const plenty = 4 << 30 // more than a run takes in a long turn
-	for r := range s.allRuns {
-		if r.running == 0 && !r.isOptional() {
+	for j := range s.working {
+		if j.bid.running == 0 && !j.isOptional() {
 			return false
 		}
 	}
 	return s.usedMemory()+plenty*int64(len(s.turns)+1) < s.setup.Memory
 }
 
-func (s *Scheduler) end(t *turn, outcome solvers.Outcome) {
-	r := t.runs
+func (s *Scheduler) endTurn(t *turn, outcome solvers.Outcome) {
+	j, b := t.job, &t.job.bid
 	s.turns = slices.DeleteFunc(s.turns, func(other *turn) bool { return other == t })
-	r.running--
-	r.step, r.lastServed, r.blocked = nil, time.Now(), r.blocked+outcome.Blocked
+	b.running--
+	b.step, b.lastServed, b.blocked = nil, time.Now(), b.blocked+outcome.Blocked
 	if t.spare {
-		r.raced += outcome.CPU
+		b.raced += outcome.CPU
 	} else {
 		s.owed = s.owed.After((outcome.CPU + outcome.Blocked).Seconds(), t.by)
 	}
-	r.stage.(working).judge(s, t, outcome)
-	s.settle(r.job)
+	switch {
+	case j.stage == studying:
+		s.judgeStudy(j, t.step.Solver, outcome)
+	case t.work == j.runs.search:
+		s.judgeRun(j, t.step.Solver, outcome)
+	default:
+		s.judgeChecker(j, outcome)
+	}
+	s.settle(j)
 }
 
-// settle moves a job on that has nothing under way and nothing more to do.
+// settle acts on all that has been noted of a working job: it retires the members that
+// were set aside, reviews the claims, and moves the job on if nothing is under way or left to do.
 func (s *Scheduler) settle(j *job) {
-	if w, is := j.stage.(working); is && w.shared().running == 0 && (j.ctx.Err() != nil || !w.hasMore(s)) {
-		w.end(s)
+	switch j.stage {
+	case solving:
+		s.retireSetAside(j)
+		if s.review(j); j.bid.running == 0 && (j.ctx.Err() != nil || !j.hasStep()) {
+			s.endSolving(j)
+		}
+	case studying:
+		if s.retireSetAside(j); j.bid.running == 0 && (j.ctx.Err() != nil || !s.hasMoreToStudy(j)) {
+			s.endStudy(j)
+		}
+	default:
 	}
 }
 
+func (j *job) hasStep() bool {
+	_, has := j.nextStep()
+	return has
+}
+
 // yieldSearch cuts short the turns of a job's solvers, which have become needless.
-func (s *Scheduler) yieldSearch(r *runs) {
+func (s *Scheduler) yieldSearch(j *job) {
 	for _, t := range s.turns {
-		if t.work == r.search {
+		if t.work == j.runs.search {
 			t.yield()
 		}
 	}

@@ -1,17 +1,20 @@
 package scheduler
 
-// A job goes one way through its stages, each of which has a file and a type
-// with the data that only it needs:
+// A task is a ticket in the queue, and a job from its admission on. A job goes one way:
 //
-//	queued → reading → lookingUp → solving → checking → reporting → studying → done
+//	reading → lookingUp → solving → reporting → studying → done
+//	read.go   lookup.go   solve.go  report.go   study.go
 //
-// From any stage before reporting it goes straight there once its result is
-// known, or it is cancelled. Only an UNSAT claim is checked, and only some jobs
-// are studied. There are three ways back:
+// It goes straight to reporting once its result is known, or it is cancelled. Only some
+// jobs are studied. A job goes back to the queue if memory was too short to read it, or to
+// wait for a twin. While it is solving:
 //
-//	reading → queued              memory was short
-//	lookingUp → waiting → queued  the same formula was being solved
-//	checking → solving            every claim was withdrawn
+//	runs.go        has its solvers at work
+//	cores.go       gives them turns, and settles the job after each
+//	solve.go       judges what a turn has brought
+//	claims.go      decides when a solver's UNSAT is accepted
+//	proofcheck.go  has a proof checked for that
+//	setaside.go    takes out members that gave a wrong answer
 
 import (
 	"context"
@@ -23,63 +26,67 @@ import (
 	"satfolio/configs"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
+	"satfolio/internal/state"
 	"satfolio/solvers"
 )
 
-type stage interface {
-	// cancel ends the job as soon as this stage allows.
-	cancel(s *Scheduler, cause error)
-}
+type stage int
 
-// job is a task in the scheduler's hands.
+const (
+	reading stage = iota
+	lookingUp
+	solving
+	reporting
+	studying
+	done
+)
+
+// job is an admitted task.
 type job struct {
-	Task
-	stage      stage
-	ticket     ticket
-	*admission // nil in the queue, so that a long one costs little
-}
+	ticket *ticket
+	task   *Task
+	setup  *Setup
+	terms  configs.Terms
+	checks Checks
 
-// admission is what every stage of an admitted job needs.
-type admission struct {
-	ctx     context.Context
-	stop    context.CancelCauseFunc
-	expiry  *time.Timer
-	setup   *Setup
-	terms   configs.Terms
-	checks  Checks
-	began   time.Time
-	formula *cnf.Formula // once it is read
+	stage  stage
+	began  time.Time
+	ctx    context.Context
+	stop   context.CancelCauseFunc
+	expiry *time.Timer
+
+	formula *cnf.Formula  // once it is read
+	known   *state.Answer // what the store has, though it would not do as the result
+	twins   twins
+	runs    *runs // from solving on
+	bid     bidder
+	claims  claims
+	study   study
+
 	result  results.Result
 	version string // of the members behind the answer, as state.Words takes it
 }
 
 var errDeadline = errors.New("the deadline passed")
 
-// in reports whether a job is in the stage S.
-func in[S stage](j *job) bool {
-	_, is := j.stage.(S)
-	return is
-}
-
-func (s *Scheduler) activate(j *job) {
-	a := &admission{setup: s.setup, terms: s.setup.TermsFor(j.Task), checks: s.setup.ChecksFor(j.Task), began: time.Now(), result: results.Result{File: j.Name}}
-	a.ctx, a.stop = context.WithCancelCause(context.Background())
-	if t := &j.ticket; a.terms.Deadline > 0 {
-		if !t.waited || t.due.IsZero() {
-			t.due = a.began.Add(a.terms.Deadline)
-		}
-		a.expiry = time.AfterFunc(time.Until(t.due), func() {
-			s.post(func() {
-				if j.admission == a {
-					j.stage.cancel(s, errDeadline)
-				}
-			})
-		})
+// activate makes a job of a ticket that has left the queue.
+func (s *Scheduler) activate(t *ticket) *job {
+	j := &job{
+		ticket: t, task: &t.task, setup: s.setup, terms: s.setup.TermsFor(t.task), checks: s.setup.ChecksFor(t.task),
+		began: time.Now(), result: results.Result{File: t.task.Name},
 	}
-	j.admission = a
-	j.ticket.line.active++
-	j.ticket.line.served = a.began
+	j.ctx, j.stop = context.WithCancelCause(context.Background())
+	if j.terms.Deadline > 0 {
+		if !t.waited || t.due.IsZero() {
+			t.due = j.began.Add(j.terms.Deadline)
+		}
+		j.expiry = time.AfterFunc(time.Until(t.due), func() { s.post(func() { s.interrupt(j, errDeadline) }) })
+	}
+	t.job = j
+	t.line.active++
+	t.line.served = j.began
 	s.active = append(s.active, j)
+	return j
 }
 
 func (s *Scheduler) deactivate(j *job) {
@@ -87,10 +94,24 @@ func (s *Scheduler) deactivate(j *job) {
 		j.expiry.Stop()
 	}
 	j.stop(nil)
-	j.admission = nil
+	j.stage, j.ticket.job = done, nil
 	j.ticket.line.active--
 	s.active = slices.DeleteFunc(s.active, func(other *job) bool { return other == j })
 }
+
+// interrupt ends a job as soon as its stage allows. A study heeds only the scheduler
+// itself: to the task's owner, that job is over.
+func (s *Scheduler) interrupt(j *job, cause error) {
+	if j.stage < reporting || j.stage == studying && errors.Is(cause, ErrStopped) {
+		j.stop(cause)
+		s.settle(j)
+	}
+}
+
+// isWorking is true in the stages that want cores.
+func (j *job) isWorking() bool { return j.stage == solving || j.stage == studying }
+
+func (j *job) isBeingRead() bool { return j.stage == reading || j.stage == lookingUp }
 
 func (j *job) proves(member *solvers.Solver) bool {
 	return member.ProvesWith(j.setup.allowsDSR(j.checks))

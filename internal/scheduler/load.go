@@ -26,14 +26,16 @@ func (s *Scheduler) Snapshot() (active []Active, general learner.Task) {
 	active = []Active{}
 	s.call(func() {
 		general = s.generalTask()
-		for r := range s.allRuns {
-			if in[*studying](r.job) {
+		for j := range s.working {
+			if j.stage == studying {
 				continue
 			}
-			a := Active{File: r.Name, Job: r.ID, Solvers: []string{}, CPUSeconds: r.search.Spent().Seconds(), WallSeconds: time.Since(r.began).Seconds()}
-			a.UnsatBy = r.seeksProofFor()
+			a := Active{
+				File: j.task.Name, Job: j.task.ID, Solvers: []string{}, UnsatBy: j.seeksProofFor(),
+				CPUSeconds: j.runs.search.Spent().Seconds(), WallSeconds: time.Since(j.began).Seconds(),
+			}
 			for _, t := range s.turns {
-				if t.runs == r {
+				if t.job == j {
 					a.Solvers = append(a.Solvers, t.solver)
 				}
 			}
@@ -43,20 +45,18 @@ func (s *Scheduler) Snapshot() (active []Active, general learner.Task) {
 	return active, general
 }
 
-func (j *job) isBeingRead() bool { return in[*reading](j) || in[*lookingUp](j) }
-
 func (s *Scheduler) load() decide.Load {
 	l := decide.Load{Cores: s.setup.Cores, MaxActive: int(s.setup.Settings.MaxActive), Active: len(s.active), Memory: s.setup.Memory, UsedMemory: s.usedMemory()}
 	for _, j := range s.active {
-		if l.HasSuspect = l.HasSuspect || j.Suspect; !j.isOptional() {
+		if l.HasSuspect = l.HasSuspect || j.task.Suspect; !j.isOptional() {
 			l.InProgress++
 		}
 		if j.isBeingRead() {
 			l.Reading++
 		}
 	}
-	for r := range s.allRuns {
-		if l.Evicted = l.Evicted || !in[*studying](r.job) && r.memoryToRegain() > 0; r.running == 0 && r.search.Spent() == 0 {
+	for j := range s.working {
+		if l.Evicted = l.Evicted || j.stage == solving && j.memoryToRegain() > 0; j.bid.running == 0 && j.runs.search.Spent() == 0 {
 			l.Unstarted++
 		}
 	}
@@ -75,12 +75,12 @@ func (s *Scheduler) Room(priority float64) (room decide.Room) {
 	s.call(func() {
 		unfinished, peers := 0, []time.Duration(nil)
 		for _, j := range s.active {
-			if in[reporting](j) || j.isOptional() {
+			if j.stage == reporting || j.isOptional() {
 				continue
 			}
 			var had time.Duration
-			if w, is := j.stage.(working); is {
-				had = w.shared().search.Spent() + w.shared().blocked
+			if j.isWorking() {
+				had = j.runs.search.Spent() + j.bid.blocked
 			}
 			if unfinished++; j.terms.Priority >= priority {
 				peers = append(peers, had)

@@ -10,29 +10,18 @@ import (
 	"time"
 )
 
-// lookingUp is the stage in which the store is asked for the answer.
-type lookingUp struct {
-	*job
-	// stale is set if a twin may have stored its answer meanwhile.
+// twins is a job's part in that.
+type twins struct {
+	// leads is true from the look-up until the job's report has been taken.
+	leads   bool
+	waiting []*ticket
+	// stale is set if a twin may have stored its answer during the look-up.
 	stale bool
 }
 
-// waiting is the stage of a job whose twin is being solved.
-type waiting struct{ *job }
-
-// leader is a job that is being solved, until its report has been taken.
-type leader struct {
-	*job
-	twins []*waiting
-}
-
-func (l *lookingUp) cancel(_ *Scheduler, cause error) { l.stop(cause) }
-
-func (w *waiting) cancel(s *Scheduler, cause error) { s.queue.putFirst(w.job).cancel(s, cause) }
-
+// lookUp asks the store for the answer, on another goroutine.
 func (s *Scheduler) lookUp(j *job) {
-	l := &lookingUp{job: j}
-	j.stage = l
+	j.stage, j.twins.stale = lookingUp, false
 	go func() {
 		known := LookUp(s.knowledge, j.formula, s.log)
 		if known != nil && j.setup.ConfirmsItself(&known.Result, known.Version) {
@@ -42,14 +31,14 @@ func (s *Scheduler) lookUp(j *job) {
 			switch {
 			case Recall(known, j.setup.Settings.Cache, j.checks, &j.result):
 				j.version = known.Version
-				s.report(j, nil)
+				s.report(j)
 			case j.ctx.Err() != nil:
-				s.report(j, nil)
-			case l.stale:
+				s.report(j)
+			case j.twins.stale:
 				s.lookUp(j)
 			case !s.waitForTwin(j):
-				s.leaders = append(s.leaders, &leader{job: j})
-				s.solve(j, known)
+				j.known, j.twins.leads = known, true
+				s.solve(j)
 			}
 		})
 	}()
@@ -61,39 +50,38 @@ func (j *job) isTwinOf(other *job) bool {
 
 // waitForTwin returns false if there is none to wait for.
 func (s *Scheduler) waitForTwin(j *job) bool {
-	at := slices.IndexFunc(s.leaders, func(l *leader) bool { return l.isTwinOf(j) })
+	at := slices.IndexFunc(s.active, func(other *job) bool { return other.twins.leads && other.isTwinOf(j) })
 	if at < 0 || j.ticket.waited || !j.setup.Settings.Cache {
 		return false
 	}
+	leader := s.active[at]
+	j.ticket.leader, leader.twins.waiting = leader, append(leader.twins.waiting, j.ticket)
 	s.closeFormula(j.formula)
 	s.deactivate(j)
-	w := &waiting{j}
-	j.stage, s.leaders[at].twins = w, append(s.leaders[at].twins, w)
 	return true
 }
 
 // wakeTwins follows the report of a job. Its twins wait for no other if it came to
 // an end of its own: where that was a timeout, they would run one after another.
 func (s *Scheduler) wakeTwins(j *job) {
-	at := slices.IndexFunc(s.leaders, func(l *leader) bool { return l.job == j })
-	if at < 0 {
+	if !j.twins.leads {
 		return
 	}
-	for _, twin := range slices.Backward(s.leaders[at].twins) {
-		if twin.stage != stage(twin) { // it was cancelled
+	for _, t := range slices.Backward(j.twins.waiting) {
+		if t.leader != j { // it was cancelled
 			continue
 		}
-		if twin.ticket.waited = j.result.Status != ""; j.result.Status.Answered() {
-			twin.ticket.due = time.Time{} // the way through the queue must not cost it the answer
+		if t.leader, t.waited = nil, j.result.Status != ""; j.result.Status.Answered() {
+			t.due = time.Time{} // the way through the queue must not cost it the answer
 		}
-		if q := s.queue.putFirst(twin.job); s.stopping {
-			q.cancel(s, ErrStopped)
+		if s.queue.putFirst(t); s.stopping {
+			s.cancel(t, ErrStopped)
 		}
 	}
-	s.leaders = slices.Delete(s.leaders, at, at+1)
+	j.twins = twins{}
 	for _, other := range s.active {
-		if l, is := other.stage.(*lookingUp); is && other.isTwinOf(j) {
-			l.stale = true
+		if other.stage == lookingUp && other.isTwinOf(j) {
+			other.twins.stale = true
 		}
 	}
 }

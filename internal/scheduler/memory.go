@@ -12,7 +12,7 @@ import (
 
 // heldRun is a solver's process, or a checker's.
 type heldRun struct {
-	*runs
+	job    *job
 	work   *portfolio.Job
 	solver int
 	name   string
@@ -20,17 +20,17 @@ type heldRun struct {
 }
 
 func (s *Scheduler) heldRuns(visit func(heldRun) bool) {
-	holds := func(r *runs, work *portfolio.Job, solver int, name string) (more bool) {
+	holds := func(j *job, work *portfolio.Job, solver int, name string) (more bool) {
 		bytes, held := work.Memory(solver)
-		return !held || visit(heldRun{r, work, solver, name, bytes})
+		return !held || visit(heldRun{j, work, solver, name, bytes})
 	}
-	for r := range s.allRuns {
-		for i, solver := range r.roster {
-			if !holds(r, r.search, i, solver.Name) {
+	for j := range s.working {
+		for i, solver := range j.runs.roster {
+			if !holds(j, j.runs.search, i, solver.Name) {
 				return
 			}
 		}
-		if work := r.stage.(working).work(); work != r.search && !holds(r, work, 0, checkerName) {
+		if work := j.work(); work != j.runs.search && !holds(j, work, 0, checkerName) {
 			return
 		}
 	}
@@ -38,10 +38,10 @@ func (s *Scheduler) heldRuns(visit func(heldRun) bool) {
 
 // promise is nothing for a solver whose job has its proof before a checker.
 func (run heldRun) promise() float64 {
-	if run.work != run.stage.(working).work() {
+	if run.work != run.job.work() {
 		return 0
 	}
-	return run.terms.Priority * run.work.Prospect(run.solver)
+	return run.job.terms.Priority * run.work.Prospect(run.solver)
 }
 
 func (s *Scheduler) usedMemory() int64 { return s.formulaBytes.Load() + s.runMemory() }
@@ -55,9 +55,9 @@ func (s *Scheduler) runMemory() (total int64) {
 
 // memoryToRegain is what the next step will need if its run was evicted. Waiting
 // for that much keeps two large jobs from evicting each other in turn.
-func (r *runs) memoryToRegain() int64 {
-	if r.step != nil {
-		if bytes, held := r.stage.(working).work().Memory(r.step.Solver); !held {
+func (j *job) memoryToRegain() int64 {
+	if j.bid.step != nil {
+		if bytes, held := j.work().Memory(j.bid.step.Solver); !held {
 			return bytes
 		}
 	}
@@ -79,7 +79,7 @@ func (s *Scheduler) relieveMemory() {
 		}
 		victim := held[at]
 		victim.work.Evict(victim.solver)
-		s.log.Warn("run_evicted").Str("file", victim.Name).Str("solver", victim.name).Int64("bytes", victim.bytes).
-			Msgf("memory is short: ended the suspended run of %s on %s to free %d MiB", victim.name, victim.Name, victim.bytes>>20)
+		s.log.Warn("run_evicted").Str("file", victim.job.task.Name).Str("solver", victim.name).Int64("bytes", victim.bytes).
+			Msgf("memory is short: ended the suspended run of %s on %s to free %d MiB", victim.name, victim.job.task.Name, victim.bytes>>20)
 	}
 }

@@ -24,105 +24,109 @@ const coreSuffix = ".core"
 
 const checkerName = "proof-checker"
 
-// trial is one proof before the checkers, which take it in turn: ours, and then the user's.
-type trial struct {
-	runs     *runs
-	launcher *solvers.Launcher
-	prover   int
+// proofCheck is one proof before the checkers, which take it in turn: ours, and then the user's.
+type proofCheck struct {
+	prover int
 	// checkers have given no verdict yet. The first of them is running.
 	checkers []*solvers.Solver
 	running  *portfolio.Job
 
 	proven, byBuiltin bool
-	// unchecked says why a checker gave no verdict.
-	unchecked error
+	// noVerdict says why a checker gave none.
+	noVerdict error
 }
 
-func newTrial(r *runs, launcher *solvers.Launcher, prover int) *trial {
-	t := &trial{runs: r, launcher: launcher, prover: prover, checkers: r.checkersOf(prover)}
-	t.startNext()
-	return t
+// checkProof needs no checker for a proof that is only to be kept, unless it may be
+// cut off: some solvers ignore write errors.
+func (s *Scheduler) checkProof(j *job, prover int) {
+	checkers := j.setup.checkers(j.checks)
+	if len(checkers) == 0 && mayBeCutOff(j.runs.proofs[prover]) {
+		checkers = append(checkers, solvers.BuiltinChecker(""))
+	}
+	j.claims.check = &proofCheck{prover: prover, checkers: checkers}
+	s.startChecker(j)
 }
 
-func (t *trial) startNext() {
-	if len(t.checkers) == 0 {
+func (s *Scheduler) startChecker(j *job) {
+	check, terms := j.claims.check, j.terms
+	if len(check.checkers) == 0 {
 		return
 	}
-	r, checker, terms := t.runs, t.checkers[0], t.runs.terms
-	terms.Timeout = max(checkerFactor*terms.Timeout, 10*time.Second) - time.Duration(r.checking.Length()*float64(time.Second))
-	task, options := TaskFor([]*solvers.Solver{checker}, terms, nil, 0), r.runOptions(t.prover)
-	t.running = portfolio.NewJob(task, evenPlan(task), func(int, int) (portfolio.Run, error) {
-		return t.launcher.Start(checker, r.formula, options)
+	terms.Timeout = max(checkerFactor*terms.Timeout, 10*time.Second) - time.Duration(j.claims.checkerSlices.Length()*float64(time.Second))
+	checker, task, options := check.checkers[0], TaskFor(check.checkers[:1], terms, nil, 0), j.runOptions(check.prover)
+	check.running = portfolio.NewJob(task, evenPlan(task), func(int, int) (portfolio.Run, error) {
+		return s.launcher.Start(checker, j.formula, options)
 	})
+	s.yieldSearch(j)
 }
 
-// take books the end of the running checker. One refusal outweighs any acceptance.
-func (t *trial) take(outcome solvers.Outcome) {
-	t.close()
+// stopChecker ends the one that is running, and charges its time to the job.
+func (c *claims) stopChecker() {
+	if running := c.checker(); running != nil {
+		running.Close()
+		c.checkerSlices, c.check.running = append(c.checkerSlices, running.Slices()...), nil
+	}
+}
+
+// judgeChecker notes what a checker's turn has brought. One refusal outweighs any acceptance.
+func (s *Scheduler) judgeChecker(j *job, outcome solvers.Outcome) {
+	if outcome.Status == solvers.Suspended {
+		return
+	}
+	j.claims.stopChecker()
+	check := j.claims.check
+	isBuiltin := check.checkers[0].Path == ""
+	if outcome.Status == solvers.Wrong && !isBuiltin && !j.runs.roster[check.prover].Proves() {
+		// A checker that knows only DRAT finds any other proof false.
+		outcome.Status, outcome.Err = solvers.Unproved, fmt.Errorf("%w; it must read DSR, as --proof-format is dsr", outcome.Err)
+	}
 	switch outcome.Status {
-	case solvers.Wrong, solvers.Unproved:
-		t.proven = false
+	case solvers.Wrong:
+		s.convict(j, check.prover, outcome.Err)
+		j.claims.withdraw(check.prover)
+		return
+	case solvers.Unproved:
+		s.fail(j, check.prover, outcome)
+		j.claims.withdraw(check.prover)
 		return
 	case solvers.Unsatisfiable:
-		t.proven, t.byBuiltin = true, t.byBuiltin || t.checkers[0].Path == ""
+		check.proven, check.byBuiltin = true, check.byBuiltin || isBuiltin
 	default:
-		t.unchecked = outcome.Err
+		check.noVerdict = outcome.Err
 	}
-	t.checkers = t.checkers[1:]
-	t.startNext()
+	check.checkers = check.checkers[1:]
+	s.startChecker(j)
 }
 
-// mayBeMisread is true while the user's checker has a proof that is not DRAT. One that knows no other finds it false.
-func (t *trial) mayBeMisread() bool {
-	return t.checkers[0].Path != "" && !t.runs.roster[t.prover].Proves()
-}
-
-// close ends the running checker, and charges its time to the job.
-func (t *trial) close() {
-	if t.running != nil {
-		t.running.Close()
-		t.runs.checking, t.running = append(t.runs.checking, t.running.Slices()...), nil
-	}
-}
-
-// describe gives a result the files and the warnings that follow from the trial.
-func (t *trial) describe(result *results.Result) {
-	checks, proof := t.runs.checks, t.runs.proofs[t.prover]
-	if checks.Proof {
-		result.ProofFile, result.ProofFormat = proof, cmp.Or(checks.Format, results.DRAT)
+// describeProof gives the result the files and the warnings that follow from the check.
+func (j *job) describeProof() {
+	check, result := j.claims.check, &j.result
+	proof := j.runs.proofs[check.prover]
+	if j.checks.Proof {
+		result.ProofFile, result.ProofFormat = proof, cmp.Or(j.checks.Format, results.DRAT)
 		doubt := claim.DoubtDRAT
-		if checks.KeepsDSR() {
+		if j.checks.KeepsDSR() {
 			doubt = claim.Doubt
 		}
 		if err := doubt(proof); err != nil {
-			result.Warnings = append(result.Warnings, fmt.Sprintf("the kept proof is not %s: %v", strings.ToUpper(result.ProofFormat), err))
+			j.warn("the kept proof is not %s: %v", strings.ToUpper(result.ProofFormat), err)
 			result.ProofFormat = ""
 		}
 	}
-	if t.byBuiltin {
-		if result.ConfirmedBy = cmp.Or(result.ConfirmedBy, results.BuiltinChecker); checks.Core {
+	if check.byBuiltin {
+		if result.ConfirmedBy = cmp.Or(result.ConfirmedBy, results.BuiltinChecker); j.checks.Core {
 			result.CoreFile = proof + coreSuffix
 		}
 	}
-	unchecked := t.unchecked
-	if t.running != nil {
-		unchecked = errors.New("the checker ran out of time")
+	noVerdict := check.noVerdict
+	if check.running != nil {
+		noVerdict = errors.New("the checker ran out of time")
 	}
-	if unchecked != nil && t.proven {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("only one of the two checkers accepted the proof: %v", unchecked))
-	} else if unchecked != nil {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("the proof was not checked: %v", unchecked))
+	if noVerdict != nil && check.proven {
+		j.warn("only one of the two checkers accepted the proof: %v", noVerdict)
+	} else if noVerdict != nil {
+		j.warn("the proof was not checked: %v", noVerdict)
 	}
-}
-
-// checkersOf returns those that get a solver's proof. One that is only to be kept needs
-// none, unless it may be cut off: some solvers ignore write errors.
-func (r *runs) checkersOf(prover int) []*solvers.Solver {
-	checkers := r.setup.checkers(r.checks)
-	if len(checkers) == 0 && mayBeCutOff(r.proofs[prover]) {
-		return append(checkers, solvers.BuiltinChecker(""))
-	}
-	return checkers
 }
 
 // mayBeCutOff is true of a proof that does not show its end.

@@ -8,18 +8,19 @@ import (
 	"satfolio/internal/scheduler/decide"
 )
 
-// queued is the stage of a job that has not been admitted.
-type queued struct {
-	*job
-	place *list.Element
-	// needs is the memory to wait for, after a read that ran out of it.
-	needs int64
-}
-
-// ticket is what a job keeps if it has to queue again.
+// ticket is a task in the scheduler's hands. It holds little else, so that a long queue costs little.
+// Until it is done, one of place, job and leader is set.
 type ticket struct {
+	task    Task
 	line    *line
 	arrival uint64
+
+	place  *list.Element // in its line
+	job    *job
+	leader *job // the twin that it waits for
+
+	// needs is the memory to wait for, after a read that ran out of it.
+	needs int64
 	// waited is set once it has seen a twin to its end. Meanwhile its deadline, due, goes on running.
 	waited bool
 	due    time.Time
@@ -35,50 +36,54 @@ type queue struct {
 type line struct {
 	priority float64
 	suspects bool
-	jobs     list.List // of *queued
+	tickets  list.List
 	served   time.Time
 	active   int // admitted from this line and not yet done
 }
 
-func (q *queue) push(j *job, priority float64) {
-	at := slices.IndexFunc(q.lines, func(l *line) bool { return l.priority == priority && l.suspects == j.Suspect })
+func (q *queue) push(t *ticket, priority float64) {
+	at := slices.IndexFunc(q.lines, func(l *line) bool { return l.priority == priority && l.suspects == t.task.Suspect })
 	if at < 0 {
-		at, q.lines = len(q.lines), append(q.lines, &line{priority: priority, suspects: j.Suspect})
+		at, q.lines = len(q.lines), append(q.lines, &line{priority: priority, suspects: t.task.Suspect})
 	}
 	l := q.lines[at]
-	if l.jobs.Len() == 0 {
+	if l.tickets.Len() == 0 {
 		l.served = time.Now()
 	}
 	q.arrived++
-	j.ticket = ticket{line: l, arrival: q.arrived}
-	l.jobs.MoveToBack(q.putFirst(j).place)
-}
-
-func (q *queue) putFirst(j *job) *queued {
-	stage := &queued{job: j}
-	j.stage, stage.place = stage, j.ticket.line.jobs.PushFront(stage)
 	q.length++
-	return stage
+	t.line, t.arrival, t.place = l, q.arrived, l.tickets.PushBack(t)
 }
 
-func (q *queue) all() (jobs []*job) {
+func (q *queue) putFirst(t *ticket) {
+	t.place = t.line.tickets.PushFront(t)
+	q.length++
+}
+
+func (q *queue) remove(t *ticket) {
+	t.line.tickets.Remove(t.place)
+	t.place, t.needs = nil, 0
+	q.length--
+}
+
+func (q *queue) all() (tickets []*ticket) {
 	for _, l := range q.lines {
-		for place := l.jobs.Front(); place != nil; place = place.Next() {
-			jobs = append(jobs, place.Value.(*queued).job)
+		for place := l.tickets.Front(); place != nil; place = place.Next() {
+			tickets = append(tickets, place.Value.(*ticket))
 		}
 	}
-	return jobs
+	return tickets
 }
 
-// heads returns the first job of each line that has one.
-func (q *queue) heads() (heads []*queued, lines []decide.Line) {
+// heads returns the first ticket of each line that has one.
+func (q *queue) heads() (heads []*ticket, lines []decide.Line) {
 	for _, l := range q.lines {
-		if first := l.jobs.Front(); first != nil {
-			head := first.Value.(*queued)
+		if first := l.tickets.Front(); first != nil {
+			head := first.Value.(*ticket)
 			heads = append(heads, head)
 			lines = append(lines, decide.Line{
 				Priority: l.priority, Suspects: l.suspects, Active: l.active, Waited: time.Since(l.served),
-				Arrival: head.ticket.arrival, Needs: head.needs,
+				Arrival: head.arrival, Needs: head.needs,
 			})
 		}
 	}
@@ -96,19 +101,25 @@ func (s *Scheduler) admit() {
 		if next < 0 {
 			return
 		}
-		heads[next].leave(s)
-		s.read(heads[next].job)
+		s.queue.remove(heads[next])
+		s.read(s.activate(heads[next]))
 	}
 }
 
-func (q *queued) leave(s *Scheduler) {
-	s.queue.length--
-	q.ticket.line.jobs.Remove(q.place)
-	s.activate(q.job)
-}
-
-func (q *queued) cancel(s *Scheduler, cause error) {
-	q.leave(s)
-	q.stop(cause)
-	s.report(q.job, nil)
+// cancel ends a task wherever it is.
+func (s *Scheduler) cancel(t *ticket, cause error) {
+	switch {
+	case t.job != nil:
+		s.interrupt(t.job, cause)
+		return
+	case t.place != nil:
+		s.queue.remove(t)
+	case t.leader != nil:
+		t.leader = nil
+	default:
+		return
+	}
+	j := s.activate(t)
+	j.stop(cause)
+	s.report(j)
 }

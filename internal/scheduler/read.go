@@ -10,39 +10,29 @@ import (
 	"satfolio/internal/formula/structure"
 )
 
-// reading is the stage in which the formula is parsed, on another goroutine.
-type reading struct {
-	*job
-	reserved int64 // bytes
-}
-
 var errNoRoom = errors.New("no room in memory yet")
 
-func (r *reading) cancel(_ *Scheduler, cause error) { r.stop(cause) }
-
+// read parses the formula, on another goroutine.
 func (s *Scheduler) read(j *job) {
-	r := &reading{job: j}
-	j.stage = r
-	ctx, setup, alone := j.ctx, s.setup, len(s.active) == 1
-	room := setup.Memory - s.runMemory()
+	room, alone, reserved := j.setup.Memory-s.runMemory(), len(s.active) == 1, int64(0)
 	options := ReadOptions(j.setup.Settings)
 	options.Reserve = func(bytes int64) error {
-		r.reserved += bytes
+		reserved += bytes
 		total := s.formulaBytes.Add(bytes)
-		if err := setup.CheckSize(r.reserved); err != nil {
+		if err := j.setup.CheckSize(reserved); err != nil {
 			return err
 		} else if total > room && !alone {
 			return errNoRoom
 		}
-		return context.Cause(ctx)
+		return context.Cause(j.ctx)
 	}
 	go func() {
-		formula, err := j.ReadSafely(ctx, options)
-		if s.formulaBytes.Add(-r.reserved); err == nil {
+		formula, err := j.task.ReadSafely(j.ctx, options)
+		if s.formulaBytes.Add(-reserved); err == nil {
 			s.formulaBytes.Add(formula.Memory())
 			formula.Features = FeaturesOf(formula)
 		}
-		s.post(func() { r.end(s, formula, err) })
+		s.post(func() { s.endReading(j, formula, reserved, err) })
 	}()
 }
 
@@ -52,25 +42,26 @@ func FeaturesOf(formula *cnf.Formula) []float64 {
 	return slices.Concat(formula.Features, structural)
 }
 
-func (r *reading) end(s *Scheduler, formula *cnf.Formula, err error) {
+func (s *Scheduler) endReading(j *job, formula *cnf.Formula, reserved int64, err error) {
 	var rejection *dimacs.Error
 	switch {
 	case err == nil:
-		r.formula = formula
-		r.result.Describe(formula)
-		s.lookUp(r.job)
+		j.formula = formula
+		j.result.Describe(formula)
+		s.lookUp(j)
 		return
-	case r.ctx.Err() != nil:
+	case j.ctx.Err() != nil:
 	case errors.Is(err, errNoRoom):
-		s.deactivate(r.job)
-		s.queue.putFirst(r.job).needs = 2 * r.reserved
+		s.deactivate(j)
+		s.queue.putFirst(j.ticket)
+		j.ticket.needs = 2 * reserved
 		return
 	case errors.As(err, &rejection):
-		r.result.Reject(rejection)
+		j.result.Reject(rejection)
 	default:
-		r.stop(err)
+		j.stop(err)
 	}
-	s.report(r.job, nil)
+	s.report(j)
 }
 
 func (s *Scheduler) closeFormula(formula *cnf.Formula) {

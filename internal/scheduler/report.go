@@ -11,38 +11,27 @@ import (
 	"satfolio/internal/state"
 )
 
-// reporting is the stage in which the task's owner takes what the job has brought.
-type reporting struct{}
-
-// done is the stage of a job that holds nothing any more.
-type done struct{}
-
-func (reporting) cancel(*Scheduler, error) {}
-
-func (done) cancel(*Scheduler, error) {}
-
-// report hands the job's end to its task. r is nil if it got no solvers.
-func (s *Scheduler) report(j *job, r *runs) {
+// report hands the job's end to its task.
+func (s *Scheduler) report(j *job) {
 	report := j.newReport()
-	var study *studying
 	if report.Err == nil && len(j.result.Slices) > 0 {
-		for i, solver := range r.roster {
+		for i, solver := range j.runs.roster {
 			if solver.Incomplete && j.result.Status == results.Unsat {
-				r.search.RuleOut(i)
+				j.runs.search.RuleOut(i)
 			}
 		}
-		observation := r.observation()
-		report.Observation, study = &observation, s.planStudy(r)
+		report.Observation = new(j.observation())
+		report.Studying = s.planStudy(j)
 	}
 	j.stop(nil)
-	if study == nil {
-		s.finish(j, r, func() { j.Done(report) })
+	if !report.Studying {
+		s.finish(j, func() { j.task.Done(report) })
 		return
 	}
-	j.stage, report.Studying = reporting{}, true
+	j.stage = reporting
 	go func() {
-		j.Done(report)
-		s.post(func() { study.begin(s) })
+		j.task.Done(report)
+		s.post(func() { s.beginStudy(j) })
 	}()
 }
 
@@ -67,23 +56,22 @@ func (j *job) missedDeadline() string {
 }
 
 // finish frees what a job holds while its owner is told, and then its place.
-func (s *Scheduler) finish(j *job, r *runs, tell func()) {
-	j.stage = reporting{}
+func (s *Scheduler) finish(j *job, tell func()) {
+	j.stage = reporting
 	go func() {
 		// Killing a large solver takes a while, and the answer need not wait for it.
 		var freeing sync.WaitGroup
 		freeing.Go(func() {
-			if r != nil {
-				r.close()
+			if j.runs != nil {
+				j.runs.close(&j.result)
 			}
 			s.closeFormula(j.formula)
 		})
 		tell()
-		if freeing.Wait(); j.Rehearsal != nil {
-			j.Rehearsal.Ended()
+		if freeing.Wait(); j.task.Rehearsal != nil {
+			j.task.Rehearsal.Ended()
 		}
 		s.post(func() {
-			j.stage = done{}
 			s.wakeTwins(j)
 			s.deactivate(j)
 		})

@@ -12,7 +12,6 @@ package scheduler
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -38,15 +37,15 @@ type Scheduler struct {
 
 	setup      *Setup
 	distrusted []state.Distrust
-	queue      queue
-	active     []*job
-	turns      []*turn
-	leaders    []*leader
-	unsettled  []*job // to be settled when the event in hand is over
-	owed       decide.Ledger
-	idleBudget time.Duration
-	stopping   bool
-	announcer  announcer
+	// distrustIsNew is true until every job has been settled with that list.
+	distrustIsNew bool
+	queue         queue
+	active        []*job
+	turns         []*turn
+	owed          decide.Ledger
+	idleBudget    time.Duration
+	stopping      bool
+	announcer     announcer
 	// elsewhere are the solvers of the general schedule, if others run them.
 	elsewhere []learner.Solver
 }
@@ -72,14 +71,19 @@ func (s *Scheduler) Run(ctx context.Context) {
 			}
 		case <-stop:
 			stop, s.stopping = nil, true
-			for _, j := range slices.Concat(s.active, s.queue.all()) {
-				j.stage.cancel(s, ErrStopped)
+			for _, j := range s.active {
+				s.interrupt(j, ErrStopped)
+			}
+			for _, t := range s.queue.all() {
+				s.cancel(t, ErrStopped)
 			}
 		}
-		for _, j := range s.unsettled {
-			s.settle(j)
+		if s.distrustIsNew {
+			for _, j := range s.active {
+				s.settle(j)
+			}
+			s.distrustIsNew = false
 		}
-		s.unsettled = nil
 		s.relieveMemory()
 		s.admit()
 		s.dispatch()
@@ -116,13 +120,13 @@ func (s *Scheduler) wake(after time.Duration) { time.AfterFunc(after, func() { s
 // Submit queues a task, and returns a function that cancels it. A task that is
 // submitted as the scheduler stops may never be reported.
 func (s *Scheduler) Submit(task Task) (cancel func(cause error)) {
-	j := &job{Task: task}
+	t := &ticket{task: task}
 	s.post(func() {
-		if s.queue.push(j, s.setup.TermsFor(task).Priority); s.stopping {
-			j.stage.cancel(s, ErrStopped)
+		if s.queue.push(t, s.setup.TermsFor(task).Priority); s.stopping {
+			s.cancel(t, ErrStopped)
 		}
 	})
-	return func(cause error) { s.post(func() { j.stage.cancel(s, cause) }) }
+	return func(cause error) { s.post(func() { s.cancel(t, cause) }) }
 }
 
 // Configure changes the setup. Jobs in progress keep their solvers and limits.

@@ -86,7 +86,9 @@ func TestATwinOutlivesACancelledLeader(t *testing.T) {
 	hopeless, cause := generate.Pigeonhole(14).DIMACS(), errors.New("no longer wanted")
 	solvingOne := func(twins int) func() bool {
 		return func() (holds bool) {
-			s.call(func() { holds = len(s.active) == 1 && len(s.leaders) == 1 && len(s.leaders[0].twins) == twins })
+			s.call(func() {
+				holds = len(s.active) == 1 && s.active[0].twins.leads && len(s.active[0].twins.waiting) == twins
+			})
 			return holds
 		}
 	}

@@ -1,5 +1,8 @@
 package scheduler
 
+// A conviction only adds to the scheduler's list. Each job heeds that when it is next
+// settled, so nothing changes under a caller that is halfway through judging.
+
 import (
 	"errors"
 	"fmt"
@@ -12,90 +15,74 @@ import (
 	"satfolio/solvers"
 )
 
-func (s *Scheduler) isSetAside(member *solvers.Solver) bool {
-	return trust.IsSetAside(s.distrusted, member)
-}
-
-// word is that of a member whose run has ended.
-func (r *runs) word(solver int) state.Word {
-	word := trust.WordOf(r.roster[solver])
-	if r.roster[solver].Step != nil && r.crew.Idle(r.roster[solver], r.task.Proving && r.proves(r.roster[solver])) {
-		word.Version += state.StepIdle
-	}
-	return word
-}
-
 // SetDistrusted replaces the list of what is set aside.
 func (s *Scheduler) SetDistrusted(all []state.Distrust) {
-	s.post(func() { s.setAside(all) })
+	s.post(func() { s.distrusted, s.distrustIsNew = slices.Clip(all), true }) // others may hold it too
 }
+
+func (s *Scheduler) setAside(entries ...state.Distrust) {
+	s.distrusted, s.distrustIsNew = append(s.distrusted, entries...), s.distrustIsNew || len(entries) > 0
+}
+
+// retireSetAside takes the members that are on the list out of a job.
+func (s *Scheduler) retireSetAside(j *job) {
+	for solver, member := range j.runs.roster {
+		if !trust.IsSetAside(s.distrusted, member) {
+			continue
+		}
+		j.runs.search.Retire(solver)
+		j.bid.step = nil
+		if _, failed := j.runs.failures[solver]; !failed {
+			j.runs.failures[solver] = wrong(errors.New("it was set aside for a wrong answer"))
+		}
+	}
+}
+
+func wrong(why error) solvers.Outcome { return solvers.Outcome{Status: solvers.Wrong, Err: why} }
 
 // refute convicts all who said UNSAT, in this job or an earlier one, of a formula
 // that the finder has a model for.
-func (s *Scheduler) refute(r *runs, finder string, claims []state.Word) {
+func (s *Scheduler) refute(j *job, finder string, claims []state.Word) {
 	refutation := fmt.Errorf("it claimed UNSATISFIABLE, but %s found a model", finder)
 	for _, claim := range claims {
-		r.failures[slices.Index(Names(r.roster), claim.Solver)] = solvers.Outcome{Status: solvers.Wrong, Err: refutation}
+		j.runs.failures[j.runs.position(claim.Solver)] = wrong(refutation)
 	}
-	if known := r.known; known != nil && known.Status == results.Unsat {
-		for _, word := range state.Words(&known.Result, known.Version) {
-			if at := slices.Index(Names(r.roster), word.Solver); word.Version == "" && at >= 0 {
-				word = trust.WordOf(r.roster[at])
+	if j.known != nil && j.known.Status == results.Unsat {
+		for _, word := range state.Words(&j.known.Result, j.known.Version) {
+			if at := j.runs.position(word.Solver); word.Version == "" && at >= 0 {
+				word = trust.WordOf(j.runs.roster[at])
 			}
 			claims = append(claims, word)
 		}
 	}
-	s.distrust(r.Name, refutation, claims...)
+	s.denounce(j, refutation, claims...)
 }
 
 // convict deals with a member whose claim or proof on this job is false.
-func (s *Scheduler) convict(r *runs, solver int, why error) {
-	r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: why}
-	s.distrust(r.Name, why, r.word(solver))
+func (s *Scheduler) convict(j *job, solver int, why error) {
+	j.runs.failures[solver] = wrong(why)
+	s.denounce(j, why, j.word(solver))
 }
 
 // convictForModel deals with a false model, which shows which part of a member is at fault.
-func (s *Scheduler) convictForModel(r *runs, solver int, outcome solvers.Outcome) {
-	member := r.roster[solver]
-	if member.Step != nil && !errors.As(outcome.Err, new(prepare.StepError)) {
-		r.failures[solver] = outcome
-		s.distrust(r.Name, outcome.Err, trust.WordOf(member.Base))
-		return
-	}
-	if s.convict(r, solver, outcome.Err); member.Step != nil {
-		for _, step := range state.Blame(s.distrusted, reason(r.Name, outcome.Err), trust.WordOf(member.Step)) {
+func (s *Scheduler) convictForModel(j *job, solver int, why error) {
+	switch member := j.runs.roster[solver]; {
+	case member.Step == nil:
+		s.convict(j, solver, why)
+	case errors.As(why, new(prepare.StepError)):
+		s.convict(j, solver, why)
+		for _, step := range state.Blame(s.distrusted, j.reason(why), trust.WordOf(member.Step)) {
 			trust.Record(s.knowledge, step, s.log)
-			s.setAside(append(s.distrusted, step))
+			s.setAside(step)
 		}
+	default:
+		j.runs.failures[solver] = wrong(why)
+		s.denounce(j, why, trust.WordOf(member.Base))
 	}
 }
 
-func reason(file string, why error) string { return fmt.Sprintf("on %s %v", file, why) }
+func (j *job) reason(why error) string { return fmt.Sprintf("on %s %v", j.task.Name, why) }
 
-func (s *Scheduler) distrust(file string, why error, words ...state.Word) {
-	if liars := trust.Denounce(s.knowledge, s.distrusted, reason(file, why), file, s.log, words...); len(liars) > 0 {
-		s.setAside(append(s.distrusted, liars...))
-	}
-}
-
-// setAside takes what a list holds out of every job, along with what it has claimed there.
-func (s *Scheduler) setAside(all []state.Distrust) {
-	s.distrusted = slices.Clip(all) // others may hold it too
-	for r := range s.allRuns {
-		for solver, member := range r.roster {
-			if !s.isSetAside(member) {
-				continue
-			}
-			r.search.Retire(solver)
-			if _, failed := r.failures[solver]; !failed {
-				r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside for a wrong answer")}
-			}
-			if c, is := r.stage.(*checking); is {
-				c.drop(solver)
-			}
-			r.step = nil
-			// Not at once: the caller may be halfway through judging this very job.
-			s.unsettled = append(s.unsettled, r.job)
-		}
-	}
+func (s *Scheduler) denounce(j *job, why error, words ...state.Word) {
+	s.setAside(trust.Denounce(s.knowledge, s.distrusted, j.reason(why), j.task.Name, s.log, words...)...)
 }

@@ -11,138 +11,148 @@ import (
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
+	"satfolio/internal/trust"
 	"satfolio/internal/view/brief"
 	"satfolio/learner"
 	"satfolio/solvers"
 )
 
-// solving is the stage in which solvers take turns, until one answers.
-type solving struct{ *runs }
-
 var errAnswered = errors.New("answered")
 
-func (s *Scheduler) solve(j *job, known *state.Answer) {
-	r := s.newRuns(j, known)
-	j.stage, r.lastServed = solving{r}, time.Now()
-	if err := r.nameProofs(); err != nil {
+// solve has solvers take turns, until one answers.
+func (s *Scheduler) solve(j *job) {
+	j.stage, j.runs, j.bid.lastServed = solving, s.newRuns(j), time.Now()
+	if err := j.nameProofs(); err != nil {
 		j.stop(err)
 	}
 	decisions := jobDecisions
 	if s.queue.length > flood {
 		decisions = 1
 	}
-	own := learner.Preview(r.plan.Plan, r.task, decisions)
-	brief.LogStart(s.log, j.Name, "", j.formula.Variables, j.formula.Clauses, own)
-	if j.Started != nil {
-		j.Started(j.formula, own)
+	own := learner.Preview(j.runs.plan.Plan, j.runs.task, decisions)
+	brief.LogStart(s.log, j.task.Name, "", j.formula.Variables, j.formula.Clauses, own)
+	if j.task.Started != nil {
+		j.task.Started(j.formula, own)
 	}
 	s.makeWay()
 	s.settle(j)
 }
 
-func (r solving) cancel(s *Scheduler, cause error) {
-	r.stop(cause)
-	s.settle(r.job)
-}
-
-func (r solving) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
-	switch solver := t.step.Solver; outcome.Status {
+// judgeRun notes what a solver's turn has brought. What follows from that is left to settle.
+func (s *Scheduler) judgeRun(j *job, solver int, outcome solvers.Outcome) {
+	switch outcome.Status {
 	case solvers.Suspended:
 	case solvers.Prepared, solvers.Redundant:
 		if outcome.Status == solvers.Redundant {
-			r.dropped = append(r.dropped, solver)
+			j.runs.dropped = append(j.runs.dropped, solver)
 		}
 		if outcome.Refuted {
-			r.takeClaim(s, solver, byStep)
+			s.takeUnsat(j, solver, byStep)
 		}
 	case solvers.Satisfiable:
-		r.takeModel(s, solver, outcome)
+		s.takeModel(j, solver, outcome)
 	case solvers.Unsatisfiable:
-		r.takeClaim(s, solver, bySolver)
+		s.takeUnsat(j, solver, bySolver)
 	case solvers.Wrong:
-		s.convictForModel(r.runs, solver, outcome)
+		s.convictForModel(j, solver, outcome.Err)
 	default:
-		r.fail(s, solver, outcome)
+		s.fail(j, solver, outcome)
 	}
 }
 
-func (r solving) fail(s *Scheduler, solver int, outcome solvers.Outcome) {
-	if _, again := r.failures[solver]; !again && outcome.Status != solvers.GaveUp {
-		name := r.roster[solver].Name
-		s.log.Warn("run_failed").Str("file", r.Name).Str("solver", name).Err(outcome.Err).Msgf("%s failed on %s: %v", name, r.Name, outcome.Err)
+func (s *Scheduler) fail(j *job, solver int, outcome solvers.Outcome) {
+	if _, again := j.runs.failures[solver]; !again && outcome.Status != solvers.GaveUp {
+		name, file := j.runs.roster[solver].Name, j.task.Name
+		s.log.Warn("run_failed").Str("file", file).Str("solver", name).Err(outcome.Err).Msgf("%s failed on %s: %v", name, file, outcome.Err)
 	}
-	r.failures[solver] = outcome
+	j.runs.failures[solver] = outcome
 }
 
 // takeModel takes a checked model, which outweighs every claim to the contrary.
-func (r solving) takeModel(s *Scheduler, solver int, outcome solvers.Outcome) {
-	if r.result.Status == results.Sat {
+func (s *Scheduler) takeModel(j *job, solver int, outcome solvers.Outcome) {
+	if j.result.Status == results.Sat {
 		return
 	}
-	var claims []state.Word
-	if c, is := r.stage.(*checking); is {
-		claims = c.words()
-	}
-	r.result.Model = outcome.Model
-	r.result.ForgetFiles()
-	r.result.Verify(results.ByModel, "")
-	r.answer(results.Sat, solver)
-	s.refute(r.runs, r.roster[solver].Name, claims)
+	j.result.Model = outcome.Model
+	j.result.ForgetFiles()
+	j.result.Verify(results.ByModel, "")
+	j.answer(results.Sat, solver)
+	s.refute(j, j.result.Solver, j.claimWords())
 }
 
-func (r solving) takeClaim(s *Scheduler, solver int, by source) {
-	hasModel := r.result.Status == results.Sat || r.known != nil && r.known.Status == results.Sat
-	switch decide.Unsat(decide.Evidence{HasModel: hasModel, SetAside: s.isSetAside(r.roster[solver])}) {
+func (s *Scheduler) takeUnsat(j *job, solver int, by source) {
+	hasModel := j.result.Status == results.Sat || j.known != nil && j.known.Status == results.Sat
+	switch decide.Unsat(decide.Evidence{HasModel: hasModel, SetAside: trust.IsSetAside(s.distrusted, j.runs.roster[solver])}) {
 	case decide.Refuted:
-		s.convict(r.runs, solver, state.ErrHasModel)
+		s.convict(j, solver, state.ErrHasModel)
 	case decide.Ignored:
-		r.failures[solver] = solvers.Outcome{Status: solvers.Wrong, Err: errors.New("it was set aside while it ran")}
+		j.runs.failures[solver] = wrong(errors.New("it was set aside while it ran"))
 	case decide.Claim:
-		s.claim(r, solver, by)
+		s.claim(j, solver, by)
 	}
 }
 
-func (r solving) answer(status results.Status, solver int) {
-	r.result.Status, r.result.Solver, r.version = status, r.roster[solver].Name, r.word(solver).Version
-	r.stop(errAnswered)
-}
-
-func (r solving) hasMore(*Scheduler) bool {
-	_, more := r.nextStep()
-	return more
+func (j *job) answer(status results.Status, solver int) {
+	j.result.Status, j.result.Solver, j.version = status, j.runs.roster[solver].Name, j.word(solver).Version
+	j.stop(errAnswered)
 }
 
 // lacksResult is false also for a job that was cancelled, which gets none here.
-func (r solving) lacksResult() bool {
-	cause := context.Cause(r.ctx)
-	return r.result.Status == "" && (cause == nil || errors.Is(cause, errDeadline))
+func (j *job) lacksResult() bool {
+	cause := context.Cause(j.ctx)
+	return j.result.Status == "" && (cause == nil || errors.Is(cause, errDeadline))
 }
 
-func (r solving) end(s *Scheduler) {
-	r.result.CheckSeconds = r.checking.Length()
-	r.result.CPUSeconds, r.result.Slices = r.search.Spent().Seconds()+r.result.CheckSeconds, append(r.search.Slices(), r.checking...)
-	s.owed = s.owed.Ended(r.hadCoreByAge, r.search.Spent())
-	unanswered := r.lacksResult()
-	if unanswered {
-		r.result.Status, r.result.Error = r.whyUnanswered()
+// endSolving asks the store once more before it reports UNSAT, for a model that another job has found meanwhile.
+func (s *Scheduler) endSolving(j *job) {
+	if s.closeClaims(j); j.result.Status != results.Unsat {
+		s.conclude(j)
+		return
 	}
-	for solver := range r.members {
-		if failure, failed := r.failures[solver]; failed && r.result.Status.Answered() && failure.Status != solvers.GaveUp {
-			r.warn("%s: %v", r.roster[solver].Name, failure.Err)
+	j.stage = reporting
+	go func() {
+		known := LookUp(s.knowledge, j.formula, s.log)
+		s.post(func() {
+			if known != nil && known.Status == results.Sat {
+				j.version = known.Version
+				j.result.ForgetFiles()
+				adopt(known, &j.result)
+				s.refute(j, known.Solver, j.claimWords())
+				s.retireSetAside(j)
+			}
+			s.conclude(j)
+		})
+	}()
+}
+
+// conclude completes the result of a job that solvers have worked on.
+func (s *Scheduler) conclude(j *job) {
+	r, result := j.runs, &j.result
+	result.CheckSeconds = j.claims.checkerSlices.Length()
+	result.CPUSeconds, result.Slices = r.search.Spent().Seconds()+result.CheckSeconds, append(r.search.Slices(), j.claims.checkerSlices...)
+	s.owed = s.owed.Ended(j.bid.hadCoreByAge, r.search.Spent())
+	unanswered := j.lacksResult()
+	if unanswered {
+		result.Status, result.Error = j.whyUnanswered()
+	}
+	for i, member := range r.members {
+		if failure, failed := r.failures[i]; failed && result.Status.Answered() && failure.Status != solvers.GaveUp {
+			j.warn("%s: %v", member.Name, failure.Err)
 		}
 	}
-	if r.checks.Require && (r.result.IsUnproved() || unanswered && r.saidUnsat != nil) {
-		r.result.Withhold(r.saidUnsat.Name)
+	if j.checks.Require && (result.IsUnproved() || unanswered && j.claims.latest != nil) {
+		result.Withhold(j.claims.latest.Name)
 	}
-	s.report(r.job, r.runs)
+	s.report(j)
 }
 
-func (r solving) whyUnanswered() (results.Status, string) {
+func (j *job) whyUnanswered() (results.Status, string) {
+	r := j.runs
 	if len(r.roster) == 0 {
 		return results.Error, "every solver was set aside for a wrong answer; see `satfolio solvers`"
 	}
 	var causes []string
-	ending := decide.Ending{Deadline: r.ctx.Err() != nil, OutOfTime: r.terms.Timeout-r.search.Spent() < time.Millisecond}
+	ending := decide.Ending{Deadline: j.ctx.Err() != nil, OutOfTime: j.terms.Timeout-r.search.Spent() < time.Millisecond}
 	for i, solver := range r.members {
 		failure, failed := r.failures[i]
 		if failed {
@@ -154,9 +164,9 @@ func (r solving) whyUnanswered() (results.Status, string) {
 	}
 	switch {
 	case ending.Deadline:
-		causes = slices.Insert(causes, 0, r.missedDeadline())
+		causes = slices.Insert(causes, 0, j.missedDeadline())
 	case ending.OutOfTime:
-		causes = slices.Insert(causes, 0, fmt.Sprintf("no answer within %v of CPU time", r.terms.Timeout))
+		causes = slices.Insert(causes, 0, fmt.Sprintf("no answer within %v of CPU time", j.terms.Timeout))
 	case len(causes) == 0:
 		causes = []string{"the policy has no solver left to run"}
 	}

@@ -2,7 +2,6 @@ package scheduler
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -13,12 +12,11 @@ import (
 	"satfolio/solvers"
 )
 
-// studying is the stage of a job that has its result, but whose plan names more runs to
-// learn from. Those that are required, by the feedback model or as pairs, bid for cores like
-// any job. The others are optional: they take only idle cores, within a budget. A study makes
+// study is of a job that has its result, but whose plan names more runs to learn from.
+// Those that are required, by the feedback model or as pairs, bid for cores like any job.
+// The others are optional: they take only idle cores, within a budget. A study makes
 // only one kind, so that what a pair shows does not wait for an idle core.
-type studying struct {
-	*runs
+type study struct {
 	cost             time.Duration // of the job proper
 	required, paired bool
 }
@@ -26,121 +24,110 @@ type studying struct {
 // mostStudies bounds the jobs that wait for an idle core, each with its formula and runs.
 const mostStudies = 16
 
-// planStudy earns a finished job's share of the budget, and returns nil if its plan wants no more runs.
-func (s *Scheduler) planStudy(r *runs) *studying {
-	st := &studying{runs: r, cost: r.search.Spent()}
-	s.idleBudget += time.Duration(r.setup.Settings.IdleLearning * float64(st.cost))
-	if !st.hasMore(s) || s.stopping {
-		return nil
+// planStudy earns a finished job's share of the budget, and returns false if its plan wants no more runs.
+func (s *Scheduler) planStudy(j *job) bool {
+	j.study.cost = j.runs.search.Spent()
+	s.idleBudget += time.Duration(j.setup.Settings.IdleLearning * float64(j.study.cost))
+	if !s.hasMoreToStudy(j) || s.stopping {
+		return false
 	}
-	if r.Rehearsal == nil {
-		st.required, st.paired = st.step.Required, st.step.Paired
+	if j.task.Rehearsal == nil {
+		j.study.required, j.study.paired = j.bid.step.Required, j.bid.step.Paired
 	}
-	return st
+	return true
 }
 
-func (st *studying) hasMore(s *Scheduler) bool {
+func (s *Scheduler) hasMoreToStudy(j *job) bool {
+	j.runs.search.Probe(max(0, s.studyBudget(j)))
+	j.bid.step = nil
+	step, more := j.nextStep()
+	return more && (step.Required || !j.study.required)
+}
+
+// studyBudget is the CPU time that is left for a job's optional runs.
+func (s *Scheduler) studyBudget(j *job) time.Duration {
+	if rehearsal := j.task.Rehearsal; rehearsal != nil {
+		return rehearsal.Study + j.study.cost - j.runs.search.Spent() - time.Duration(j.bid.running)*decide.Quantum
+	} else if s.setup.Settings.IdleLearning == 0 || j.checks.Proving() || s.queue.length > mostStudies {
+		return 0 // its proofs would hold the disk, or later jobs would take its place before a core is idle
+	}
 	budget := s.idleBudget
 	for _, t := range s.turns {
-		if in[*studying](t.job) {
+		if t.job.stage == studying {
 			budget -= min(t.step.Time, decide.Quantum)
 		}
 	}
-	if st.Rehearsal != nil {
-		budget = st.Rehearsal.Study + st.cost - st.search.Spent() - time.Duration(st.running)*decide.Quantum
-	} else if s.setup.Settings.IdleLearning == 0 || st.task.Proving || s.queue.length > mostStudies {
-		// Its proofs would hold the disk, or later jobs would take its place before a core is idle.
-		budget = 0
-	}
-	st.search.Probe(max(0, budget))
-	st.step = nil
-	step, more := st.stepOf(st.search)
-	return more && (step.Required || !st.required)
+	return budget
 }
 
-func (j *job) isOptional() bool {
-	st, is := j.stage.(*studying)
-	return is && !st.required
+func (j *job) isOptional() bool { return j.stage == studying && !j.study.required }
+
+func (s *Scheduler) optionalStudies() []*job {
+	return slices.DeleteFunc(slices.Clone(s.active), func(j *job) bool { return !j.isOptional() })
 }
 
-func (s *Scheduler) optionalStudies() (all []*studying) {
-	for _, j := range s.active {
-		if j.isOptional() {
-			all = append(all, j.stage.(*studying))
-		}
-	}
-	return all
-}
-
-func (st *studying) begin(s *Scheduler) {
-	st.stage, st.lastServed = st, time.Now()
-	st.ctx, st.stop = context.WithCancelCause(context.Background())
-	s.wakeTwins(st.job)
-	wanted := slices.DeleteFunc(s.optionalStudies(), func(other *studying) bool { return other.ctx.Err() != nil })
+func (s *Scheduler) beginStudy(j *job) {
+	j.stage, j.bid.lastServed = studying, time.Now()
+	j.ctx, j.stop = context.WithCancelCause(context.Background())
+	s.wakeTwins(j)
+	wanted := slices.DeleteFunc(s.optionalStudies(), func(other *job) bool { return other.ctx.Err() != nil })
 	if s.stopping {
-		st.cancel(s, ErrStopped)
+		s.interrupt(j, ErrStopped)
 	} else if len(wanted) > mostStudies {
-		wanted[0].cancel(s, ErrStopped)
+		s.interrupt(wanted[0], ErrStopped)
 	}
-	s.settle(st.job)
-}
-
-// cancel heeds only the scheduler itself: to its owner, the job is over.
-func (st *studying) cancel(s *Scheduler, cause error) {
-	if errors.Is(cause, ErrStopped) {
-		st.stop(cause)
-		s.settle(st.job)
-	}
+	s.settle(j)
 }
 
 // dropStudies frees the memory that optional studies hold, and reports whether there were any.
 func (s *Scheduler) dropStudies() bool {
 	all := s.optionalStudies()
-	for _, st := range all {
-		st.cancel(s, ErrStopped)
+	for _, j := range all {
+		s.interrupt(j, ErrStopped)
 	}
 	return len(all) > 0
 }
 
-// idleWork returns the latest study that has a run for a core nobody wants.
-func (s *Scheduler) idleWork() *studying {
-	for _, st := range slices.Backward(s.optionalStudies()) {
-		if st.ctx.Err() == nil && st.hasMore(s) {
-			return st
-		} else if st.running == 0 {
-			st.end(s)
+// idleWork returns the latest job whose study has a run for a core nobody wants.
+func (s *Scheduler) idleWork() *job {
+	for _, j := range slices.Backward(s.optionalStudies()) {
+		if j.ctx.Err() == nil && s.hasMoreToStudy(j) {
+			return j
+		} else if j.bid.running == 0 {
+			s.endStudy(j)
 		}
 	}
 	return nil
 }
 
-// judge changes no result, but can catch a solver in a wrong answer.
-func (st *studying) judge(s *Scheduler, t *turn, outcome solvers.Outcome) {
-	if !st.required {
+// judgeStudy changes no result, but can catch a solver in a wrong answer.
+func (s *Scheduler) judgeStudy(j *job, solver int, outcome solvers.Outcome) {
+	if !j.study.required {
 		s.idleBudget -= outcome.CPU
 	}
-	switch solver := t.step.Solver; {
+	switch {
 	case outcome.Status == solvers.Wrong:
-		s.convictForModel(st.runs, solver, outcome)
-	case outcome.Status == solvers.Unsatisfiable && st.result.Status == results.Sat:
-		s.convict(st.runs, solver, state.ErrHasModel)
-	case outcome.Status == solvers.Satisfiable && st.result.Status == results.Unsat:
-		s.refute(st.runs, st.roster[solver].Name, state.Words(&st.result, st.version))
+		s.convictForModel(j, solver, outcome.Err)
+	case outcome.Status == solvers.Unsatisfiable && j.result.Status == results.Sat:
+		s.convict(j, solver, state.ErrHasModel)
+	case outcome.Status == solvers.Satisfiable && j.result.Status == results.Unsat:
+		s.refute(j, j.runs.roster[solver].Name, state.Words(&j.result, j.version))
 	}
 }
 
-func (st *studying) end(s *Scheduler) {
-	observation, spent := st.observation(), (st.search.Spent() - st.cost).Seconds()
-	if runs := st.search.Slices(); spent > 0 && st.paired {
-		event := s.log.Info("job_paired").Str("file", st.Name).Float64("cpu_seconds", spent)
-		brief.WithSlices(event, "slices", runs).Msgf("compared on %s: %s", st.Name, brief.Text(runs))
+func (s *Scheduler) endStudy(j *job) {
+	observation, file := j.observation(), j.task.Name
+	spent, runs := (j.runs.search.Spent() - j.study.cost).Seconds(), j.runs.search.Slices()
+	if spent > 0 && j.study.paired {
+		event := s.log.Info("job_paired").Str("file", file).Float64("cpu_seconds", spent)
+		brief.WithSlices(event, "slices", runs).Msgf("compared on %s: %s", file, brief.Text(runs))
 	} else if spent > 0 {
-		event := s.log.Info("job_studied").Str("file", st.Name).Float64("cpu_seconds", spent).Bool("idle", !st.required)
-		brief.WithSlices(event, "slices", runs).Msgf("learned more from %s: %s", st.Name, brief.Text(runs))
+		event := s.log.Info("job_studied").Str("file", file).Float64("cpu_seconds", spent).Bool("idle", !j.study.required)
+		brief.WithSlices(event, "slices", runs).Msgf("learned more from %s: %s", file, brief.Text(runs))
 	}
-	s.finish(st.job, st.runs, func() {
-		if spent > 0 && st.Studied != nil {
-			st.Studied(observation)
+	s.finish(j, func() {
+		if spent > 0 && j.task.Studied != nil {
+			j.task.Studied(observation)
 		}
 	})
 }

@@ -47,7 +47,7 @@ func Trusted(all []state.Distrust, members []*solvers.Solver) []*solvers.Solver 
 
 // IsSetAside reports whether a list holds a member, or one that it falls with.
 func IsSetAside(all []state.Distrust, member *solvers.Solver) bool {
-	return state.Fallen(all, WordsOf(member)...)
+	return len(all) > 0 && state.Fallen(all, WordsOf(member)...)
 }
 
 // releasedMode is the one mode whose answers releases have stored under its own version.
