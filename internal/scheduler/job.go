@@ -2,8 +2,8 @@ package scheduler
 
 // A task is a ticket in the queue, and a job from its admission on. A job goes one way:
 //
-//	reading → lookingUp → solving → reporting → studying → done
-//	read.go   lookup.go   solve.go  report.go   study.go
+//	reading → lookingUp → measuring → solving → reporting → studying → done
+//	read.go   lookup.go   measure.go  solve.go  report.go   study.go
 //
 // It goes straight to reporting once its result is known, or it is cancelled. Only some
 // jobs are studied. A job goes back to the queue if memory was too short to read it, or to
@@ -35,6 +35,7 @@ type stage int
 const (
 	reading stage = iota
 	lookingUp
+	measuring
 	solving
 	reporting
 	studying
@@ -111,7 +112,7 @@ func (s *Scheduler) interrupt(j *job, cause error) {
 // isWorking is true in the stages that want cores.
 func (j *job) isWorking() bool { return j.stage == solving || j.stage == studying }
 
-func (j *job) isBeingRead() bool { return j.stage == reading || j.stage == lookingUp }
+func (j *job) isBeingRead() bool { return j.stage < solving }
 
 func (j *job) proves(member *solvers.Solver) bool {
 	return member.ProvesWith(j.setup.allowsDSR(j.checks))

@@ -38,7 +38,7 @@ func (s *Scheduler) lookUp(j *job) {
 				s.lookUp(j)
 			case !s.waitForTwin(j):
 				j.known, j.twins.leads = known, true
-				s.solve(j)
+				s.measure(j)
 			}
 		})
 	}()

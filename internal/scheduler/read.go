@@ -3,11 +3,9 @@ package scheduler
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/dimacs"
-	"satfolio/internal/formula/structure"
 )
 
 var errNoRoom = errors.New("no room in memory yet")
@@ -30,16 +28,9 @@ func (s *Scheduler) read(j *job) {
 		formula, err := j.task.ReadSafely(j.ctx, options)
 		if s.formulaBytes.Add(-reserved); err == nil {
 			s.formulaBytes.Add(formula.Memory())
-			formula.Features = FeaturesOf(formula)
 		}
 		s.post(func() { s.endReading(j, formula, reserved, err) })
 	}()
-}
-
-// FeaturesOf returns all that the learner is told of a formula that has just been read.
-func FeaturesOf(formula *cnf.Formula) []float64 {
-	structural, _ := structure.Features(formula) // the learner does without, as it does for old jobs
-	return slices.Concat(formula.Features, structural)
 }
 
 func (s *Scheduler) endReading(j *job, formula *cnf.Formula, reserved int64, err error) {

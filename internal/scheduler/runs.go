@@ -33,11 +33,11 @@ type runs struct {
 // readingSpeed is about how many bytes a second a solver gets through before its search begins.
 const readingSpeed = 30e6
 
-func (s *Scheduler) newRuns(j *job) *runs {
+func (s *Scheduler) newRuns(j *job, features []float64) *runs {
 	r := &runs{members: trust.Trusted(s.distrusted, j.setup.SolversFor(j.terms, j.checks)), failures: map[int]solvers.Outcome{}}
 	digest := fnv.New64a()
 	digest.Write([]byte(j.formula.Digest))
-	r.task, r.roster = j.setup.describe(r.members, j.terms, j.checks, j.formula.Features, digest.Sum64()^uint64(j.setup.Settings.Seed))
+	r.task, r.roster = j.setup.describe(r.members, j.terms, j.checks, features, digest.Sum64()^uint64(j.setup.Settings.Seed))
 	if j.task.Rehearsal != nil && j.task.Rehearsal.Plain {
 		r.task.Solvers, r.roster = r.task.Solvers[:len(r.members)], r.members
 	}

@@ -20,8 +20,8 @@ import (
 var errAnswered = errors.New("answered")
 
 // solve has solvers take turns, until one answers.
-func (s *Scheduler) solve(j *job) {
-	j.stage, j.runs, j.bid.lastServed = solving, s.newRuns(j), time.Now()
+func (s *Scheduler) solve(j *job, features []float64) {
+	j.stage, j.runs, j.bid.lastServed = solving, s.newRuns(j, features), time.Now()
 	if err := j.nameProofs(); err != nil {
 		j.stop(err)
 	}
