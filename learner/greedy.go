@@ -108,7 +108,7 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 	}
 	rooms := p.rooms(v, lead)
 	if turn, due := p.newcomersTurn(v, rooms); due && best.Seconds > 0 {
-		return Choice{Action: turn, Rate: best.Rate}, true
+		return p.withStep(Choice{Action: turn, Rate: best.Rate}), true
 	}
 	for s, room := range rooms {
 		if s == lead || v.Barred[s] || room < p.shortest() {
@@ -125,7 +125,7 @@ func (p *greedyPlan) Next(progress Progress) (Choice, bool) {
 			}
 		}
 	}
-	return best, best.Seconds > 0
+	return p.withStep(best), best.Seconds > 0
 }
 
 func (p *greedyPlan) Observe(progress Progress) Observation {

@@ -100,12 +100,20 @@ func TestOneLuckyRestartDoesNotConvince(t *testing.T) {
 	}
 }
 
+// endlessSteps keeps a preview from ending a step.
+type endlessSteps struct{ Plan }
+
+func (p endlessSteps) Next(progress Progress) (Choice, bool) {
+	choice, ok := p.Plan.Next(progress)
+	choice.step = expectedStep{}
+	return choice, ok
+}
+
 func TestAStepThatNeverHelpsGetsLessTime(t *testing.T) {
 	w := newWorld(t, "greedy", Options{}, Solver{Name: "plain"}, Solver{Name: "s+plain", Step: "s", Promise: 0.5})
 	share := func() (seconds float64) {
 		task := Task{Solvers: w.solvers, Limit: 10}
-		endless := struct{ Plan }{w.policy.Plan(task)} // so that the preview does not end the step
-		for _, action := range Preview(endless, task, 500).Truncate(1) {
+		for _, action := range Preview(endlessSteps{w.policy.Plan(task)}, task, 500).Truncate(1) {
 			if action.Solver == "s+plain" {
 				seconds += action.Seconds
 			}

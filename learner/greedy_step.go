@@ -27,19 +27,10 @@ func (p *greedyPlan) heedSteps(progress Progress) {
 	}
 }
 
-// previewStep ends a previewed run's step where it typically ends, and returns how much of a slice
-// is used until then. The member drops out unless the step tends to change much.
-func (p *greedyPlan) previewStep(run *Run, slice float64) float64 {
-	s := p.position(run.Solver)
-	if p.task.Solvers[s].Step == "" || run.StepSeconds > 0 {
-		return slice
+// withStep adds to a choice what its member's step is expected to do.
+func (p *greedyPlan) withStep(choice Choice) Choice {
+	if s := p.position(choice.Solver); s >= 0 && p.task.Solvers[s].Step != "" {
+		choice.step.seconds, choice.step.change = p.forecast.Step(s)
 	}
-	seconds, change := p.forecast.Step(s)
-	if run.Seconds+slice < seconds {
-		return slice
-	}
-	if run.StepSeconds, run.Failed = seconds, change < 0.5; !run.Failed {
-		run.Change = change
-	}
-	return max(seconds-run.Seconds, shortestSlice)
+	return choice
 }

@@ -93,6 +93,9 @@ type Choice struct {
 	Required bool
 	// Paired marks a Required probe that no feedback model grants. Its time counts as the job's own.
 	Paired bool
+
+	// step is what the plan expects of the member's step, if it has one.
+	step expectedStep
 }
 
 // Plan chooses the actions for one job. Asking commits to nothing: the answer
@@ -111,33 +114,6 @@ type Plan interface {
 type Policy interface {
 	Plan(Task) Plan
 	Learn(Observation)
-}
-
-// Preview returns the schedule that a plan follows on one core for as long as
-// no run finishes, up to so many of its decisions.
-func Preview(plan Plan, task Task, decisions int) Schedule {
-	var schedule Schedule
-	progress := Progress{Left: task.Limit, Barred: make([]bool, len(task.Solvers))}
-	for step := 0; step < decisions && progress.Left > task.Limit*1e-9; step++ {
-		choice, ok := plan.Next(progress)
-		if !ok {
-			break
-		}
-		action := choice.Action
-		action.Seconds = min(action.Seconds, progress.Left)
-		run := progress.latest(action.Solver)
-		if action.Restart = action.Restart || run < 0; action.Restart {
-			run, progress.Runs = len(progress.Runs), append(progress.Runs, Run{Solver: action.Solver})
-		}
-		if greedy, is := plan.(*greedyPlan); is {
-			action.Seconds = min(action.Seconds, greedy.previewStep(&progress.Runs[run], action.Seconds))
-			progress.Barred[greedy.position(action.Solver)] = progress.Runs[run].Failed
-		}
-		progress.Runs[run].Seconds += action.Seconds
-		progress.Left -= action.Seconds
-		schedule = schedule.Extend(action)
-	}
-	return schedule
 }
 
 func (p Progress) runsOf(solver string) []Run {
