@@ -22,7 +22,7 @@ func init() { proc.ServeChild(runBuiltin) }
 
 func runBuiltin(name string, args []string) (code int, err error) {
 	if name == checkerName {
-		return runChecker(args)
+		return checkerMain(args)
 	}
 	debug.SetGCPercent(200)
 	var seed uint64

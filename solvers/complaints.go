@@ -3,10 +3,12 @@ package solvers
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"satfolio/internal/formula/answer"
+	"satfolio/internal/sandbox"
 )
 
 // crashMarks are in the line that comes before a stack trace or a core dump's notice: from
@@ -44,5 +46,13 @@ func (c *complaints) endLine() {
 	}
 }
 
-// cause is the start of the first crash report, or else the last line.
-func (c *complaints) cause() string { return cmp.Or(c.crash, c.tail.LastLine()) }
+// lastWords are the start of the first crash report, or else the last line.
+func (c *complaints) lastWords() string { return cmp.Or(c.crash, c.tail.LastLine()) }
+
+// saying quotes a program's words at the end of an error message.
+func saying(words string) string {
+	if words == "" {
+		return ""
+	}
+	return fmt.Sprintf(", saying %.200q%s", words, sandbox.Hint(words))
+}

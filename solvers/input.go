@@ -17,42 +17,29 @@ import (
 
 // needsFile reports whether a run may do more with the formula's path than open it.
 // The path of an in-memory file cannot be resolved, as kissat does when it writes a proof.
-func (s *Solver) needsFile(options RunOptions) bool {
-	return s.Path != "" && options.Proof != "" || s.mayFork && mentions(s.recipe.args, "{cnf}") || mentions(s.recipe.args, "{out}")
-}
-
-// given is the formula that a run reads. A checker's is as the user wrote it.
-func (p *Process) given() *cnf.Formula {
-	if p.solver.recipe.checker {
-		return p.formula
-	}
-	return p.formula.WithoutRepeats()
+func (r request) needsFile() bool {
+	s := r.solver
+	return s.Path != "" && r.options.Proof != "" || s.mayFork && s.recipe.mentions("{cnf}") || s.recipe.mentions("{out}")
 }
 
 // openInput returns a run's standard input and the path that stands for {cnf}.
-// A run that needs a file gets a copy of its own, so that nothing it does to
-// that file reaches another solver or the checker.
-func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path string, err error) {
-	piped := p.given().IsPiped()
-	if piped && p.solver.mayFork && mentions(p.solver.recipe.args, "{cnf}") {
+// A run that needs a file gets a copy of its own below $TMPDIR, so that nothing it
+// does to that file reaches another solver or the checker.
+func (r request) openInput(w wiring) (input *os.File, path string, err error) {
+	piped := w.input.IsPiped()
+	if piped && r.solver.mayFork && r.solver.recipe.mentions("{cnf}") {
 		// An unknown program may read its file twice, and be blamed for what it says of the empty rest.
 		return nil, "", fmt.Errorf("it needs the formula as a file, which would pass %s", disk.SizeLimit())
-	} else if piped || !p.solver.needsFile(p.options) {
-		input, err = p.given().Open()
+	} else if piped || !r.needsFile() {
+		input, err = w.input.Open()
 		return input, "/dev/fd/0", err
 	}
-	temporary, err := l.supervisor.TempFolder()
-	if err != nil {
-		return nil, "", err
-	}
 	// Without room for a copy, the in-memory file still serves most programs.
-	path = inMemoryPath(p.given())
-	if folder := filepath.Join(temporary, tag); ownFolder(temporary) && os.Mkdir(folder, 0o700) == nil {
-		p.folder = folder
-		file := filepath.Join(folder, tag+".cnf") // some solvers go by the ending
-		// No file mode binds root, so it keeps the sealed file unless a proof is involved.
-		sealed := os.Geteuid() == 0 && !p.solver.Proves() && !p.solver.recipe.step
-		if !sealed && copyFormula(p.given(), file) == nil {
+	path = inMemoryPath(w.input)
+	if r.folder != "" {
+		file := filepath.Join(r.folder, filepath.Base(r.folder)+".cnf") // some solvers go by the ending
+		// No file mode binds root, so it keeps the sealed file if it can.
+		if sealed := os.Geteuid() == 0 && w.linkWillDo; !sealed && copyFormula(w.input, file) == nil {
 			input, err = os.Open(file)
 			return input, file, err
 		}
@@ -60,8 +47,20 @@ func (l *Launcher) openInput(p *Process, tag string) (input *os.File, path strin
 			path = file
 		}
 	}
-	input, err = p.given().Open()
+	input, err = w.input.Open()
 	return input, path, err
+}
+
+// makeFolder returns a new folder's path, or "". It makes the one above too, again if
+// a cleaner of /tmp has removed it, and does not use one that is another user's.
+func makeFolder(above, name string) string {
+	_ = os.Mkdir(above, 0o700)
+	var stat syscall.Stat_t
+	ours := syscall.Lstat(above, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFDIR && int(stat.Uid) == os.Geteuid()
+	if folder := filepath.Join(above, name); ours && os.Mkdir(folder, 0o700) == nil {
+		return folder
+	}
+	return ""
 }
 
 // spareInput is where a run that needs a file has the formula open once more. A script
@@ -86,14 +85,6 @@ func withSpareInput(files []uintptr) []uintptr {
 	return slices.Concat(files, slices.Repeat([]uintptr{closed}, spareInput-len(files)), files[:1])
 }
 
-// ownFolder makes a folder, again if a cleaner of /tmp has removed it, and
-// reports whether it is this user's.
-func ownFolder(path string) bool {
-	_ = os.Mkdir(path, 0o700)
-	var stat syscall.Stat_t
-	return syscall.Lstat(path, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFDIR && int(stat.Uid) == os.Geteuid()
-}
-
 // copyFormula leaves the whole formula at path, or nothing.
 func copyFormula(formula *cnf.Formula, path string) error {
 	source, err := formula.Open()
@@ -110,13 +101,4 @@ func copyFormula(formula *cnf.Formula, path string) error {
 		_ = os.Remove(path)
 	}
 	return err
-}
-
-func (p *Process) removeFiles() {
-	if p.output != nil {
-		p.output.Close()
-	}
-	if p.folder != "" {
-		_ = os.RemoveAll(p.folder)
-	}
 }

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"slices"
@@ -52,58 +53,57 @@ func (l *Launcher) Close() { l.supervisor.Close() }
 // Start begins a run. The process is running: call Advance at once, and Close
 // in the end.
 func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*Process, error) {
-	p := &Process{formula: formula, solver: s, options: options}
-	if err := l.start(p); err != nil {
-		p.removeFiles()
+	p := &Process{options: options, mayFork: s.mayFork}
+	if err := l.start(p, request{solver: s, formula: formula, options: options}); err != nil {
+		p.Close()
 		return nil, err
 	}
 	return p, nil
 }
 
-func (l *Launcher) start(p *Process) error {
-	s, tag := p.solver, l.supervisor.NewTag()
-	input, path, err := l.openInput(p, tag)
+func (l *Launcher) start(p *Process, r request) (err error) {
+	s, tag, wire := r.solver, l.supervisor.NewTag(), r.solver.recipe.role
+	if r.needsFile() {
+		above, err := l.supervisor.TempFolder()
+		if err != nil {
+			return err
+		}
+		r.folder = makeFolder(above, tag)
+		p.folder = r.folder
+	}
+	if wire == nil {
+		wire = asSolver
+	}
+	if p.wiring, err = wire(r); err != nil {
+		return err
+	}
+	input, path, err := r.openInput(p.wiring)
 	if err != nil {
 		return err
 	}
 	defer input.Close()
-	p.answer.Variables, p.answer.Bare = p.formula.Variables, s.recipe.answerOnFD3
-	var stdout, stderr io.Writer = &p.answer, &p.stderr
-	if s.recipe.checker {
-		stdout, stderr = &p.stated[0], io.MultiWriter(&p.stated[1], stderr)
-	}
-	answers, err := p.capture(stdout)
-	if err != nil {
-		return err
-	}
-	defer answers.Close()
-	remarks, err := p.capture(stderr)
-	if err != nil {
-		return err
-	}
-	defer remarks.Close()
-
-	var out string
-	if s.recipe.step {
-		if out, err = p.openOutput(); err != nil {
-			return err
-		}
-		answers = p.output
-	}
 	command := proc.Command{
-		Path: s.Path, Args: s.arguments(path, out, p.options), Env: l.environment,
-		Files: []uintptr{input.Fd(), answers.Fd(), remarks.Fd()}, MayFork: s.mayFork, Tag: tag,
+		Path: s.Path, Args: append(s.arguments(path, p.wiring.out, r.options), p.wiring.moreArgs...), Env: l.environment,
+		Files: []uintptr{input.Fd()}, MayFork: s.mayFork, Tag: tag,
 	}
-	if s.recipe.answerOnFD3 || s.recipe.step && mentions(s.recipe.args, "{out}") {
-		command.Files = []uintptr{input.Fd(), remarks.Fd(), remarks.Fd(), answers.Fd()}
+	pipes := map[io.Writer]*os.File{}
+	for _, output := range p.wiring.outputs {
+		file, isFile := output.(*os.File)
+		if !isFile && pipes[output] == nil {
+			if pipes[output], err = p.capture(output); err != nil {
+				return err
+			}
+			defer pipes[output].Close()
+		}
+		command.Files = append(command.Files, cmp.Or(file, pipes[output]).Fd())
 	}
-	if s.needsFile(p.options) {
+	if r.needsFile() {
 		command.Files = withSpareInput(command.Files)
 	}
 	if s.Path == "" {
 		command.Role = s.Name
 		command.Env = append([]string{"GOMAXPROCS=1"}, l.environment...) // the first of a name counts
-	} else if p.options.HugePages && p.formula.Size() >= worthHugePages {
+	} else if r.options.HugePages && r.formula.Size() >= worthHugePages {
 		command.Env = withHugePages(l.environment)
 	}
 	p.tree, err = l.supervisor.Start(command)

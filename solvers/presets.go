@@ -11,6 +11,7 @@ type recipe struct {
 	name    string
 	program string // empty for a built-in solver
 	args    []string
+	role    role // asSolver, unless it is set
 	// modeOf names the preset that this one runs with other flags.
 	modeOf string
 	// options are tried one at a time, as variants.
@@ -20,18 +21,14 @@ type recipe struct {
 	seedArgs  []string
 	proofArgs []string
 	// needsDSR marks a step whose proof is not DRAT.
-	needsDSR bool
-	// answerOnFD3 is for minisat, which writes its answer only to a named file.
-	answerOnFD3 bool
-	incomplete  bool
-	repute      float64
-	onRequest   bool
-	custom      bool
-	step        bool
-	builtin     steps.Step
-	checker     bool
-	revision    string // of a built-in solver: raise it when the search changes
-	install     string
+	needsDSR   bool
+	incomplete bool
+	repute     float64
+	onRequest  bool
+	custom     bool
+	builtin    steps.Step
+	revision   string // of a built-in solver: raise it when the search changes
+	install    string
 }
 
 // Solvers that simplify as they go have led the competitions on long runs, and
@@ -58,7 +55,7 @@ var presets = []recipe{
 	},
 	{name: "walk", seedArgs: []string{"{seed}"}, incomplete: true, revision: "1"},
 	{
-		name: "minisat", program: "minisat", options: minisatOptions, repute: light, args: []string{"-verb=0", "{cnf}", "/dev/fd/3"}, answerOnFD3: true,
+		name: "minisat", program: "minisat", options: minisatOptions, repute: light, args: []string{"-verb=0", "{cnf}", "/dev/fd/3"}, role: asMinisat,
 		seedArgs: []string{"-rnd-seed={seed}", "-rnd-init"},
 		install:  "apt-get install minisat",
 	},

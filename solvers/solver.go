@@ -131,7 +131,7 @@ func (r recipe) locate() Availability {
 	a := Availability{Name: r.name, Advice: r.install, OnRequest: r.onRequest}
 	s := &Solver{
 		Name: r.name, Incomplete: r.incomplete, Repute: r.repute, recipe: r,
-		Seeded: r.seedArgs != nil || mentions(r.args, "{seed}"),
+		Seeded: r.seedArgs != nil || r.mentions("{seed}"),
 		files:  map[string]os.FileInfo{},
 	}
 	s.program = sync.OnceValue(s.findProgram)
@@ -218,11 +218,11 @@ func (s *Solver) ProvesWith(dsr bool) bool {
 	if s.Step != nil {
 		return s.Step.ProvesWith(dsr) && s.Base.ProvesWith(dsr)
 	}
-	return (s.recipe.proofArgs != nil || mentions(s.recipe.args, "{proof}")) && (dsr || !s.recipe.needsDSR)
+	return (s.recipe.proofArgs != nil || s.recipe.mentions("{proof}")) && (dsr || !s.recipe.needsDSR)
 }
 
-func mentions(args []string, placeholder string) bool {
-	return slices.ContainsFunc(args, func(arg string) bool { return strings.Contains(arg, placeholder) })
+func (r recipe) mentions(placeholder string) bool {
+	return slices.ContainsFunc(r.args, func(arg string) bool { return strings.Contains(arg, placeholder) })
 }
 
 // arguments fills in a run's command line, less the program.
@@ -235,9 +235,6 @@ func (s *Solver) arguments(formula, out string, options RunOptions) []string {
 	proof := os.DevNull
 	if options.Proof != "" && s.ProvesWith(options.DSR) {
 		proof, args = options.Proof, append(args, s.recipe.proofArgs...)
-	}
-	if options.DSR && s.recipe.checker && s.Path == "" {
-		args = append(args, dsrFlag)
 	}
 	fill := strings.NewReplacer("{cnf}", formula, "{out}", cmp.Or(out, "{out}"), "{seed}", strconv.Itoa(options.Seed), "{proof}", proof)
 	for i, arg := range args {

@@ -1,9 +1,5 @@
 package solvers
 
-// A step rewrites a formula before a solver gets it. It promises that the answer stays
-// the same and that a model of what it writes is a model of what it read, so the
-// variables keep their numbers. It writes nothing if it has nothing to change.
-
 import (
 	"cmp"
 	"fmt"
@@ -16,7 +12,6 @@ import (
 
 var stepProofArgs = []string{proofFlag + "{proof}"}
 
-// stepPresets write to {out} or, without that, to standard output.
 var stepPresets = []recipe{
 	{name: "symmetry", builtin: stepOf(symmetry.Prove), proofArgs: stepProofArgs, needsDSR: true, revision: "2"},
 	{name: "gauss", builtin: stepOf(gauss.Prove), proofArgs: stepProofArgs, revision: "1"},
@@ -40,7 +35,7 @@ var stepPresets = []recipe{
 func stepRecipes(own []Custom) []recipe {
 	all := withOwn(stepPresets, own)
 	for i := range all {
-		all[i].step = true
+		all[i].role = asStep
 	}
 	return all
 }

@@ -16,11 +16,9 @@ type Tree struct {
 	descendants *descendants // nil for a program that does not fork
 	exited      chan struct{}
 	suspended   bool
+	counted     time.Duration // its CPU time, as far as slices have it
 	offered     bool
 }
-
-// Exited is closed when the first process has ended.
-func (t *Tree) Exited() <-chan struct{} { return t.exited }
 
 // HasExited reports whether the first process has ended.
 func (t *Tree) HasExited() bool {
@@ -32,9 +30,9 @@ func (t *Tree) HasExited() bool {
 	}
 }
 
-// OfferToOOMKiller has the kernel take a solver rather than the daemon.
-func (t *Tree) OfferToOOMKiller() {
-	if !t.offered {
+// offerToOOMKiller has the kernel take a tree that has lasted a while rather than the daemon.
+func (t *Tree) offerToOOMKiller() {
+	if !t.offered && t.counted >= 100*time.Millisecond {
 		t.offered = true
 		_ = os.WriteFile("/proc/"+strconv.Itoa(t.pid)+"/oom_score_adj", []byte("1000"), 0)
 	}

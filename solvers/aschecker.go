@@ -3,7 +3,7 @@ package solvers
 import (
 	"cmp"
 	"errors"
-	"fmt"
+	"io"
 	"slices"
 	"strings"
 )
@@ -13,11 +13,49 @@ import (
 // if it says that the proof is false, and as Unproved if only its exit code turns
 // the proof down. Any other end leaves the proof undecided.
 func FindChecker(command []string) (*Solver, error) {
-	a := recipe{name: checkerName, program: command[0], args: command[1:], custom: true, checker: true}.locate()
+	a := recipe{name: checkerName, program: command[0], args: command[1:], custom: true, role: asChecker}.locate()
 	if a.Solver == nil {
 		return nil, errors.New("the proof-checker was not found: " + a.Advice)
 	}
 	return a.Solver, nil
+}
+
+// asChecker is for a checker of the user's. It gets the formula as the user wrote it.
+func asChecker(r request) (wiring, error) {
+	j := &checkerJudge{}
+	return wiring{input: r.formula, outputs: []io.Writer{&j.stdout, io.MultiWriter(&j.stderr, &j.complaints)}, judge: j}, nil
+}
+
+type checkerJudge struct {
+	complaints
+	stdout, stderr statements
+}
+
+// verdict goes by the exit code only if the checker has no s or c line and
+// shows no help: drat-trim exits with 0 when it gives up, and after its help.
+func (j *checkerJudge) verdict(code int) Outcome {
+	const couldNotRun = 126 // and above, by the shell's convention
+	// drat-trim accepts with 1 if the formula holds the empty clause, and 20 means UNSAT.
+	acceptingCodes := []int{0, 1, 20}
+
+	out, errs := &j.stdout, &j.stderr
+	out.endLine()
+	errs.endLine()
+	accepted, refused, other := out.accepted || errs.accepted, out.refused || errs.refused, cmp.Or(out.other, errs.other)
+	byCode, helped := !out.conventional && !errs.conventional, out.usage || errs.usage
+	lastWords := saying(cmp.Or(other, errs.last, out.last))
+	switch {
+	case accepted && refused:
+		return failure(Failed, "the checker printed both VERIFIED and NOT VERIFIED")
+	case code >= couldNotRun || other != "":
+	case byCode && code == 0 && !helped, accepted && slices.Contains(acceptingCodes, code):
+		return Outcome{Status: Unsatisfiable}
+	case byCode && code != 0: // this may be a mistake in its command, so it convicts no solver
+		return failure(Unproved, "the checker turned its proof down (exit code %d%s)", code, lastWords)
+	case refused:
+		return failure(Wrong, "the checker turned its proof down (exit code %d%s)", code, saying("s NOT VERIFIED"))
+	}
+	return failure(Failed, "the checker ended undecided, with exit code %d%s", code, lastWords)
 }
 
 // statements collects the s lines in one of a checker's output streams.
@@ -60,31 +98,4 @@ func (s *statements) endLine() {
 			s.other = line
 		}
 	}
-}
-
-// checkerVerdict goes by the exit code only if the checker has no s or c line and
-// shows no help: drat-trim exits with 0 when it gives up, and after its help.
-func (p *Process) checkerVerdict() (Status, error) {
-	const couldNotRun = 126 // and above, by the shell's convention
-	// drat-trim accepts with 1 if the formula holds the empty clause, and 20 means UNSAT.
-	acceptingCodes := []int{0, 1, 20}
-
-	out, errs := &p.stated[0], &p.stated[1]
-	out.endLine()
-	errs.endLine()
-	accepted, refused, other := out.accepted || errs.accepted, out.refused || errs.refused, cmp.Or(out.other, errs.other)
-	byCode, helped, code := !out.conventional && !errs.conventional, out.usage || errs.usage, p.exit.ExitStatus()
-	lastWords := saying(cmp.Or(other, errs.last, out.last))
-	switch {
-	case accepted && refused:
-		return Failed, errors.New("the checker printed both VERIFIED and NOT VERIFIED")
-	case code >= couldNotRun || other != "":
-	case byCode && code == 0 && !helped, accepted && slices.Contains(acceptingCodes, code):
-		return Unsatisfiable, nil
-	case byCode && code != 0: // this may be a mistake in its command, so it convicts no solver
-		return Unproved, fmt.Errorf("the checker turned its proof down (exit code %d%s)", code, lastWords)
-	case refused:
-		return Wrong, fmt.Errorf("the checker turned its proof down (exit code %d%s)", code, saying("s NOT VERIFIED"))
-	}
-	return Failed, fmt.Errorf("the checker ended undecided, with exit code %d%s", code, lastWords)
 }

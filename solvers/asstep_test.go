@@ -15,7 +15,7 @@ import (
 
 func scriptedStep(t *testing.T, body string) *Solver {
 	t.Helper()
-	return recipe{name: "fake", program: testkit.Script(t, filepath.Join(t.TempDir(), "step"), body), custom: true, step: true}.locate().Solver
+	return recipe{name: "fake", program: testkit.Script(t, filepath.Join(t.TempDir(), "step"), body), custom: true, role: asStep}.locate().Solver
 }
 
 func TestEveryInstalledStepKeepsItsPromise(t *testing.T) {

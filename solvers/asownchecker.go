@@ -31,10 +31,34 @@ func BuiltinChecker(coreSuffix string) *Solver {
 	if coreSuffix != "" {
 		args = append(args, "{proof}"+coreSuffix)
 	}
-	return recipe{name: checkerName, args: args, checker: true}.locate().Solver
+	return recipe{name: checkerName, args: args, role: asOwnChecker}.locate().Solver
 }
 
-func runChecker(args []string) (code int, err error) {
+// asOwnChecker is asChecker for checkerMain.
+func asOwnChecker(r request) (wiring, error) {
+	j := &ownCheckerJudge{}
+	w := wiring{input: r.formula, outputs: []io.Writer{j, j}, judge: j}
+	if r.options.DSR {
+		w.moreArgs = []string{dsrFlag}
+	}
+	return w, nil
+}
+
+type ownCheckerJudge struct{ complaints }
+
+func (j *ownCheckerJudge) verdict(exitCode int) Outcome {
+	switch exitCode {
+	case exitProved:
+		return Outcome{Status: Unsatisfiable}
+	case exitFalseStep:
+		return failure(Wrong, "the checker turned its proof down: %s", j.lastWords())
+	case exitNoProof:
+		return failure(Unproved, "it claimed UNSATISFIABLE but wrote no whole DRAT proof: %s", j.lastWords())
+	}
+	return failure(Failed, "the checker ended undecided, with exit code %d%s", exitCode, saying(j.lastWords()))
+}
+
+func checkerMain(args []string) (code int, err error) {
 	allowsDSR := args[len(args)-1] == dsrFlag
 	if allowsDSR {
 		args = args[:len(args)-1]
@@ -84,17 +108,4 @@ func writeCore(path string, clean io.ReadSeeker, core drat.Core) error {
 		return fmt.Errorf("writing the core: %w", err)
 	}
 	return nil
-}
-
-func (p *Process) ownCheckerVerdict() (Status, error) {
-	cause := p.stderr.cause()
-	switch p.exit.ExitStatus() {
-	case exitProved:
-		return Unsatisfiable, nil
-	case exitFalseStep:
-		return Wrong, fmt.Errorf("the checker turned its proof down: %s", cause)
-	case exitNoProof:
-		return Unproved, fmt.Errorf("it claimed UNSATISFIABLE but wrote no whole DRAT proof: %s", cause)
-	}
-	return Failed, fmt.Errorf("the checker ended undecided, with exit code %d%s", p.exit.ExitStatus(), saying(cause))
 }
