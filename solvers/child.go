@@ -13,6 +13,8 @@ import (
 // proofFlag begins the last argument of a built-in solver or step that writes a proof.
 const proofFlag = "--proof="
 
+var builtinProofArgs = []string{proofFlag + "{proof}"}
+
 // exitRefuted ends a built-in step that knows the formula to be unsatisfiable, but has no proof of it.
 const exitRefuted = 20
 
@@ -34,16 +36,14 @@ func runBuiltin(name string, args []string) (code int, err error) {
 			seed, _ = strconv.ParseUint(arg, 10, 64)
 		}
 	}
-	for _, r := range stepPresets {
-		if r.name == name {
-			switch result, err := r.builtin.Run(os.Stdin, os.Stdout, proof); {
-			case err != nil:
-				return 1, err
-			case result.Refuted:
-				return exitRefuted, nil
-			}
-			return 0, nil
+	if step := builtinSteps[name]; step != nil {
+		result, err := step.Run(os.Stdin, os.Stdout, proof)
+		if err != nil {
+			return 1, err
+		} else if result.Refuted {
+			return exitRefuted, nil
 		}
+		return 0, nil
 	}
 	if proof != "" {
 		return builtin.Prove(seed, os.Stdin, os.Stdout, proof)

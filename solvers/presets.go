@@ -1,40 +1,62 @@
 package solvers
 
 import (
+	"cmp"
+	"os"
 	"slices"
-
-	"satfolio/internal/steps"
+	"strconv"
+	"strings"
 )
 
-// recipe says how to run a solver. The formula is always on standard input.
+// recipe says where a program is, and with which arguments it runs. The formula is always on standard input.
 type recipe struct {
 	name    string
-	program string // empty for a built-in solver
-	args    []string
+	program string // empty for a built-in one
+	install string
 	role    role // asSolver, unless it is set
-	// modeOf names the preset that this one runs with other flags.
-	modeOf string
-	// options are tried one at a time, as variants.
-	options []string
+	args    []string
 	// seedArgs go before args in a restart. For most solvers a seed alone does
 	// nothing for thousands of conflicts, so they hold more than the seed.
 	seedArgs  []string
 	proofArgs []string
-	// needsDSR marks a step whose proof is not DRAT.
-	needsDSR   bool
+	needsDSR  bool // its proofs are not DRAT
+	// options are tried one at a time, as variants.
+	options []string
+	// modeOf names the preset that this one runs with other flags.
+	modeOf     string
 	incomplete bool
 	repute     float64
 	onRequest  bool
 	custom     bool
-	builtin    steps.Step
-	revision   string // of a built-in solver: raise it when the search changes
-	install    string
+	revision   string // of a built-in program: raise it when the search changes
+}
+
+func (r recipe) mentions(placeholder string) bool {
+	return slices.ContainsFunc(r.args, func(arg string) bool { return strings.Contains(arg, placeholder) })
+}
+
+// arguments fills in a run's command line, less the program.
+func (s *Solver) arguments(formula, out string, options RunOptions) []string {
+	var args []string
+	if !options.Default {
+		args = append(args, s.recipe.seedArgs...)
+	}
+	args = append(args, s.recipe.args...)
+	proof := os.DevNull
+	if options.Proof != "" && s.ProvesWith(options.DSR) {
+		proof, args = options.Proof, append(args, s.recipe.proofArgs...)
+	}
+	fill := strings.NewReplacer("{cnf}", formula, "{out}", cmp.Or(out, "{out}"), "{seed}", strconv.Itoa(options.Seed), "{proof}", proof)
+	for i, arg := range args {
+		args[i] = fill.Replace(arg)
+	}
+	return args
 }
 
 // Solvers that simplify as they go have led the competitions on long runs, and
 // those written in Go need about twice the time of the rest. Kissat has won most
 // of those competitions, and a solver's default mode is its best on the whole.
-const champion, inprocessing, light, otherMode, inGo = 2, 1.5, 1.25, 1, -1
+const champion, inprocessing, light, otherMode, inGo, variantPenalty = 2, 1.5, 1.25, 1, -1, 0.5
 
 // presets are in order of promise, which breaks ties at a cold start.
 var presets = []recipe{
@@ -74,7 +96,7 @@ var presets = []recipe{
 		seedArgs: []string{"--seed={seed}", "--sign-def=rnd"},
 		install:  "apt-get install clasp",
 	},
-	{name: "gophersat", repute: inGo, seedArgs: []string{"{seed}"}, proofArgs: []string{proofFlag + "{proof}"}, revision: "1"},
+	{name: "gophersat", repute: inGo, seedArgs: []string{"{seed}"}, proofArgs: builtinProofArgs, revision: "1"},
 	{
 		// Its default time-out of 30 s runs on while it is suspended, and it opens only files named *.cnf.
 		name: "gini", program: "gini", repute: inGo, args: []string{"-satcomp", "-model", "-timeout", "87600h"},
@@ -94,8 +116,8 @@ func Preset(member string) (repute float64, modeOf string) {
 	for _, preset := range presets {
 		if preset.name == solver {
 			return preset.repute, preset.modeOf
-		} else if slices.ContainsFunc(preset.options, func(option string) bool { return variantName(preset.name, option) == solver }) {
-			return preset.repute - (inprocessing - otherMode), preset.name
+		} else if preset.hasVariant(solver) {
+			return preset.repute - variantPenalty, preset.name
 		}
 	}
 	return 0, ""

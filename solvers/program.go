@@ -1,11 +1,13 @@
 package solvers
 
-// Which program is behind a member, whatever it is called and however it is started.
+// Which program is behind a member, whatever it is called and however it is started: programs
+// are compared by their files' content, seen through launchers, interpreters and wrapper scripts.
 
 import (
 	"bytes"
 	"cmp"
 	"crypto/sha256"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +16,7 @@ import (
 )
 
 var (
+	interpreters = []string{"sh", "bash", "dash", "python", "perl", "ruby", "node"}
 	// launchers run a command that is among their arguments, and runtimes a file or a text.
 	launchers = []string{"env", "nice", "ionice", "chrt", "taskset", "numactl", "prlimit", "timeout", "time", "stdbuf", "nohup", "setsid", "runsolver", "runlim", "docker", "podman", "apptainer", "singularity"}
 	runtimes  = slices.Concat(interpreters, []string{"java"})
@@ -93,4 +96,45 @@ func wrappedBy(script string, args []string, wrappers int) string {
 		}
 	}
 	return programIn(command, wrappers-1)
+}
+
+// fingerprint adds a file's content to the version, and reports whether it is
+// a compiled program. What is not a readable file adds nothing.
+func (s *Solver) fingerprint(version io.Writer, path string) (compiled bool) {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	head := make([]byte, 4)
+	_, _ = file.ReadAt(head, 0)
+	compiled = string(head) == "\x7fELF"
+	// Other files that a command names may be its own output, such as a log.
+	isScript := slices.Index(s.recipe.args, path) == 0 && slices.Contains(interpreters, withoutRelease(s.Path))
+	if compiled || info.Mode()&0o111 != 0 || isScript {
+		s.files[path] = info
+		_, _ = io.Copy(version, file)
+	}
+	return compiled
+}
+
+// withoutRelease makes python of /usr/bin/python3.11.
+func withoutRelease(path string) string { return strings.TrimRight(filepath.Base(path), "0123456789.") }
+
+// Changed reports whether a file behind Version has changed since it was found.
+func (s *Solver) Changed() bool {
+	if s.Step != nil {
+		return s.Step.Changed() || s.Base.Changed()
+	}
+	for path, then := range s.files {
+		now, err := os.Stat(path)
+		if err != nil || !os.SameFile(then, now) || now.Size() != then.Size() || !now.ModTime().Equal(then.ModTime()) {
+			return true
+		}
+	}
+	return false
 }

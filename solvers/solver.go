@@ -4,6 +4,7 @@
 // Built-in solvers and the helper that cleans up after a crash are child
 // processes of the running binary: importing this package is enough for that.
 //
+// What is known of a program is its recipe, what it is run as is its role, and a run is a Process.
 // To add a solver, give it a row in presets.go; a step gets one in steps.go.
 //
 // May import: internal/disk, internal/formula/..., internal/sandbox, internal/steps/...,
@@ -20,8 +21,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 )
 
@@ -166,50 +165,6 @@ func (r recipe) locate() Availability {
 	return a
 }
 
-// fingerprint adds a file's content to the version, and reports whether it is
-// a compiled program. What is not a readable file adds nothing.
-func (s *Solver) fingerprint(version io.Writer, path string) (compiled bool) {
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	head := make([]byte, 4)
-	_, _ = file.ReadAt(head, 0)
-	compiled = string(head) == "\x7fELF"
-	// Other files that a command names may be its own output, such as a log.
-	if compiled || info.Mode()&0o111 != 0 || len(s.recipe.args) > 0 && path == s.recipe.args[0] && s.isInterpreter() {
-		s.files[path] = info
-		_, _ = io.Copy(version, file)
-	}
-	return compiled
-}
-
-var interpreters = []string{"sh", "bash", "dash", "python", "perl", "ruby", "node"}
-
-func (s *Solver) isInterpreter() bool { return slices.Contains(interpreters, withoutRelease(s.Path)) }
-
-// withoutRelease makes python of /usr/bin/python3.11.
-func withoutRelease(path string) string { return strings.TrimRight(filepath.Base(path), "0123456789.") }
-
-// Changed reports whether a file behind Version has changed since it was found.
-func (s *Solver) Changed() bool {
-	if s.Step != nil {
-		return s.Step.Changed() || s.Base.Changed()
-	}
-	for path, then := range s.files {
-		now, err := os.Stat(path)
-		if err != nil || !os.SameFile(then, now) || now.Size() != then.Size() || !now.ModTime().Equal(then.ModTime()) {
-			return true
-		}
-	}
-	return false
-}
-
 // Proves reports whether the solver can write a DRAT proof.
 func (s *Solver) Proves() bool { return s.ProvesWith(false) }
 
@@ -219,26 +174,4 @@ func (s *Solver) ProvesWith(dsr bool) bool {
 		return s.Step.ProvesWith(dsr) && s.Base.ProvesWith(dsr)
 	}
 	return (s.recipe.proofArgs != nil || s.recipe.mentions("{proof}")) && (dsr || !s.recipe.needsDSR)
-}
-
-func (r recipe) mentions(placeholder string) bool {
-	return slices.ContainsFunc(r.args, func(arg string) bool { return strings.Contains(arg, placeholder) })
-}
-
-// arguments fills in a run's command line, less the program.
-func (s *Solver) arguments(formula, out string, options RunOptions) []string {
-	var args []string
-	if !options.Default {
-		args = append(args, s.recipe.seedArgs...)
-	}
-	args = append(args, s.recipe.args...)
-	proof := os.DevNull
-	if options.Proof != "" && s.ProvesWith(options.DSR) {
-		proof, args = options.Proof, append(args, s.recipe.proofArgs...)
-	}
-	fill := strings.NewReplacer("{cnf}", formula, "{out}", cmp.Or(out, "{out}"), "{seed}", strconv.Itoa(options.Seed), "{proof}", proof)
-	for i, arg := range args {
-		args[i] = fill.Replace(arg)
-	}
-	return args
 }

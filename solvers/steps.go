@@ -2,20 +2,21 @@ package solvers
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
+	"satfolio/internal/steps"
 	"satfolio/internal/steps/gauss"
 	"satfolio/internal/steps/symmetry"
 )
 
-var stepProofArgs = []string{proofFlag + "{proof}"}
+// builtinSteps are behind the presets that name no program.
+var builtinSteps = map[string]steps.Step{"symmetry": stepOf(symmetry.Prove), "gauss": stepOf(gauss.Prove), "circuit": circuitStep}
 
 var stepPresets = []recipe{
-	{name: "symmetry", builtin: stepOf(symmetry.Prove), proofArgs: stepProofArgs, needsDSR: true, revision: "2"},
-	{name: "gauss", builtin: stepOf(gauss.Prove), proofArgs: stepProofArgs, revision: "1"},
-	{name: "circuit", builtin: circuitStep, proofArgs: stepProofArgs, revision: "1"},
+	{name: "symmetry", proofArgs: builtinProofArgs, needsDSR: true, revision: "2"},
+	{name: "gauss", proofArgs: builtinProofArgs, revision: "1"},
+	{name: "circuit", proofArgs: builtinProofArgs, revision: "1"},
 	{
 		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
 		install: "build github.com/markusa4/satsuma and put satsuma on PATH",
@@ -94,7 +95,7 @@ func (s *Solver) promise() float64 {
 
 func newMember(step, solver *Solver) *Solver {
 	return &Solver{
-		Name: fmt.Sprintf("%s+%s", step.Name, solver.Name), Path: solver.Path, Version: step.Version + solver.Version,
+		Name: step.Name + "+" + solver.Name, Path: solver.Path, Version: step.Version + solver.Version,
 		Seeded: solver.Seeded, Incomplete: solver.Incomplete, Repute: solver.Repute, Step: step, Base: solver,
 	}
 }

@@ -66,7 +66,7 @@ func offers(help, option string) bool {
 func (s *Solver) with(option string) *Solver {
 	variant, version := *s, sha256.Sum256([]byte(s.Version+option))
 	variant.Name, variant.Version, variant.Base = variantName(s.Name, option), hex.EncodeToString(version[:6]), s
-	variant.Repute = s.Repute - (inprocessing - otherMode)
+	variant.Repute = s.Repute - variantPenalty
 	variant.recipe.args, variant.recipe.options = slices.Concat(s.recipe.args, strings.Fields(option)), nil
 	return &variant
 }
@@ -80,10 +80,14 @@ func variantName(solver, option string) string {
 	return solver + unfitForNames.ReplaceAllString(option, "_")
 }
 
+func (r recipe) hasVariant(name string) bool {
+	return slices.ContainsFunc(r.options, func(option string) bool { return variantName(r.name, option) == name })
+}
+
 // findVariant returns the variant of that name, or nil if no known solver has it.
 func findVariant(known []recipe, name string) (*Solver, error) {
 	for _, r := range known {
-		if !slices.ContainsFunc(r.options, func(option string) bool { return variantName(r.name, option) == name }) {
+		if !r.hasVariant(name) {
 			continue
 		}
 		a := r.locate()
