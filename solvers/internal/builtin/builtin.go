@@ -1,5 +1,5 @@
 // Package builtin holds the solvers that ship inside the binary. Each runs in a
-// process of its own, reads a clean copy and speaks the competition format.
+// process of its own, reads a clean copy without repeats, and speaks the competition format.
 //
 // May import: internal/formula/answer, internal/formula/cnf
 package builtin

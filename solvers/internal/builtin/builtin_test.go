@@ -24,7 +24,7 @@ func TestMain(m *testing.M) {
 }
 
 func cleanCopy(t rapid.TB, formula *cnf.Formula) *os.File {
-	in, err := formula.Open()
+	in, err := formula.WithoutRepeats().Open()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -23,9 +23,8 @@ func (l *lists[T]) at(i uint32) []T { return l.items[l.starts[i]:l.starts[i+1]] 
 func (l *lists[T]) end()            { l.starts = append(l.starts, uint32(len(l.items))) }
 func (l *lists[T]) discardOpen()    { l.items = l.items[:l.starts[l.count()]] }
 
-// problem is a formula after unit propagation, with no repeated literal, no
-// tautology, no clause shorter than two and no unused variable. That takes
-// linear time here; gophersat's own loader needs quadratic time for it.
+// problem is a formula after unit propagation, with no clause shorter than two and no
+// unused variable. That takes linear time here; gophersat's own loader needs quadratic time for it.
 type problem struct {
 	clauses   lists[literal]
 	variables int
@@ -43,20 +42,9 @@ func readProblem(in io.Reader) (*problem, error) {
 	}
 	p := &problem{variables: clean.Variables, originalVariables: clean.Variables}
 	p.clauses = lists[literal]{make([]literal, 0, 3*clean.Clauses), make([]uint32, 1, clean.Clauses+1)}
-	lastSeenIn := make([]int32, 2*p.variables)
-	index := int32(0)
 	err = clean.Each(func(clause []int32) {
-		index++
 		for _, number := range clause {
-			l := literal(2*max(number, -number)-2) | literal(uint32(number)>>31)
-			if lastSeenIn[l^1] == index {
-				p.clauses.discardOpen()
-				return
-			}
-			if lastSeenIn[l] != index {
-				lastSeenIn[l] = index
-				p.clauses.items = append(p.clauses.items, l)
-			}
+			p.clauses.items = append(p.clauses.items, literal(2*max(number, -number)-2)|literal(uint32(number)>>31))
 		}
 		p.clauses.end()
 	})

@@ -49,7 +49,7 @@ func TestEveryStepOfAProofFollows(t *testing.T) {
 	}
 	path, refuted := filepath.Join(t.TempDir(), "proof"), 0
 	for i, f := range formulas {
-		in, err := testkit.Formula(t, f.DIMACS()).Open()
+		in, err := testkit.Formula(t, f.DIMACS()).WithoutRepeats().Open()
 		testkit.Must(t, err)
 		code, err := Prove(uint64(i%3), in, io.Discard, path)
 		in.Close()
