@@ -101,7 +101,7 @@ func (l *Launcher) start(p *Process, r request) (err error) {
 		command.Files = withSpareInput(command.Files)
 	}
 	if s.Path == "" {
-		command.Role = s.Name
+		command.Builtin = s.Name
 		command.Env = append([]string{"GOMAXPROCS=1"}, l.environment...) // the first of a name counts
 	} else if r.options.HugePages && r.formula.Size() >= worthHugePages {
 		command.Env = withHugePages(l.environment)

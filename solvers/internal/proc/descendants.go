@@ -10,7 +10,7 @@ import (
 // where there is one; otherwise the tracker finds them.
 type descendants struct {
 	tracker *tracker
-	guard   *cleanupHelper
+	guard   *helper
 	tag     string
 	cgroup  cgroup
 
@@ -22,7 +22,7 @@ type descendants struct {
 func (d *descendants) adopt(leader int) {
 	d.leader = leader
 	d.tracker.add(leader, d.tag)
-	d.guard.tell('+', leader)
+	d.guard.tell(leader, d.tag)
 }
 
 func (d *descendants) members() []procStat {
@@ -87,7 +87,7 @@ func (d *descendants) release() {
 	if d.leader != 0 {
 		d.signal(syscall.SIGSTOP) // a parent that dies first would cut its children's trail
 		d.signal(syscall.SIGKILL)
-		d.guard.tell('-', d.leader)
+		d.guard.tell(-d.leader, d.tag)
 	}
 	d.tracker.remove(d.leader, d.tag)
 	if d.cgroup != "" {

@@ -1,9 +1,6 @@
 package proc
 
 import (
-	"bufio"
-	"fmt"
-	"io"
 	"maps"
 	"os"
 	"slices"
@@ -15,7 +12,6 @@ import (
 // SIGSTOP cannot be caught. So while there are trees, a minder process looks now and then
 // whether this one is stopped, and stops them too. Tree.Usage notices that afterwards.
 const (
-	minderRole = "minder"
 	// minderAfter spares a short call the cost of another process.
 	minderAfter = 500 * time.Millisecond
 	// minderStays spares the next job of a stream the cost of starting it again.
@@ -31,8 +27,7 @@ type roll struct {
 	mutex  sync.Mutex
 	tags   map[*Tree]string
 	due    *time.Timer
-	minder *Tree
-	pipe   *os.File // to the minder
+	minder *helper
 }
 
 func (r *roll) all() []*Tree {
@@ -40,7 +35,7 @@ func (r *roll) all() []*Tree {
 	defer r.mutex.Unlock()
 	trees := slices.Collect(maps.Keys(r.tags))
 	if r.minder != nil {
-		trees = append(trees, r.minder)
+		trees = append(trees, r.minder.tree)
 	}
 	return trees
 }
@@ -84,18 +79,16 @@ func (r *roll) dismissMinder() {
 
 func (r *roll) endMinder() {
 	if r.minder != nil {
-		r.pipe.Close()
-		_ = syscall.Kill(r.minder.pid, syscall.SIGKILL)
-		r.minder.reap()
+		_ = syscall.Kill(r.minder.tree.pid, syscall.SIGKILL)
+		r.minder.close()
 		r.minder = nil
 	}
 }
 
-// tell reports a tree's start by its id, and its end by the negative.
 func (r *roll) tell(leader int, tag string) {
 	if r.minder != nil {
-		_ = r.pipe.SetWriteDeadline(time.Now().Add(mindEvery)) // someone may have stopped the minder
-		_, _ = fmt.Fprintln(r.pipe, leader, tag)
+		_ = r.minder.pipe.SetWriteDeadline(time.Now().Add(mindEvery)) // someone may have stopped the minder
+		r.minder.tell(leader, tag)
 	}
 }
 
@@ -105,31 +98,19 @@ func (r *roll) startMinder() {
 	defer motion.RUnlock()
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if len(r.tags) == 0 || r.minder != nil && !r.minder.HasExited() {
+	if len(r.tags) == 0 || r.minder != nil && !r.minder.tree.HasExited() {
 		return
 	}
 	r.endMinder()
-	reports, pipe, err := os.Pipe()
-	if err != nil {
-		return
-	}
-	defer reports.Close()
-	minder := &Tree{exited: make(chan struct{})}
-	if minder.spawn(self, []string{ChildPrefix + minderRole}, &syscall.ProcAttr{
-		Env: []string{"GOMAXPROCS=1"}, Files: []uintptr{reports.Fd()}, Sys: &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL},
-	}) != nil {
-		pipe.Close()
-		return
-	}
-	r.minder, r.pipe = minder, pipe
+	r.minder, _ = startHelper([]string{ChildPrefix + minderName}, []string{"GOMAXPROCS=1"}, syscall.SIGKILL)
 	for tree, tag := range r.tags {
 		r.tell(tree.pid, tag)
 	}
 }
 
 // mind is the minder's whole life.
-func mind(reports io.Reader) {
-	runs := newTracker(minderRole) // no tag begins so, and so it kills nothing
+func mind() {
+	runs := newTracker(minderName) // no tag begins so, and so it kills nothing
 	go func() {
 		for range time.Tick(mindEvery) {
 			if parent, _ := readStat(os.Getppid()); parent.state == 'T' {
@@ -139,15 +120,11 @@ func mind(reports io.Reader) {
 			}
 		}
 	}()
-	for lines := bufio.NewReader(reports); ; {
-		var leader int
-		var tag string
-		if _, err := fmt.Fscanln(lines, &leader, &tag); err != nil {
-			return
-		} else if leader > 0 {
+	hear(func(leader int, tag string) {
+		if leader > 0 {
 			runs.add(leader, tag)
 		} else {
 			runs.forget(-leader, tag)
 		}
-	}
+	})
 }

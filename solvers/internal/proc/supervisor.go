@@ -7,6 +7,7 @@ package proc
 import (
 	"crypto/rand"
 	"fmt"
+	"os"
 	"slices"
 	"strconv"
 	"sync"
@@ -19,7 +20,7 @@ import (
 // Command says what to start.
 type Command struct {
 	Path      string
-	Role      string // in place of Path, starts this program again: see ServeChild
+	Builtin   string // in place of Path, starts this program again under that name: see ServeChild
 	Args, Env []string
 	Files     []uintptr
 	MayFork   bool   // false spares the search for children
@@ -30,18 +31,19 @@ type Command struct {
 // or run on while it is stopped.
 type Supervisor struct {
 	tag     string // begins the tag of every run
+	folder  string // temporary, and removed by the guard
 	started atomic.Int64
 	tracker *tracker
 	cgroups string // a delegated cgroup v2, or empty
 
 	mutex sync.Mutex
-	guard *cleanupHelper // started with the first run that may fork or needs a file
+	guard *helper // started with the first run that may fork or needs a file
 }
 
 // NewSupervisor returns a Supervisor, which must be closed after its last run.
 func NewSupervisor() *Supervisor {
 	tag := rand.Text()[:12]
-	return &Supervisor{tag: tag, tracker: newTracker(tag), cgroups: delegatedCgroup()}
+	return &Supervisor{tag: tag, folder: tempFolder(tag), tracker: newTracker(tag), cgroups: delegatedCgroup()}
 }
 
 // Close ends the helper processes.
@@ -55,17 +57,19 @@ func (s *Supervisor) Close() {
 	}
 }
 
-func (s *Supervisor) cleanupHelper() (*cleanupHelper, error) {
+// guarded returns the guard, which it starts again if someone has killed it.
+func (s *Supervisor) guarded() (guard *helper, err error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.guard != nil && s.guard.gone() {
-		s.guard = nil
+	if s.guard != nil && !s.guard.tree.HasExited() {
+		return s.guard, nil
+	} else if s.guard != nil {
+		s.guard.close()
 	}
-	var err error
-	if s.guard == nil {
-		s.guard, err = startCleanupHelper(s.tag, s.cgroups)
+	if s.guard, err = startHelper([]string{ChildPrefix + guardName, s.tag, s.cgroups, s.folder}, os.Environ(), 0); err != nil {
+		return nil, fmt.Errorf("starting the helper that cleans up after solvers: %w", err)
 	}
-	return s.guard, err
+	return s.guard, nil
 }
 
 // NewTag returns a name for one run.
@@ -73,11 +77,8 @@ func (s *Supervisor) NewTag() string { return s.tag + "." + strconv.FormatInt(s.
 
 // TempFolder names a folder, for the caller to make, that goes when this process does.
 func (s *Supervisor) TempFolder() (string, error) {
-	guard, err := s.cleanupHelper()
-	if err != nil {
-		return "", err
-	}
-	return guard.folder, nil
+	_, err := s.guarded()
+	return s.folder, err
 }
 
 // Start returns a running tree, which must be killed in the end.
@@ -90,11 +91,11 @@ func (s *Supervisor) Start(c Command) (*Tree, error) {
 	// marks the children that leave the group, as timeout(1) does.
 	attributes := &syscall.ProcAttr{Env: slices.Clone(c.Env), Files: c.Files, Sys: &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL}}
 	program, name := c.Path, c.Path
-	if c.Role != "" {
-		program, name = self, ChildPrefix+c.Role
+	if c.Builtin != "" {
+		program, name = self, ChildPrefix+c.Builtin
 	}
 	if c.MayFork {
-		guard, err := s.cleanupHelper()
+		guard, err := s.guarded()
 		if err != nil {
 			return nil, err
 		}
