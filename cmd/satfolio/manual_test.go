@@ -14,22 +14,27 @@ import (
 	"satfolio/internal/testkit/generate"
 )
 
-// The page's commands run in one shell, and must print what the page shows. Only
+// The pages' commands run in one shell, and must print what the pages show. Only
 // the port and the limits are others.
-func TestTheExamplesOfReplacingYourCadicalLoop(t *testing.T) {
-	testkit.Need(t, "bash", "cadical", "curl", "jq", "openssl", "python3")
+func TestTheManualsSamples(t *testing.T) {
+	testkit.Need(t, "bash", "cadical", "minisat", "curl", "jq", "openssl", "python3")
 	t.Parallel()
 	s := newSite(t)
-	text, err := os.ReadFile(filepath.Join(testkit.Root(), "docs", "cadical-loop.md"))
-	testkit.Must(t, err)
-	page := strings.NewReplacer("9190", unusedPort(t), "cadical -q -t 60", "cadical -q -t 1", "--timeout 60s", "--timeout 500ms").Replace(string(text))
+	var pages string
+	for _, name := range []string{"usage.md", "one-formula.md", "api.md", "proofs.md"} {
+		text, err := os.ReadFile(filepath.Join(testkit.Root(), "docs", name))
+		testkit.Must(t, err)
+		pages += string(text)
+	}
+	pages = strings.NewReplacer("9190", unusedPort(t), "--timeout 60s", "--timeout 500ms").Replace(pages)
+	testkit.Must(t, os.Symlink(filepath.Join(testkit.Root(), "examples"), s.path("examples")))
 	testkit.Must(t, os.Mkdir(s.path("formulas"), 0o777))
 	testkit.Write(t, s.path("formulas", "small.cnf"), []byte("p cnf 3 3\n1 0\n-2 0\n2 3 0\n"))
 	testkit.Write(t, s.path("formulas", "pigeons.cnf"), easyUnsat.DIMACS())
 	testkit.Write(t, s.path("formulas", "hard.cnf"), generate.Hopeless(1).DIMACS())
 
 	script, want := "trap 'kill $(jobs -p); wait' EXIT\n", ""
-	for _, block := range regexp.MustCompile("(?s)```(\\w*)\n(.*?)```").FindAllStringSubmatch(page, -1) {
+	for _, block := range regexp.MustCompile("(?s)```(console|python)\n(.*?)```").FindAllStringSubmatch(pages, -1) {
 		if block[1] == "python" {
 			testkit.Write(t, s.path("solve.py"), []byte(block[2]))
 			continue
@@ -47,10 +52,10 @@ func TestTheExamplesOfReplacingYourCadicalLoop(t *testing.T) {
 	shell := exec.Command("bash", "-c", script)
 	shell.Dir, shell.Env = s.folder, append(os.Environ(), "HOME="+s.folder, "XDG_CONFIG_HOME=", "XDG_STATE_HOME=", "no_proxy=*")
 	got, _ := shell.CombinedOutput()
-	// A job that is retried may have started by the time of the reply.
-	varying := regexp.MustCompile(`[\d.]+m?s +[\d-]+ [\d:]+ +|(queued|running) +| +`)
+	// A job that is retried may have started by the time of the reply, and another cadical writes another proof.
+	varying := regexp.MustCompile(`[\d.]+m?s +[\d-]+ [\d:]+ +|(queued|running) +|core has \d+|: step \d+.*| +`)
 	if !strings.Contains(want, "$ python3") || varying.ReplaceAllString(string(got), " ") != varying.ReplaceAllString(want, " ") {
-		t.Errorf("the examples give\n%s\nbut the page has\n%s", got, want)
+		t.Errorf("the examples give\n%s\nbut the pages have\n%s", got, want)
 	}
 }
 
