@@ -120,7 +120,7 @@ func (s *Scheduler) beginTurn(j *job, by decide.Rule) {
 	if !t.spare {
 		b.leadRate = t.step.Rate
 	}
-	if j.runs.search.Spent() == 0 && len(s.turns)+1 < s.setup.Cores && s.queue.length == 0 {
+	if j.runs.search.Spent() == 0 && len(s.turns)+1 < s.setup.Cores && s.queue.Len() == 0 {
 		s.wake(headStart)
 	}
 	b.step, b.hadCoreByAge = nil, b.hadCoreByAge || by == decide.ByAge

@@ -58,8 +58,7 @@ type job struct {
 
 	formula *cnf.Formula  // once it is read
 	known   *state.Answer // what the store has, though it would not do as the result
-	twins   twins
-	runs    *runs // from solving on
+	runs    *runs         // from solving on
 	bid     bidder
 	claims  claims
 	study   study
@@ -70,7 +69,7 @@ type job struct {
 
 var errDeadline = errors.New("the deadline passed")
 
-// activate makes a job of a ticket that has left the queue.
+// activate makes a job of a ticket that waits.
 func (s *Scheduler) activate(t *ticket) *job {
 	j := &job{
 		ticket: t, task: &t.task, setup: s.setup, terms: s.setup.TermsFor(t.task), checks: s.setup.ChecksFor(t.task),
@@ -78,14 +77,13 @@ func (s *Scheduler) activate(t *ticket) *job {
 	}
 	j.ctx, j.stop = context.WithCancelCause(context.Background())
 	if j.terms.Deadline > 0 {
-		if !t.waited || t.due.IsZero() {
+		if !t.standing.Waited || t.due.IsZero() {
 			t.due = j.began.Add(j.terms.Deadline)
 		}
 		j.expiry = time.AfterFunc(time.Until(t.due), func() { s.post(func() { s.interrupt(j, errDeadline) }) })
 	}
 	t.job = j
-	t.line.active++
-	t.line.served = j.began
+	s.queue.Take(t.standing, j.began)
 	s.active = append(s.active, j)
 	return j
 }
@@ -96,7 +94,7 @@ func (s *Scheduler) deactivate(j *job) {
 	}
 	j.stop(nil)
 	j.stage, j.ticket.job = done, nil
-	j.ticket.line.active--
+	j.ticket.standing.Release()
 	s.active = slices.DeleteFunc(s.active, func(other *job) bool { return other == j })
 }
 

@@ -66,7 +66,7 @@ func (s *Scheduler) load() decide.Load {
 // Busy reports whether any job is queued or in progress, or still owes
 // feedback that the policy requires.
 func (s *Scheduler) Busy() (busy bool) {
-	s.call(func() { busy = s.queue.length > 0 || s.load().InProgress > 0 })
+	s.call(func() { busy = s.queue.Len() > 0 || s.load().InProgress > 0 })
 	return busy
 }
 
@@ -87,7 +87,7 @@ func (s *Scheduler) Room(priority float64) (room decide.Room) {
 			}
 		}
 		if !s.stopping {
-			room = decide.RoomFor(s.load(), s.queue.length, unfinished, peers)
+			room = decide.RoomFor(s.load(), s.queue.Len(), unfinished, peers)
 		}
 	})
 	return room

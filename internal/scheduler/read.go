@@ -44,8 +44,8 @@ func (s *Scheduler) endReading(j *job, formula *cnf.Formula, reserved int64, err
 	case j.ctx.Err() != nil:
 	case errors.Is(err, errNoRoom):
 		s.deactivate(j)
-		s.queue.putFirst(j.ticket)
-		j.ticket.needs = 2 * reserved
+		s.queue.PutFirst(j.ticket.standing)
+		j.ticket.standing.Needs = 2 * reserved
 		return
 	case errors.As(err, &rejection):
 		j.result.Reject(rejection)

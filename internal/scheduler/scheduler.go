@@ -39,7 +39,8 @@ type Scheduler struct {
 	distrusted []state.Distrust
 	// distrustIsNew is true until every job has been settled with that list.
 	distrustIsNew bool
-	queue         queue
+	queue         decide.Queue[*ticket]
+	twins         decide.Twins[*ticket]
 	active        []*job
 	turns         []*turn
 	owed          decide.Ledger
@@ -54,7 +55,7 @@ type Scheduler struct {
 func New(setup *Setup, knowledge Knowledge, log *eventlog.Log) *Scheduler {
 	return &Scheduler{
 		log: log, knowledge: knowledge, setup: setup, launcher: solvers.NewLauncher(),
-		events: make(chan func(), 256), stopped: make(chan struct{}),
+		twins: decide.Twins[*ticket]{}, events: make(chan func(), 256), stopped: make(chan struct{}),
 	}
 }
 
@@ -74,7 +75,7 @@ func (s *Scheduler) Run(ctx context.Context) {
 			for _, j := range s.active {
 				s.interrupt(j, ErrStopped)
 			}
-			for _, t := range s.queue.all() {
+			for _, t := range s.queue.Jobs() {
 				s.cancel(t, ErrStopped)
 			}
 		}
@@ -122,7 +123,8 @@ func (s *Scheduler) wake(after time.Duration) { time.AfterFunc(after, func() { s
 func (s *Scheduler) Submit(task Task) (cancel func(cause error)) {
 	t := &ticket{task: task}
 	s.post(func() {
-		if s.queue.push(t, s.setup.TermsFor(task).Priority); s.stopping {
+		kind := decide.Kind{Priority: s.setup.TermsFor(task).Priority, Suspects: task.Suspect}
+		if t.standing = s.queue.Push(t, kind, time.Now()); s.stopping {
 			s.cancel(t, ErrStopped)
 		}
 	})

@@ -84,20 +84,22 @@ func TestEveryWayToAReport(t *testing.T) {
 func TestATwinOutlivesACancelledLeader(t *testing.T) {
 	s, _ := start(t)
 	hopeless, cause := generate.Pigeonhole(14).DIMACS(), errors.New("no longer wanted")
-	solvingOne := func(twins int) func() bool {
+	// A task that is neither in the queue nor active, and has no report, waits for its twin.
+	solvingOnly := func(name string) func() bool {
 		return func() (holds bool) {
 			s.call(func() {
-				holds = len(s.active) == 1 && s.active[0].twins.leads && len(s.active[0].twins.waiting) == twins
+				holds = len(s.active) == 1 && s.active[0].stage == solving && s.active[0].task.Name == name && s.queue.Len() == 0
 			})
 			return holds
 		}
 	}
-	first, cancelFirst := submit(s, hopeless)
-	testkit.Eventually(t, "the first is being solved", solvingOne(0))
-	second, cancelSecond := submit(s, hopeless)
-	testkit.Eventually(t, "the second waits for it", solvingOne(1))
+	first, second := make(chan Report, 1), make(chan Report, 1)
+	cancelFirst := s.Submit(Task{Name: "first", Read: reader(hopeless), Done: func(r Report) { first <- r }})
+	testkit.Eventually(t, "the first is being solved", solvingOnly("first"))
+	cancelSecond := s.Submit(Task{Name: "second", Read: reader(hopeless), Done: func(r Report) { second <- r }})
+	testkit.Eventually(t, "the second waits for it", solvingOnly("first"))
 	cancelFirst(cause)
-	testkit.Eventually(t, "the second is being solved", solvingOne(0))
+	testkit.Eventually(t, "the second is being solved", solvingOnly("second"))
 	cancelSecond(cause)
 	for _, reports := range []chan Report{first, second} {
 		if report := <-reports; !errors.Is(report.Err, cause) || report.Observation != nil {

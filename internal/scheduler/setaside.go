@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"satfolio/internal/prepare"
-	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/internal/trust"
 	"satfolio/solvers"
@@ -47,13 +46,11 @@ func (s *Scheduler) refute(j *job, finder string, claims []state.Word) {
 	for _, claim := range claims {
 		j.runs.failures[j.runs.position(claim.Solver)] = wrong(refutation)
 	}
-	if j.known != nil && j.known.Status == results.Unsat {
-		for _, word := range state.Words(&j.known.Result, j.known.Version) {
-			if at := j.runs.position(word.Solver); word.Version == "" && at >= 0 {
-				word = trust.WordOf(j.runs.roster[at])
-			}
-			claims = append(claims, word)
+	for _, word := range trust.Refuted(j.known) {
+		if at := j.runs.position(word.Solver); word.Version == "" && at >= 0 {
+			word = trust.WordOf(j.runs.roster[at])
 		}
+		claims = append(claims, word)
 	}
 	s.denounce(j, refutation, claims...)
 }

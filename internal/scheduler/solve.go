@@ -26,7 +26,7 @@ func (s *Scheduler) solve(j *job, features []float64) {
 		j.stop(err)
 	}
 	decisions := jobDecisions
-	if s.queue.length > flood {
+	if s.queue.Len() > flood {
 		decisions = 1
 	}
 	own := learner.Preview(j.runs.plan.Plan, j.runs.task, decisions)

@@ -48,7 +48,7 @@ func (s *Scheduler) hasMoreToStudy(j *job) bool {
 func (s *Scheduler) studyBudget(j *job) time.Duration {
 	if rehearsal := j.task.Rehearsal; rehearsal != nil {
 		return rehearsal.Study + j.study.cost - j.runs.search.Spent() - time.Duration(j.bid.running)*decide.Quantum
-	} else if s.setup.Settings.IdleLearning == 0 || j.checks.Proving() || s.queue.length > mostStudies {
+	} else if s.setup.Settings.IdleLearning == 0 || j.checks.Proving() || s.queue.Len() > mostStudies {
 		return 0 // its proofs would hold the disk, or later jobs would take its place before a core is idle
 	}
 	budget := s.idleBudget

@@ -1,6 +1,7 @@
 package trust
 
 import (
+	"satfolio/internal/results"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
 )
@@ -8,6 +9,14 @@ import (
 // Register keeps what is set aside.
 type Register interface {
 	Distrust(state.Distrust) error
+}
+
+// Refuted returns those whom a model shows to be wrong: all behind a stored UNSAT, if there is one.
+func Refuted(known *state.Answer) []state.Word {
+	if known == nil || known.Status != results.Unsat {
+		return nil
+	}
+	return state.Words(&known.Result, known.Version)
 }
 
 // Denounce logs and records that some members' word on a file was false. It returns what that adds to a list.

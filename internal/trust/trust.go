@@ -1,7 +1,7 @@
 // Package trust sets aside the members that were caught in a wrong answer. Package state has
 // the rules of who falls with whom; this one says who a member is to those rules.
 //
-// May import: solvers, internal/state, internal/view/eventlog.
+// May import: solvers, internal/results, internal/state, internal/view/eventlog.
 package trust
 
 import (

@@ -1,8 +1,8 @@
-// Package decide holds the scheduler's decisions: whom to admit, whom to evict,
-// who gets a core, and whether an answer is believed. Each is a function from a
-// state to a decision, with no I/O and no clock.
+// Package decide holds the decisions about jobs: which is admitted next, which waits for
+// a twin, whom to evict, who gets a core, and whether an answer is believed. The scheduler
+// and a cluster's watcher share them. There is no I/O and no clock.
 //
-// May import: internal/results.
+// May import: configs, internal/results.
 package decide
 
 import (
@@ -19,6 +19,9 @@ const (
 	// chance is the CPU time that a job gets before a newer one may join it, for
 	// each job that a core has. So the busier of two machines is the slower to take more.
 	chance = 250 * time.Millisecond
+	// So many jobs of one line are on a cluster's server at most, or so many for each
+	// core of the workers. Past windowBytes, only two for each core are.
+	leastWindow, windowPerCore, windowBytes = 256, 16, 1 << 30
 )
 
 // Load is what the machine has taken on.
@@ -34,10 +37,9 @@ type Load struct {
 	Evicted bool
 }
 
-// Line is the jobs of one priority that wait to be admitted.
+// Line is the jobs of one Kind that wait to be admitted.
 type Line struct {
 	Priority float64
-	// Suspects were in progress at several crashes. They go last, and one at a time.
 	Suspects bool
 	Active   int           // admitted from this line, and not yet done
 	Waited   time.Duration // since it was last served
@@ -46,22 +48,64 @@ type Line struct {
 	Needs   int64
 }
 
-// Admit returns the line whose first job is read next, or -1. It stays only a
-// little ahead of the cores, since a job in the queue costs no memory.
-func Admit(l Load, lines []Line) (next int, lacksMemory bool) {
-	if l.Unstarted+l.Reading > 2*l.Cores || l.Reading > l.Cores || l.MaxActive > 0 && l.InProgress >= l.MaxActive {
-		return -1, false
+// pick returns the open line with the greatest urgency, or -1, within the setting max-active.
+// With one job at a time, they go in the order of arrival.
+func pick(lines []Line, inProgress, maxActive int, isOpen func(Line) bool, urgency func(Line) float64) (next int) {
+	if maxActive > 0 && inProgress >= maxActive {
+		return -1
+	}
+	rank := func(line Line) float64 {
+		switch {
+		case line.Suspects:
+			return math.Inf(-1)
+		case maxActive == 1:
+			return -float64(line.Arrival)
+		}
+		return urgency(line)
 	}
 	next = -1
 	for i, line := range lines {
-		if l.isOpen(line) && (next < 0 || l.urgency(line) > l.urgency(lines[next])) {
+		if isOpen(line) && (next < 0 || rank(line) > rank(lines[next])) {
 			next = i
 		}
 	}
+	return next
+}
+
+// Admit returns the line whose first job a machine reads next, by weighted round robin, or -1.
+// It stays only a little ahead of the cores, since a job in the queue costs no memory.
+func Admit(l Load, lines []Line) (next int, lacksMemory bool) {
+	if l.Unstarted+l.Reading > 2*l.Cores || l.Reading > l.Cores {
+		return -1, false
+	}
+	next = pick(lines, l.InProgress, l.MaxActive, l.isOpen, func(line Line) float64 { return line.Priority * line.Waited.Seconds() })
 	if next >= 0 && !l.hasMemoryFor(lines[next].Needs) {
 		return -1, true
 	}
 	return next, false
+}
+
+// Capacity is what a cluster's watcher has to work with.
+type Capacity struct{ WorkerCores, Readers, MaxActive int }
+
+// Backlog is what it has taken on.
+type Backlog struct {
+	// Unsent are those of the Active jobs that are on their way to the server.
+	Active, Unsent int
+	Bytes          int64 // of the formulas
+}
+
+// Dispatch is Admit for a watcher. It fills each line's window on the server evenly,
+// as the workers weigh the priorities when they take jobs from there.
+func Dispatch(c Capacity, b Backlog, lines []Line) (next int) {
+	if b.Unsent > 8*c.Readers { // until it is read, a formula's size is not known
+		return -1
+	}
+	window := max(leastWindow, windowPerCore*c.WorkerCores)
+	if b.Bytes > windowBytes {
+		window = max(1, 2*c.WorkerCores)
+	}
+	return pick(lines, b.Active, c.MaxActive, func(line Line) bool { return line.Active < window }, func(line Line) float64 { return -float64(line.Active) })
 }
 
 func (l Load) mostActive() int { return max(activeJobs, 8*l.Cores) }
@@ -71,17 +115,6 @@ func (l Load) isOpen(line Line) bool {
 		return !l.HasSuspect && (l.InProgress == 0 || line.Waited > suspectWait)
 	}
 	return l.MaxActive > 0 || line.Active < l.mostActive()
-}
-
-// urgency gives weighted round robin or, with one job at a time, the order of arrival.
-func (l Load) urgency(line Line) float64 {
-	switch {
-	case line.Suspects:
-		return math.Inf(-1)
-	case l.MaxActive == 1:
-		return -float64(line.Arrival)
-	}
-	return line.Priority * line.Waited.Seconds()
 }
 
 // hasMemoryFor leaves half of the memory for the runs of admitted jobs to grow
