@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 	"satfolio/internal/view/eventlog"
@@ -93,7 +94,7 @@ func (r Request) printJSON(result *results.Result) error {
 	if result.Status == results.Sat && !r.NoModel {
 		_, _ = out.WriteString(`,"model":[`)
 		separator := ""
-		result.Numbering.Literals(result.Model, func(literal int) {
+		result.Numbering.Literals(result.Model, func(literal cnf.User) {
 			_, _ = out.Write(strconv.AppendInt(append(out.AvailableBuffer(), separator...), int64(literal), 10))
 			separator = ","
 		})

@@ -2,8 +2,8 @@
 // one formula. Both learn into the same store. Work solves for a Run elsewhere.
 //
 // May import: configs, learner, solvers, internal/api/..., internal/cluster/..., internal/folder/...,
-// internal/formula/cnf, internal/formula/dimacs, internal/formula/packing, internal/rehearsal, internal/results,
-// internal/sandbox, internal/scheduler, internal/state, internal/trust, internal/view/...
+// internal/formula/..., internal/rehearsal, internal/results, internal/sandbox, internal/scheduler, internal/state,
+// internal/trust, internal/view/...
 package daemon
 
 import (

@@ -80,7 +80,7 @@ func checkerMain(args []string) (code int, err error) {
 		}
 		clean = bytes.NewReader(text)
 	}
-	core, err := drat.Check(clean, steps, drat.Options{OnlyDRAT: !allowsDSR})
+	core, err := drat.Check(clean, steps, drat.Options[cnf.Dense]{OnlyDRAT: !allowsDSR})
 	var refusal *drat.Refusal
 	switch {
 	case errors.As(err, &refusal) && !allowsDSR && errors.Is(claim.DoubtDRAT(args[0]), claim.ErrDSR):
@@ -102,7 +102,7 @@ func writeCore(path string, clean io.ReadSeeker, core drat.Core) error {
 	file, err := os.Create(path)
 	if err == nil {
 		_, err = clean.Seek(0, io.SeekStart)
-		err = errors.Join(err, unsatcore.Write(file, clean, core, cnf.Numbering{}), file.Close())
+		err = errors.Join(err, unsatcore.Write(file, clean, core, cnf.Same{}), file.Close())
 	}
 	if err != nil {
 		return fmt.Errorf("writing the core: %w", err)

@@ -17,14 +17,14 @@ func asSolver(r request) (wiring, error) {
 
 // asMinisat is asSolver for minisat, which writes a bare answer, and only to a named file: /dev/fd/3.
 func asMinisat(r request) (wiring, error) {
-	j := &solverJudge{answer: answer.Parser{Bare: true}}
+	j := &solverJudge{answer: answer.Parser[cnf.Dense]{Bare: true}}
 	return j.wire(r, &j.stderr, &j.stderr, &j.answer), nil
 }
 
 type solverJudge struct {
 	formula    *cnf.Formula
 	incomplete bool
-	answer     answer.Parser
+	answer     answer.Parser[cnf.Dense]
 	stderr     complaints
 }
 

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/rewritten"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -61,7 +62,7 @@ func rewrite(t *testing.T, launcher *Launcher, step *Solver, clauses *cnf.Clause
 		return false
 	}
 	defer o.Formula.Close()
-	change, err := formula.ChangeIn(o.Formula)
+	change, err := rewritten.New(formula, o.Formula).Change()
 	testkit.Must(t, err)
 	clean, err := o.Formula.Open()
 	testkit.Must(t, err)

@@ -40,7 +40,7 @@ type Outcome struct {
 	// Blocked the time in which none of them wanted any.
 	CPU, Blocked time.Duration
 	Memory       int64 // resident bytes, children included
-	Model        cnf.Model
+	Model        cnf.Model[cnf.Dense]
 	Err          error // the cause of any end but an answer
 	// Formula is what a step has written, if anything, and Change the share of
 	// the variables that it has in new clauses.

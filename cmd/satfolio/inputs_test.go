@@ -97,7 +97,7 @@ func TestSparseNumbers(t *testing.T) {
 	testkit.Must(t, err)
 	defer proof.Close()
 	var text strings.Builder
-	testkit.Must(t, proofs.Copy(&text, proof, cnf.Numbering{}, true))
+	testkit.Must(t, proofs.Copy(&text, proofs.NewReader[cnf.User](proof), cnf.Map[cnf.User, cnf.User]{}, true))
 	for word := range strings.FieldsSeq(text.String()) {
 		if literal, _ := strconv.Atoi(word); literal%4_000_000 != 0 || text.Len() < 1000 {
 			t.Fatalf("the proof has the literal %d, which the file has not", literal)

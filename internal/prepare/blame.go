@@ -14,5 +14,5 @@ func (c *Crew) Idle(member *solvers.Solver, proving bool) bool {
 	c.mutex.Lock()
 	step := c.steps[stepKey{member.Step.Name, proving}]
 	c.mutex.Unlock()
-	return step != nil && step.formula == c.formula && !step.end.Refuted
+	return step != nil && step.end.Status == solvers.Prepared && step.rewritten == nil && !step.end.Refuted
 }

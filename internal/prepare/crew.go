@@ -2,7 +2,7 @@
 // solver, or a step that rewrites the formula and then a solver. Either is one run
 // to whoever slices it, and a step runs once however many members use it.
 //
-// May import: portfolio, solvers, internal/disk, internal/formula/cnf, internal/formula/proofs
+// May import: portfolio, solvers, internal/disk, internal/formula/cnf, internal/formula/rewritten
 package prepare
 
 import (
@@ -60,10 +60,10 @@ func (c *Crew) Start(member *solvers.Solver, options solvers.RunOptions) (portfo
 	return &run{crew: c, member: member, options: options, step: step}, nil
 }
 
-func (c *Crew) claim(member *solvers.Solver, formula *cnf.Formula) bool {
+func (c *Crew) claim(member *solvers.Solver, digest string) bool {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	key := assignment{formula.Digest, member.Base.Name}
+	key := assignment{digest, member.Base.Name}
 	if c.owners[key] == "" {
 		c.owners[key] = member.Name
 	}

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/rewritten"
 	"satfolio/solvers"
 )
 
@@ -24,9 +25,9 @@ type preparation struct {
 	process *solvers.Process
 	// end is Suspended until the step is over, and then what each member is told.
 	end solvers.Outcome
-	// formula is what the members' solvers get: the crew's own, if nothing changed.
-	formula  *cnf.Formula
-	hasProof bool
+	// rewritten is nil if nothing changed, and proof is empty unless it shows the change.
+	rewritten *rewritten.Formula
+	proof     cnf.File[cnf.Dense]
 }
 
 func newPreparation(crew *Crew, step *solvers.Solver, options solvers.RunOptions) *preparation {
@@ -73,19 +74,28 @@ func (p *preparation) advance(ctx context.Context, slice time.Duration) (outcome
 
 // adopt takes what the step has written, if that has any new clause.
 func (p *preparation) adopt(written *cnf.Formula) (change float64, err error) {
-	if p.formula = p.crew.formula; written == nil {
+	if written == nil {
 		return 0, nil
 	}
-	if change, err = p.formula.ChangeIn(written); change == 0 || err != nil {
+	formula := rewritten.New(p.crew.formula, written)
+	if change, err = formula.Change(); change == 0 || err != nil {
 		written.Close()
 		return 0, err
 	}
-	_, missing := os.Stat(p.options.Proof)
-	p.formula, p.hasProof = written, missing == nil
+	if _, missing := os.Stat(p.options.Proof); missing == nil {
+		p.proof = cnf.File[cnf.Dense](p.options.Proof)
+	}
+	p.rewritten = formula
 	return change, nil
 }
 
-func (p *preparation) hasChanged() bool { return p.formula != nil && p.formula != p.crew.formula }
+// digest is that of the clauses which the members' solvers get.
+func (p *preparation) digest() string {
+	if p.rewritten != nil {
+		return p.rewritten.Copy.Digest
+	}
+	return p.crew.formula.Digest
+}
 
 // evict ends a step that is suspended. It starts over if it is wanted again.
 func (p *preparation) evict() {
@@ -100,8 +110,8 @@ func (p *preparation) evict() {
 }
 
 func (p *preparation) close() {
-	if p.evict(); p.hasChanged() {
-		p.formula.Close()
+	if p.evict(); p.rewritten != nil {
+		p.rewritten.Copy.Close()
 	}
 	if p.options.Proof != "" {
 		_ = os.Remove(p.options.Proof)

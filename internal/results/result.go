@@ -82,19 +82,25 @@ type Result struct {
 	// Job is the id of a job that was submitted over HTTP, whose File is only a label.
 	Job string `json:"job,omitempty"`
 
-	// Model, proof and core are in the clean copy's numbers, which Numbering leads back from.
-	Model     cnf.Model     `json:"-"`
-	Numbering cnf.Numbering `json:"-"`
+	// Numbering leads model, proof and core back to the user's numbers.
+	Model     cnf.Model[cnf.Dense] `json:"-"`
+	Numbering cnf.Numbering        `json:"-"`
 	// ProofFile and CoreFile are where those lie until the result is published.
-	ProofFile string `json:"-"`
-	CoreFile  string `json:"-"`
+	ProofFile cnf.File[cnf.Dense] `json:"-"`
+	CoreFile  cnf.File[cnf.Dense] `json:"-"`
+}
+
+// SetUserFiles takes files that need no renumbering, so the result's Numbering becomes one that changes nothing.
+func (r *Result) SetUserFiles(proof, core cnf.File[cnf.User]) {
+	r.ProofFile, r.CoreFile = cnf.File[cnf.Dense](proof), cnf.File[cnf.Dense](core)
+	r.Numbering = cnf.Numbering{Variables: r.Numbering.Variables}
 }
 
 // RemoveFiles clears away ProofFile and CoreFile, once they are delivered or given up.
 func (r *Result) RemoveFiles() {
-	for _, path := range []string{r.ProofFile, r.CoreFile} {
+	for _, path := range []cnf.File[cnf.Dense]{r.ProofFile, r.CoreFile} {
 		if path != "" {
-			_ = os.Remove(path)
+			_ = os.Remove(string(path))
 		}
 	}
 }
@@ -143,26 +149,22 @@ func (r *Result) WriteSolution(w io.Writer) error {
 
 // WriteProof copies ProofFile in the user's numbering. It stays binary, if it is, unless asText is set.
 func (r *Result) WriteProof(w io.Writer, asText bool) error {
-	proof, err := os.Open(r.ProofFile)
+	if claim.Doubt(string(r.ProofFile)) == nil {
+		return proofs.CopyFile(w, r.ProofFile, r.Numbering, asText)
+	}
+	// Only DRAT and DSR can be renumbered, and the result warns of any other.
+	proof, err := os.Open(string(r.ProofFile))
 	if err != nil {
 		return err
 	}
 	defer proof.Close()
-	if claim.Doubt(r.ProofFile) != nil { // only DRAT and DSR can be renumbered, and the result warns of any other
-		_, err := io.Copy(w, proof)
-		return err
-	}
-	return proofs.Copy(w, proof, r.Numbering, asText)
+	_, err = io.Copy(w, proof)
+	return err
 }
 
 // WriteCore copies CoreFile in the user's numbering.
 func (r *Result) WriteCore(w io.Writer) error {
-	core, err := os.Open(r.CoreFile)
-	if err != nil {
-		return err
-	}
-	defer core.Close()
-	return unsatcore.Copy(w, core, r.Numbering)
+	return unsatcore.Copy(w, r.CoreFile, r.Numbering)
 }
 
 // Reject records why the file is no formula.

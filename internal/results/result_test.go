@@ -13,7 +13,7 @@ import (
 func TestMarshalKeepsThePromisedFields(t *testing.T) {
 	const want = `{"file":"a.cnf","sha256":"","status":"timeout","solver":"","verified":false,"cached":false,"cpu_seconds":0,"wall_seconds":0,` +
 		`"variables":0,"clauses":0,"slices":[],"warnings":[],"error":""}` + "\n"
-	if got := string(Marshal(Result{File: "a.cnf", Status: Timeout, Model: cnf.Model{2}, ProofFile: "private"})); got != want {
+	if got := string(Marshal(Result{File: "a.cnf", Status: Timeout, Model: cnf.Model[cnf.Dense]{2}, ProofFile: "private"})); got != want {
 		t.Errorf("got %s", got)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"satfolio/internal/formula/claim"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/proofs"
 	"satfolio/internal/results"
 	"satfolio/portfolio"
@@ -103,7 +104,7 @@ func (j *job) describeProof() {
 	check, result := j.claims.check, &j.result
 	proof := j.runs.proofs[check.prover]
 	if j.checks.Proof {
-		result.ProofFile, result.ProofFormat = proof, cmp.Or(j.checks.Format, results.DRAT)
+		result.ProofFile, result.ProofFormat = cnf.File[cnf.Dense](proof), cmp.Or(j.checks.Format, results.DRAT)
 		doubt := claim.DoubtDRAT
 		if j.checks.KeepsDSR() {
 			doubt = claim.Doubt
@@ -115,7 +116,7 @@ func (j *job) describeProof() {
 	}
 	if check.byBuiltin {
 		if result.ConfirmedBy = cmp.Or(result.ConfirmedBy, results.BuiltinChecker); j.checks.Core {
-			result.CoreFile = proof + coreSuffix
+			result.CoreFile = cnf.File[cnf.Dense](proof + coreSuffix)
 		}
 	}
 	noVerdict := check.noVerdict

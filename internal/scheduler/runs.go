@@ -136,7 +136,7 @@ func (r *runs) close(result *results.Result) {
 	r.crew.Close()
 	for _, proof := range r.proofs {
 		for _, path := range []string{proof, proof + coreSuffix} {
-			if proof != "" && path != result.ProofFile && path != result.CoreFile {
+			if proof != "" && path != string(result.ProofFile) && path != string(result.CoreFile) {
 				_ = os.Remove(path)
 			}
 		}

@@ -108,7 +108,7 @@ func checkReleasedTotals(t *testing.T, s *Store) {
 // checkReleasedAnswers looks them up by today's digests, which must not have changed either.
 func checkReleasedAnswers(t *testing.T, s *Store) {
 	for text, want := range map[string]results.Result{
-		"p cnf 2 2\n1 0\n-2 0\n":                      {Status: results.Sat, Solver: "gophersat", Verified: true, Verification: results.ByModel, Model: cnf.Model{2}},
+		"p cnf 2 2\n1 0\n-2 0\n":                      {Status: results.Sat, Solver: "gophersat", Verified: true, Verification: results.ByModel, Model: cnf.Model[cnf.Dense]{2}},
 		"p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n": {Status: results.Unsat, Solver: "gophersat"},
 	} {
 		formula := testkit.Formula(t, []byte(text))

@@ -14,24 +14,24 @@ import (
 type Lemmas struct {
 	cnf.Clauses
 	// By position: witnesses as a proof spells them, and which lemmas are deletions.
-	witnesses map[int][]int32
+	witnesses map[int][]cnf.Dense
 	deletions map[int]bool
 }
 
 // NewLemmas returns none yet, for a formula with so many variables.
 func NewLemmas(variables int) *Lemmas {
-	return &Lemmas{cnf.Clauses{Variables: variables}, map[int][]int32{}, map[int]bool{}}
+	return &Lemmas{cnf.Clauses{Variables: variables}, map[int][]cnf.Dense{}, map[int]bool{}}
 }
 
 // AddWitnessed appends a lemma that need not follow, but keeps a satisfiable formula so.
 // Its witness should satisfy the formula and the lemma wherever only the lemma is false.
-func (l *Lemmas) AddWitnessed(witness Witness, clause ...int32) {
+func (l *Lemmas) AddWitnessed(witness Witness, clause ...cnf.Dense) {
 	l.witnesses[l.Len()] = witness.spell(clause[0])
 	l.Add(clause...)
 }
 
 // AddDeletion appends the deletion of an earlier lemma, which later witnesses then need not satisfy.
-func (l *Lemmas) AddDeletion(lemma ...int32) {
+func (l *Lemmas) AddDeletion(lemma ...cnf.Dense) {
 	l.deletions[l.Len()] = true
 	l.Add(lemma...)
 }
@@ -44,9 +44,9 @@ func (l *Lemmas) HasWitnesses() bool { return len(l.witnesses) > 0 }
 // proof for those can go on from there. Clauses with which both formulas begin cost nothing.
 func (l *Lemmas) WriteProof(w io.Writer, before, after *cnf.Clauses) error {
 	out, refuted := bufio.NewWriterSize(w, 64<<10), false // keeps its first error for Flush
-	write := func(deletes bool, literals []int32) {
-		if step := (proofs.Step{Deletes: deletes, Literals: literals}); !refuted {
-			_, _ = out.Write(step.AppendText(out.AvailableBuffer(), cnf.Numbering{}))
+	write := func(deletes bool, literals []cnf.Dense) {
+		if step := (proofs.Step[cnf.Dense]{Deletes: deletes, Literals: literals}); !refuted {
+			_, _ = out.Write(step.AppendText(out.AvailableBuffer()))
 			refuted = step.IsLast()
 		}
 	}
@@ -60,7 +60,7 @@ func (l *Lemmas) WriteProof(w io.Writer, before, after *cnf.Clauses) error {
 	for i := same; i < after.Len(); i++ {
 		write(false, after.At(i))
 	}
-	l.eachRemaining(func(lemma []int32) { write(true, lemma) })
+	l.eachRemaining(func(lemma []cnf.Dense) { write(true, lemma) })
 	for i := same; i < before.Len(); i++ {
 		write(true, before.At(i))
 	}
@@ -68,7 +68,7 @@ func (l *Lemmas) WriteProof(w io.Writer, before, after *cnf.Clauses) error {
 }
 
 // eachRemaining visits the lemmas that are not deleted. A second deletion could take an equal clause of the formula.
-func (l *Lemmas) eachRemaining(visit func(lemma []int32)) {
+func (l *Lemmas) eachRemaining(visit func(lemma []cnf.Dense)) {
 	key := func(i int) string {
 		spelt, _ := binary.Append(nil, binary.NativeEndian, slices.Sorted(slices.Values(l.At(i)))) // of fixed size
 		return string(spelt)

@@ -1,5 +1,7 @@
 package steps
 
+import "satfolio/internal/formula/cnf"
+
 // In DSR, a step that adds a clause with the first literal p, the pivot, may go on with a witness:
 //
 //	p c2 … ck  [ p t1 … tm  [ p a1 b1 a2 b2 … ] ]  0
@@ -8,14 +10,14 @@ package steps
 // No variable may be given twice, and those that are not given stay as they are.
 type Witness struct {
 	// True holds the other literals that it makes true.
-	True []int32
+	True []cnf.Dense
 	// Pairs put the second literal in place of the first. They apply at once and one way, so a swap takes two.
-	Pairs [][2]int32
+	Pairs [][2]cnf.Dense
 }
 
 // spell returns what follows the clause in a step.
-func (w Witness) spell(pivot int32) []int32 {
-	literals := append([]int32{pivot}, w.True...)
+func (w Witness) spell(pivot cnf.Dense) []cnf.Dense {
+	literals := append([]cnf.Dense{pivot}, w.True...)
 	if len(w.Pairs) > 0 {
 		literals = append(literals, pivot)
 	}

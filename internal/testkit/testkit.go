@@ -155,9 +155,9 @@ func Processes(keep func(p Process, environment []byte) bool) (found []Process) 
 func Clauses(f generate.Formula) *cnf.Clauses {
 	c := &cnf.Clauses{Variables: f.Variables}
 	for _, clause := range f.Clauses {
-		literals := make([]int32, len(clause))
+		literals := make([]cnf.Dense, len(clause))
 		for i, literal := range clause {
-			literals[i] = int32(literal)
+			literals[i] = cnf.Dense(literal)
 		}
 		c.Add(literals...)
 	}

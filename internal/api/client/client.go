@@ -1,8 +1,8 @@
 // Package client talks to a running daemon. Every request may be repeated, so
 // the client waits out a full queue and a restart.
 //
-// May import: configs, internal/api, internal/folder/spelling, internal/formula/answer, internal/formula/cnf,
-// internal/formula/dimacs, internal/results, internal/view/eventlog
+// May import: configs, internal/api, internal/folder/spelling, internal/formula/..., internal/results,
+// internal/view/eventlog
 package client
 
 import (

@@ -110,7 +110,7 @@ func TestLostRepliesAndAFullQueueMakeNoSecondJob(t *testing.T) {
 	settings.Proof = true
 	result, err := solve(t.Context(), t, settings, strings.NewReader(formula))
 	testkit.Must(t, err)
-	if proof, err := os.ReadFile(result.ProofFile); string(proof) != "0\n" {
+	if proof, err := os.ReadFile(string(result.ProofFile)); string(proof) != "0\n" {
 		t.Errorf("the proof is %q, %v", proof, err)
 	}
 }

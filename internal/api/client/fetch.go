@@ -19,9 +19,9 @@ import (
 
 // fetchModel believes nothing: the model must satisfy the formula as it was read here.
 func (c *Client) fetchModel(ctx context.Context, job *api.Job, formula *cnf.Formula) error {
-	var said answer.Parser
+	var said answer.Parser[cnf.User]
 	err := c.download(ctx, job.ID, api.Solution, func(solution io.Reader) error {
-		said = answer.Parser{Variables: formula.Variables}
+		said = answer.Parser[cnf.User]{Variables: formula.Variables}
 		_, err := io.Copy(&said, solution)
 		return err
 	})
@@ -41,17 +41,18 @@ func (c *Client) fetchModel(ctx context.Context, job *api.Job, formula *cnf.Form
 
 // fetchFiles takes each file whole before the caller gets any of it, since a pipe cannot begin again.
 func (c *Client) fetchFiles(ctx context.Context, job *api.Job, settings *configs.Settings, files *downloads) (err error) {
-	job.Numbering = cnf.Numbering{Variables: job.Numbering.Variables} // they come in the user's
+	var proof, core cnf.File[cnf.User]
 	if settings.Proof && job.Proof != "" {
-		job.ProofFile, err = c.fetchFile(ctx, job.ID, api.Proof, files)
+		proof, err = c.fetchFile(ctx, job.ID, api.Proof, files)
 	}
 	if settings.UnsatCore && job.Core != "" && err == nil {
-		job.CoreFile, err = c.fetchFile(ctx, job.ID, api.Core, files)
+		core, err = c.fetchFile(ctx, job.ID, api.Core, files)
 	}
+	job.SetUserFiles(proof, core)
 	return err
 }
 
-func (c *Client) fetchFile(ctx context.Context, id, part string, files *downloads) (path string, _ error) {
+func (c *Client) fetchFile(ctx context.Context, id, part string, files *downloads) (cnf.File[cnf.User], error) {
 	file, err := files.create()
 	if err == nil {
 		err = c.download(ctx, id, part, func(content io.Reader) error {
@@ -65,7 +66,7 @@ func (c *Client) fetchFile(ctx context.Context, id, part string, files *download
 	if err != nil {
 		return "", fmt.Errorf("fetching the %s: %w", part, err)
 	}
-	return fmt.Sprint("/proc/self/fd/", file.Fd()), nil
+	return cnf.File[cnf.User](fmt.Sprint("/proc/self/fd/", file.Fd())), nil
 }
 
 // downloads are temporary files without a name, so that a call that is killed leaves none.

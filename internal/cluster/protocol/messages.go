@@ -103,7 +103,7 @@ type Started struct {
 
 type Outcome struct {
 	Result      results.Result
-	Model       cnf.Model            `json:",omitempty"`
+	Model       cnf.Model[cnf.Dense] `json:",omitempty"`
 	Version     string               `json:",omitempty"`
 	Observation *learner.Observation `json:",omitempty"`
 	// Proof and Core name objects.

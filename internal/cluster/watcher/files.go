@@ -14,6 +14,7 @@ import (
 
 	"satfolio/internal/cluster/protocol"
 	"satfolio/internal/folder/proofdir"
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
 )
@@ -73,7 +74,7 @@ func (j *job) tryFetchFiles(errand *protocol.Errand, o *protocol.Outcome) (err e
 }
 
 // fetchFile fails with an *fs.PathError if this machine is at fault.
-func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) {
+func (j *job) fetchFile(errand *protocol.Errand, object string) (cnf.File[cnf.Dense], error) {
 	if object == "" {
 		return "", refusal{errors.New("it lacks a file that was asked for")}
 	}
@@ -90,7 +91,7 @@ func (j *job) fetchFile(errand *protocol.Errand, object string) (string, error) 
 		return errors.Join(err, file.Close())
 	})
 	if errors.As(err, new(*fs.PathError)) {
-		return path, err
+		return cnf.File[cnf.Dense](path), err
 	}
-	return path, j.blame(err)
+	return cnf.File[cnf.Dense](path), j.blame(err)
 }

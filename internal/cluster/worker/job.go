@@ -199,11 +199,11 @@ func (j *job) send(o protocol.Outcome) (err error) {
 	return errand.Write(protocol.KindOutcome, j.id, o)
 }
 
-func (j *job) attach(errand *protocol.Errand, path string) (object string, err error) {
+func (j *job) attach(errand *protocol.Errand, path cnf.File[cnf.Dense]) (object string, err error) {
 	if path == "" {
 		return "", nil
 	}
-	file, err := os.Open(path)
+	file, err := os.Open(string(path))
 	if err != nil {
 		return "", err
 	}

@@ -132,7 +132,7 @@ func TestAJobGoesToTheEngineAndItsOutcomeBack(t *testing.T) {
 	if task.Name != "a.cnf" || task.Terms.Timeout != time.Minute || formula.Variables != 3 {
 		t.Errorf("the engine got %s with %+v and %d variables", task.Name, task.Terms, formula.Variables)
 	}
-	task.Done(scheduler.Report{Entry: state.Entry{Result: &results.Result{Status: results.Sat, Model: cnf.Model{1 << 2}}}})
+	task.Done(scheduler.Report{Entry: state.Entry{Result: &results.Result{Status: results.Sat, Model: cnf.Model[cnf.Dense]{1 << 2}}}})
 	if o := c.outcome(t); o.Result.Status != results.Sat || o.Result.Worker != "w1" || !o.Model.Value(2) {
 		t.Errorf("got %+v", o)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/results"
 	"satfolio/internal/testkit"
 )
@@ -26,7 +27,7 @@ func TestPublishWritesEachResultOrSaysWhyNot(t *testing.T) {
 	out, proof := t.TempDir(), testkit.Write(t, filepath.Join(t.TempDir(), "proof"), []byte("0\n"))
 	testkit.Write(t, filepath.Join(out, "file"), nil)
 	failures := Folder(out).Publish([]*results.Result{
-		{File: "x/a.cnf", Status: results.Unsat, ProofFile: proof},
+		{File: "x/a.cnf", Status: results.Unsat, ProofFile: cnf.File[cnf.Dense](proof)},
 		{File: "file/b.cnf", Status: results.Unsat},
 		{File: `./x/\xff.cnf`, Status: results.Timeout},
 	})

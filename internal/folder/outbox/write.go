@@ -147,8 +147,8 @@ func (f Folder) stage(r *results.Result) (files []staged, err error) {
 }
 
 func createProof(path string, r *results.Result) error {
-	if !r.Numbering.IsSparse() {
-		return linkOrCopy(r.ProofFile, path)
+	if proof, fits := r.Numbering.OriginalFile(r.ProofFile); fits {
+		return linkOrCopy(string(proof), path)
 	}
 	return create(path, func(w io.Writer) error { return r.WriteProof(w, false) })
 }

@@ -14,14 +14,14 @@ import (
 
 // Parser reads a solver's output as it comes, keeping only the verdict
 // and the model. Exit codes differ between solvers, so only the output counts.
-type Parser struct {
+type Parser[L cnf.Literal] struct {
 	Variables int
 	Bare      bool // minisat's format: SAT or UNSAT, then literals with no v
 
 	Verdict Verdict
 	GaveUp  bool // it said UNKNOWN, and no verdict after that
-	Model   cnf.Model
-	Negated cnf.Model
+	Model   cnf.Model[L]
+	Negated cnf.Model[L]
 	Garbage error
 	// A model is closed by its 0, and final once a verdict follows: any v lines
 	// after that belong to another model.
@@ -53,7 +53,7 @@ const (
 	otherLine
 )
 
-func (a *Parser) Write(p []byte) (int, error) {
+func (a *Parser[L]) Write(p []byte) (int, error) {
 	const longestWord = 64
 	for i := 0; i < len(p); i++ {
 		if a.line >= commentLine {
@@ -85,7 +85,7 @@ func (a *Parser) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (a *Parser) endWord() {
+func (a *Parser[L]) endWord() {
 	const keptWords = 8
 	word := a.word
 	if a.word = a.word[:0]; len(word) == 0 {
@@ -112,7 +112,7 @@ func (a *Parser) endWord() {
 }
 
 // EndLine must be called at the end, as the last line may lack its own.
-func (a *Parser) EndLine() {
+func (a *Parser[L]) EndLine() {
 	if a.endWord(); len(a.status) > 0 {
 		a.readStatus(a.status)
 	}
@@ -121,7 +121,7 @@ func (a *Parser) EndLine() {
 
 // readStatus passes over s lines that are no verdict, such as a model count.
 // The short forms count only alone, as they also begin lines like "s UNSAT cores 0".
-func (a *Parser) readStatus(words []string) {
+func (a *Parser[L]) readStatus(words []string) {
 	var verdict Verdict
 	switch first, alone := words[0], len(words) == 1; {
 	case first == "SATISFIABLE", first == "SAT" && alone:
@@ -141,7 +141,7 @@ func (a *Parser) readStatus(words []string) {
 	a.Verdict, a.GaveUp, a.final = verdict, false, a.closed
 }
 
-func (a *Parser) value(word []byte) {
+func (a *Parser[L]) value(word []byte) {
 	if a.final {
 		return
 	}

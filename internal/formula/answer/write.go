@@ -9,8 +9,8 @@ import (
 )
 
 // Write writes the competition's s line and, for a satisfiable formula,
-// v lines in the user's numbering.
-func Write(w io.Writer, satisfiable bool, model cnf.Model, numbering cnf.Numbering) error {
+// v lines in the original's numbering.
+func Write[C, O cnf.Literal](w io.Writer, satisfiable bool, model cnf.Model[C], back cnf.Map[C, O]) error {
 	if !satisfiable {
 		_, err := io.WriteString(w, "s UNSATISFIABLE\n")
 		return err
@@ -19,7 +19,7 @@ func Write(w io.Writer, satisfiable bool, model cnf.Model, numbering cnf.Numberi
 	out := bufio.NewWriter(w) // keeps its first error for Flush
 	_, _ = out.WriteString("s SATISFIABLE\n")
 	line := []byte("v")
-	numbering.Literals(model, func(literal int) {
+	back.Literals(model, func(literal O) {
 		if line = strconv.AppendInt(append(line, ' '), int64(literal), 10); len(line) >= lineWidth {
 			_, _ = out.Write(append(line, '\n'))
 			line = line[:1]

@@ -10,7 +10,7 @@ import (
 )
 
 func TestSolutionsAreInTheUsersNumbering(t *testing.T) {
-	var secondIsTrue cnf.Model
+	var secondIsTrue cnf.Model[cnf.Dense]
 	secondIsTrue.Set(2)
 	solution := func(text string) string {
 		var out strings.Builder

@@ -73,7 +73,7 @@ func Check(formula *cnf.Formula, file io.Reader, progress *drat.Progress) (Findi
 // emptyClause returns one as a core, or nil.
 func emptyClause(formula *cnf.Formula) (core drat.Core) {
 	position := 0
-	_ = eachClause(formula, func(clause []int32) { // a failure leaves the claim undecided
+	_ = formula.EachOriginal(func(clause []cnf.User) { // a failure leaves the claim undecided
 		if position++; len(clause) == 0 && core == nil {
 			core = drat.Core{position - 1}
 		}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/formula/packing"
 	"satfolio/internal/formula/proofs"
@@ -15,7 +16,7 @@ import (
 
 // Doubt says why a file is no DRAT or DSR proof, or is nil if it may be one. It reads
 // only the beginning, and only of a regular file, so it does not take long.
-func Doubt(path string) error { return doubt(path, func(*proofs.Step) {}) }
+func Doubt(path string) error { return doubt(path, func(*proofs.Step[cnf.Dense]) {}) }
 
 // ErrDSR is the doubt that only DoubtDRAT has.
 var ErrDSR = errors.New("it looks like a DSR proof")
@@ -23,7 +24,9 @@ var ErrDSR = errors.New("it looks like a DSR proof")
 // DoubtDRAT is Doubt for a proof that must not be DSR.
 func DoubtDRAT(path string) error {
 	witnessed := false
-	err := doubt(path, func(step *proofs.Step) { witnessed = witnessed || !step.Deletes && hasWitness(step.Literals) })
+	err := doubt(path, func(step *proofs.Step[cnf.Dense]) {
+		witnessed = witnessed || !step.Deletes && hasWitness(step.Literals)
+	})
 	if err == nil && witnessed {
 		return ErrDSR
 	}
@@ -31,17 +34,17 @@ func DoubtDRAT(path string) error {
 }
 
 // hasWitness is false for a lemma that only repeats some of its literals.
-func hasWitness(literals []int32) bool {
+func hasWitness(literals []cnf.Dense) bool {
 	if len(literals) == 0 {
 		return false
 	}
 	again := 1 + slices.Index(literals[1:], literals[0])
-	isNew := func(l int32) bool { return !slices.Contains(literals[:again], l) }
+	isNew := func(l cnf.Dense) bool { return !slices.Contains(literals[:again], l) }
 	const shortest = 4 // a shorter one is more likely DRAT
 	return again > 0 && len(literals) >= shortest && slices.ContainsFunc(literals[again:], isNew)
 }
 
-func doubt(path string, watch func(*proofs.Step)) error {
+func doubt(path string, watch func(*proofs.Step[cnf.Dense])) error {
 	if about, err := os.Stat(path); err != nil || !about.Mode().IsRegular() {
 		return err
 	}
@@ -58,7 +61,7 @@ func doubt(path string, watch func(*proofs.Step)) error {
 	if format := drat.OtherFormat(head); format != "" {
 		return errors.New("it looks like " + format)
 	}
-	failure := proofs.NewReader(bytes.NewReader(head)).Each(func(step *proofs.Step) bool { watch(step); return !step.IsLast() })
+	failure := proofs.NewReader[cnf.Dense](bytes.NewReader(head)).Each(func(step *proofs.Step[cnf.Dense]) bool { watch(step); return !step.IsLast() })
 	if bad, is := errors.AsType[*proofs.Error](failure); is && bad.CutOff && len(head) == drat.HeadSize {
 		return nil // cut off here, and not in the file
 	}

@@ -11,16 +11,18 @@ import (
 )
 
 // assignment is in the user's numbering. A variable that it leaves out makes no clause true.
-type assignment struct{ positive, negative cnf.Model }
+type assignment struct {
+	positive, negative cnf.Model[cnf.User]
+}
 
-func (a *assignment) has(literal int32) bool {
+func (a *assignment) has(literal cnf.User) bool {
 	if literal < 0 {
 		return a.negative.Value(int(-literal))
 	}
 	return a.positive.Value(int(literal))
 }
 
-func (a *assignment) set(literal int32) {
+func (a *assignment) set(literal cnf.User) {
 	if literal < 0 {
 		a.negative.Set(int(-literal))
 	} else {
@@ -39,7 +41,7 @@ type models struct {
 	word []byte
 	// Some solvers end every line with a 0. So a list of literals joins the
 	// current model, unless it gives one of its variables a value again.
-	list    []int32
+	list    []cnf.User
 	listed  assignment
 	current *assignment
 }
@@ -62,7 +64,7 @@ func (m *models) take(word string) {
 		return
 	}
 	number, err := strconv.ParseInt(word, 10, 32)
-	switch literal := int32(number); {
+	switch literal := cnf.User(number); {
 	case errors.Is(err, strconv.ErrSyntax):
 		m.fail(fmt.Errorf("holds %q, which is no number", word))
 	case err != nil || max(number, -number) > int64(m.formula.Variables):
@@ -130,7 +132,7 @@ func (m *models) failure() error {
 
 func (m *models) check(model assignment) (refusal error) {
 	number := 0
-	err := eachClause(m.formula, func(clause []int32) {
+	err := m.formula.EachOriginal(func(clause []cnf.User) {
 		if number++; refusal == nil && !slices.ContainsFunc(clause, model.has) && !isTautology(clause) {
 			refusal = &Refusal{fmt.Sprintf("does not satisfy clause %d, %s", number, cnf.QuoteClause(clause))}
 		}
@@ -141,29 +143,10 @@ func (m *models) check(model assignment) (refusal error) {
 	return cmp.Or(err, refusal)
 }
 
-// eachClause visits the clauses in the user's numbering.
-func eachClause(formula *cnf.Formula, visit func(clause []int32)) error {
-	clean, err := formula.Open()
-	if err != nil {
-		return err
-	}
-	defer clean.Close()
-	clauses, err := cnf.NewCleanReader(clean)
-	if err != nil {
-		return err
-	}
-	return clauses.Each(func(clause []int32) {
-		for i, literal := range clause {
-			clause[i] = int32(formula.Numbering.Original(int(literal)))
-		}
-		visit(clause)
-	})
-}
-
 // isTautology matters because solvers drop such a clause, and may give its variable no value.
-func isTautology(clause []int32) bool {
+func isTautology(clause []cnf.User) bool {
 	sorted := slices.Sorted(slices.Values(clause))
-	return slices.ContainsFunc(clause, func(literal int32) bool {
+	return slices.ContainsFunc(clause, func(literal cnf.User) bool {
 		_, found := slices.BinarySearch(sorted, -literal)
 		return found
 	})

@@ -36,11 +36,11 @@ func (p *proof) check(steps io.Reader) {
 	clean, err := p.formula.Open()
 	if p.err = err; err == nil {
 		defer clean.Close()
-		p.core, p.err = drat.Check(clean, steps, drat.Options{Numbering: p.formula.Numbering, Progress: p.progress, Watch: p.watch})
+		p.core, p.err = drat.Check(clean, steps, drat.Options[cnf.User]{Numbering: p.formula.Numbering, Progress: p.progress, Watch: p.watch})
 	}
 }
 
-func (p *proof) watch(step *proofs.Step) {
+func (p *proof) watch(step *proofs.Step[cnf.User]) {
 	if p.steps++; p.steps == 1 {
 		p.length = len(step.Literals)
 		for _, literal := range step.Literals {
@@ -55,7 +55,7 @@ func (p *proof) watch(step *proofs.Step) {
 // looksLikeModel is true if the steps are alike, and the first gives each variable a value.
 func (p *proof) looksLikeModel() bool {
 	whole := p.length > 0 && !p.varied
-	return whole && eachClause(p.formula, func(clause []int32) {
+	return whole && p.formula.EachOriginal(func(clause []cnf.User) {
 		for _, literal := range clause {
 			whole = whole && (p.first.has(literal) || p.first.has(-literal))
 		}

@@ -12,7 +12,7 @@ import (
 // user's file, clauses and literals may repeat, and a clause may be empty or a tautology.
 type Clauses struct {
 	Variables int
-	literals  []int32
+	literals  []Dense
 	ends      []int
 }
 
@@ -35,8 +35,8 @@ func (f *Formula) Load() (*Clauses, error) {
 }
 
 func (c *CleanReader) load() (*Clauses, error) {
-	all := &Clauses{Variables: c.Variables, literals: make([]int32, 0, 3*c.Clauses), ends: make([]int, 0, c.Clauses)}
-	return all, c.Each(func(clause []int32) { all.Add(clause...) })
+	all := &Clauses{Variables: c.Variables, literals: make([]Dense, 0, 3*c.Clauses), ends: make([]int, 0, c.Clauses)}
+	return all, c.Each(func(clause []Dense) { all.Add(clause...) })
 }
 
 // Len is the number of clauses.
@@ -46,7 +46,7 @@ func (c *Clauses) Len() int { return len(c.ends) }
 func (c *Clauses) Literals() int { return len(c.literals) }
 
 // At returns a clause, whose literals the caller may reorder.
-func (c *Clauses) At(i int) []int32 {
+func (c *Clauses) At(i int) []Dense {
 	start := 0
 	if i > 0 {
 		start = c.ends[i-1]
@@ -55,15 +55,15 @@ func (c *Clauses) At(i int) []int32 {
 }
 
 // Add appends a clause over variables that the formula has.
-func (c *Clauses) Add(clause ...int32) {
+func (c *Clauses) Add(clause ...Dense) {
 	c.literals = append(c.literals, clause...)
 	c.ends = append(c.ends, len(c.literals))
 }
 
 // NewVariable returns one above all others.
-func (c *Clauses) NewVariable() int32 {
+func (c *Clauses) NewVariable() Dense {
 	c.Variables++
-	return int32(c.Variables)
+	return Dense(c.Variables)
 }
 
 // Write writes the formula as DIMACS.
@@ -71,13 +71,13 @@ func (c *Clauses) Write(w io.Writer) error {
 	out := bufio.NewWriterSize(w, chunkSize) // keeps its first error for Flush
 	_, _ = fmt.Fprintf(out, "p cnf %d %d\n", c.Variables, c.Len())
 	for i := range c.Len() {
-		_, _ = out.Write(AppendClause(out.AvailableBuffer(), c.At(i), Numbering{}))
+		_, _ = out.Write(AppendClause(out.AvailableBuffer(), c.At(i)))
 	}
 	return out.Flush()
 }
 
 // QuoteClause spells the start of a clause for a message.
-func QuoteClause(literals []int32) string {
+func QuoteClause[L ~int32](literals []L) string {
 	const mostShown = 20
 	text := strings.Trim(fmt.Sprint(literals[:min(len(literals), mostShown)]), "[]")
 	if len(literals) > mostShown {
@@ -87,9 +87,9 @@ func QuoteClause(literals []int32) string {
 }
 
 // AppendClause appends a clause's line.
-func AppendClause(out []byte, clause []int32, numbering Numbering) []byte {
+func AppendClause[L Literal](out []byte, clause []L) []byte {
 	for _, literal := range clause {
-		out = append(strconv.AppendInt(out, int64(numbering.Original(int(literal))), 10), ' ')
+		out = append(strconv.AppendInt(out, int64(literal), 10), ' ')
 	}
 	return append(out, "0\n"...)
 }

@@ -99,9 +99,9 @@ func newCleanReader(r io.Reader, buffer int) (*CleanReader, error) {
 }
 
 // Each calls visit with every clause in order. The slice is reused.
-func (c *CleanReader) Each(visit func(clause []int32)) error {
-	var clause []int32
-	value, sign, seen := int32(0), int32(1), 0
+func (c *CleanReader) Each(visit func(clause []Dense)) error {
+	var clause []Dense
+	value, sign, seen := Dense(0), Dense(1), 0
 	for {
 		if _, err := c.in.Peek(1); errors.Is(err, io.EOF) {
 			break
@@ -112,7 +112,7 @@ func (c *CleanReader) Each(visit func(clause []int32)) error {
 		for _, b := range chunk {
 			switch {
 			case b >= '0':
-				value = value*10 + int32(b-'0')
+				value = value*10 + Dense(b-'0')
 			case b == '-':
 				sign = -1
 			case b == ' ':

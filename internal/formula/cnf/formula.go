@@ -1,5 +1,5 @@
-// Package cnf holds a formula: as one clean copy that all solvers read and that
-// models are checked against, or as clauses in memory. Package dimacs reads it.
+// Package cnf says what a formula is: its literals in each numbering (literal.go), one clean copy
+// that all solvers read and that models are checked against, and clauses in memory. Package dimacs reads it.
 //
 // May import: internal/formula/bitset
 package cnf

@@ -5,32 +5,37 @@ import (
 )
 
 // Model is an assignment, one bit per variable. Variables past its end are false.
-type Model []byte
+type Model[L Literal] []byte
 
 // Value reports whether a variable is true.
-func (m Model) Value(variable int) bool {
+func (m Model[L]) Value(variable int) bool {
 	return variable>>3 < len(m) && m[variable>>3]>>(variable&7)&1 == 1
 }
 
 // Set makes a variable true.
-func (m *Model) Set(variable int) {
+func (m *Model[L]) Set(variable int) {
 	if missing := variable>>3 + 1 - len(*m); missing > 0 {
 		*m = append(*m, make([]byte, missing)...)
 	}
 	(*m)[variable>>3] |= 1 << (variable & 7)
 }
 
+// Satisfies reports whether a literal is true.
+func (m Model[L]) Satisfies(literal L) bool {
+	return m.Value(int(max(literal, -literal))) == (literal > 0)
+}
+
 // Check returns nil if the model satisfies every clause.
-func (f *Formula) Check(model Model) error {
+func (f *Formula) Check(model Model[Dense]) error {
 	clean, err := f.Reader()
 	if err != nil {
 		return err
 	}
 	index, violated := 0, 0
-	err = clean.Each(func(clause []int32) {
+	err = clean.Each(func(clause []Dense) {
 		index++
 		for _, literal := range clause {
-			if model.Value(int(max(literal, -literal))) == (literal > 0) {
+			if model.Satisfies(literal) {
 				return
 			}
 		}

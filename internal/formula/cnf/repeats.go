@@ -25,10 +25,10 @@ func (f *Formula) WithoutRepeats() *Formula {
 
 // DropRepeats makes the second copy, and parses only the clauses at the given positions. Its
 // header keeps a variable that only tautologies had, so that no program takes that number for a new one.
-func (f *Formula) DropRepeats(positions bitset.Set) (err error) {
+func (f *Formula) DropRepeats(positions bitset.Set[int32]) (err error) {
 	f.repeatFree, err = f.derive(func(in *CleanReader, out *bufio.Writer) (Header, error) {
-		var signs [2]bitset.Set
-		var clause []int32
+		var signs [2]bitset.Set[Dense]
+		var clause []Dense
 		header := in.Header
 		for position := range int32(in.Clauses) {
 			line, err := appendLine(out.AvailableBuffer(), in.in)
@@ -41,7 +41,7 @@ func (f *Formula) DropRepeats(positions bitset.Set) (err error) {
 					header.Clauses--
 					continue
 				}
-				line = AppendClause(line[:0], clause, Numbering{})
+				line = AppendClause(line[:0], clause)
 			}
 			_, _ = out.Write(line)
 		}
@@ -60,12 +60,12 @@ func appendLine(out []byte, in *bufio.Reader) ([]byte, error) {
 }
 
 // distinctLiterals appends those of a clean copy's line. The sets, by sign, are empty between calls.
-func distinctLiterals(clause []int32, line []byte, signs *[2]bitset.Set) (_ []int32, isTautology bool) {
-	var variable, negative int32
+func distinctLiterals(clause []Dense, line []byte, signs *[2]bitset.Set[Dense]) (_ []Dense, isTautology bool) {
+	var variable, negative Dense
 	for _, b := range line {
 		switch {
 		case b >= '0':
-			variable = variable*10 + int32(b-'0')
+			variable = variable*10 + Dense(b-'0')
 		case b == '-':
 			negative = 1
 		case b == ' ':
@@ -77,7 +77,7 @@ func distinctLiterals(clause []int32, line []byte, signs *[2]bitset.Set) (_ []in
 		}
 	}
 	for _, literal := range clause {
-		signs[uint32(literal)>>31].Remove(max(literal, -literal))
+		signs[literal.Index()&1].Remove(literal.Variable())
 	}
 	return clause, isTautology
 }

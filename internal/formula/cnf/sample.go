@@ -15,11 +15,11 @@ func (f *Formula) Sample(size int64) (*Clauses, error) {
 	}
 	text = text[bytes.IndexByte(text, '\n')+1 : bytes.LastIndexByte(text, '\n')+1]
 	in := CleanReader{Header: Header{Clauses: bytes.Count(text, []byte("\n"))}, in: bufio.NewReader(bytes.NewReader(text))}
-	sample := &Clauses{literals: make([]int32, 0, bytes.Count(text, []byte(" "))), ends: make([]int, 0, in.Clauses)}
-	numbers := make(map[int32]int32, in.Clauses/2)
-	return sample, in.Each(func(clause []int32) {
+	sample := &Clauses{literals: make([]Dense, 0, bytes.Count(text, []byte(" "))), ends: make([]int, 0, in.Clauses)}
+	numbers := make(map[Dense]Dense, in.Clauses/2)
+	return sample, in.Each(func(clause []Dense) {
 		for i, literal := range clause {
-			variable := max(literal, -literal)
+			variable := literal.Variable()
 			number := numbers[variable]
 			if number == 0 {
 				number = sample.NewVariable()

@@ -183,7 +183,7 @@ func (p *parser) scan(text []byte) error {
 		plain := i > digits && i-digits <= 10 && i < len(text) && isSpace(text[i]) && !p.inHeader && !p.trailer.begun
 		switch {
 		case plain && text[digits] != '0' && value <= p.MaxVariables:
-			p.literal(text[start:i], int32(value), b == '-')
+			p.literal(text[start:i], cnf.Dense(value), b == '-')
 		case plain && value == 0 && i-start == 1:
 			if err := p.endClause(); err != nil {
 				return err
@@ -212,7 +212,7 @@ func (p *parser) endLine(end byte) (err *Error) {
 	return err
 }
 
-func (p *parser) literal(text []byte, variable int32, negative bool) {
+func (p *parser) literal(text []byte, variable cnf.Dense, negative bool) {
 	if p.lineEnded && p.stats.Open > 0 {
 		p.doubts.wraps.add(p.literalLine)
 	}
@@ -293,7 +293,7 @@ func (p *parser) oddNumber(word string) *Error {
 	case value == 0:
 		return p.endClause()
 	}
-	p.literal(strconv.AppendInt(nil, value, 10), int32(variable), value < 0)
+	p.literal(strconv.AppendInt(nil, value, 10), cnf.Dense(variable), value < 0)
 	return nil
 }
 

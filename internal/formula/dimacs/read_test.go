@@ -24,7 +24,7 @@ func clausesOf(t testing.TB, f *cnf.Formula) [][]int {
 		t.Fatal(err)
 	}
 	clauses := [][]int{}
-	if err := clean.Each(func(clause []int32) {
+	if err := clean.Each(func(clause []cnf.Dense) {
 		literals := []int{}
 		for _, literal := range clause {
 			literals = append(literals, int(literal))

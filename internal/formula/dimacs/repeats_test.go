@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"satfolio/internal/formula/rewritten"
 	"satfolio/internal/testkit/generate"
 )
 
@@ -75,7 +76,7 @@ func TestRepeatsKeepTheReleasedDigestAndTheVariables(t *testing.T) {
 		t.Errorf("%+v, %v", free, err)
 	}
 	for _, text := range []string{"1 2 0\n", "1 1 2 0\n1 -1 0\n"} {
-		if change, err := f.ChangeIn(mustRead(t, text)); change != 0 || err != nil {
+		if change, err := rewritten.New(f, mustRead(t, text)).Change(); change != 0 || err != nil {
 			t.Errorf("%q is a change of %g, %v", text, change, err)
 		}
 	}

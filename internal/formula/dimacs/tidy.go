@@ -6,6 +6,8 @@ package dimacs
 import (
 	"encoding/binary"
 	"math/bits"
+
+	"satfolio/internal/formula/cnf"
 )
 
 // longestTidy is in literals. Longer clauses go the general way.
@@ -17,7 +19,7 @@ func (p *parser) tidyClauses(text []byte) (taken int) {
 	if p.stats.Open > 0 || p.trailingEmpty > 0 || p.clauses == 0 || p.inHeader || p.trailer.begun {
 		return 0
 	}
-	var room [longestTidy]int32
+	var room [longestTidy]cnf.Dense
 	whole := 0 // bytes of text that are lines of the clean copy as they are
 	for p.clauses < p.MaxClauses {
 		clause, end := tidyClause(text, whole, &room, uint32(p.MaxVariables))
@@ -38,7 +40,7 @@ func (p *parser) tidyClauses(text []byte) (taken int) {
 }
 
 // tidyClause returns the clause at text[i] and the place of the white space after its 0, or no clause.
-func tidyClause(text []byte, i int, room *[longestTidy]int32, highest uint32) (clause []int32, end int) {
+func tidyClause(text []byte, i int, room *[longestTidy]cnf.Dense, highest uint32) (clause []cnf.Dense, end int) {
 	for length := range room {
 		if i+9 > len(text) {
 			break
@@ -55,7 +57,7 @@ func tidyClause(text []byte, i int, room *[longestTidy]int32, highest uint32) (c
 		if text[i]-'1' > 8 || digits == 8 || text[i+digits] != ' ' || variable > highest {
 			break
 		}
-		room[length], i = int32(variable)*int32(1-2*negative), i+digits+1
+		room[length], i = cnf.Dense(variable)*cnf.Dense(1-2*negative), i+digits+1
 	}
 	return nil, 0
 }

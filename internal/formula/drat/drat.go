@@ -24,17 +24,17 @@ import (
 	"satfolio/internal/formula/proofs"
 )
 
-// Options adjust a check. The zero value will do.
-type Options struct {
-	// Numbering is that of the proof, if it is a proof of the user's file and not of the clean copy.
-	Numbering cnf.Numbering
+// Options adjust the check of a proof whose literals are L. The zero value will do.
+type Options[L cnf.Literal] struct {
+	// Numbering leads from the clean copy's numbers to the proof's.
+	Numbering cnf.Map[cnf.Dense, L]
 	// OnlyDRAT knows no witnesses: a first literal that comes again is a mere repeat.
 	OnlyDRAT bool
 	// Progress may be read while the check runs.
 	Progress *Progress
 	// Watch is shown each step that is read. With it, a proof must be well formed
 	// up to its empty clause even if unit propagation alone refutes the formula.
-	Watch func(*proofs.Step)
+	Watch func(*proofs.Step[L])
 }
 
 // Progress counts the steps that have been read, and then those that have been undone.
@@ -62,14 +62,14 @@ const spareLiterals = 1 << 20
 
 // Check returns a core if the proof shows a clean copy to be unsatisfiable, and a
 // *Refusal if it does not. Any other error leaves that undecided.
-func Check(clean, proof io.Reader, options Options) (Core, error) {
+func Check[L cnf.Literal](clean, proof io.Reader, options Options[L]) (Core, error) {
 	formula, err := cnf.NewCleanReader(clean)
 	if err != nil {
 		return nil, err
 	}
 	in := bufio.NewReaderSize(proof, HeadSize)
 	head, _ := in.Peek(HeadSize) // an error comes again
-	format, steps := OtherFormat(head), proofs.NewReader(in)
+	format, steps := OtherFormat(head), proofs.NewReader[L](in)
 	steps.Longest = 3*formula.Variables + spareLiterals // a clause, and a pair for each variable
 	c := newChecker(formula.Variables, options)
 	defer c.release()
@@ -79,18 +79,18 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 	c.lemmas, c.name = c.end(), steps.Name
 	switch {
 	case c.conflict != none && options.Watch != nil:
-		if err := steps.Each(func(step *proofs.Step) bool { options.Watch(step); return !step.IsLast() }); err != nil {
+		if err := steps.Each(func(step *proofs.Step[L]) bool { options.Watch(step); return !step.IsLast() }); err != nil {
 			return nil, err
 		}
 	case c.conflict != none:
 	case format != "":
 		return nil, &FormatError{format}
 	default:
-		err = steps.Each(func(step *proofs.Step) bool {
+		err = steps.Each(func(step *proofs.Step[L]) bool {
 			if options.Watch != nil {
 				options.Watch(step)
 			}
-			return c.read(proofStep{step.Deletes, c.translate(step.Literals), step.Place}, options.OnlyDRAT)
+			return c.read(proofStep{step.Deletes, translate(c, step.Literals), step.Place}, options.OnlyDRAT)
 		})
 	}
 	core, cause := c.conclude(err)
@@ -103,7 +103,7 @@ func Check(clean, proof io.Reader, options Options) (Core, error) {
 type checker struct {
 	clauses
 	assignment
-	numbering
+	renaming
 	substitution
 	// lemmas is where the formula's clauses end.
 	lemmas ref

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/formula/proofs"
 	"satfolio/internal/testkit"
@@ -25,7 +26,7 @@ func check(t testing.TB, text []byte, proof io.Reader) (Core, error) {
 	clean, err := formula.Open()
 	testkit.Must(t, err)
 	defer clean.Close()
-	return Check(clean, proof, Options{Numbering: formula.Numbering})
+	return Check(clean, proof, Options[cnf.User]{Numbering: formula.Numbering})
 }
 
 func encode(proof []step, asBinary bool) *bytes.Buffer {
@@ -130,7 +131,7 @@ func TestOnlyDRATKnowsNoWitness(t *testing.T) {
 		clean, err := testkit.Formula(t, []byte("p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n")).Open()
 		testkit.Must(t, err)
 		var progress Progress
-		if _, err := Check(clean, strings.NewReader(proof), Options{OnlyDRAT: true, Progress: &progress}); (err == nil) != holds || progress.IsDSR.Load() {
+		if _, err := Check(clean, strings.NewReader(proof), Options[cnf.User]{OnlyDRAT: true, Progress: &progress}); (err == nil) != holds || progress.IsDSR.Load() {
 			t.Errorf("%q: %v", proof, err)
 		}
 		clean.Close()

@@ -22,7 +22,7 @@ func (s proofStep) repeatsPivot() bool {
 
 func (c *checker) load(formula *cnf.CleanReader) (failure error) {
 	position := 0
-	err := formula.Each(func(numbers []int32) {
+	err := formula.Each(func(numbers []cnf.Dense) {
 		if c.conflict == none && failure == nil {
 			c.buffer = c.buffer[:0]
 			for _, number := range numbers {

@@ -50,7 +50,7 @@ func isFault(err error) bool {
 func (c *checker) reread(cause, readErr error) (Core, error) {
 	other := emptyChecker(len(c.variables), c.progress)
 	defer other.release()
-	other.numbering, other.name, other.isDSR = c.numbering, c.name, !c.isDSR
+	other.renaming, other.name, other.isDSR = c.renaming, c.name, !c.isDSR
 	c.assignment, c.substitution, c.chains = assignment{}, substitution{}, nil
 	c.progress.Undone.Store(0)
 	c.replay(other)

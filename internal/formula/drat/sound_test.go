@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/proofs"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
@@ -153,7 +154,7 @@ func proofBy(t *testing.T, solver string, f generate.Formula) (proof []step) {
 	file, err := os.Open(path + ".drat")
 	testkit.Must(t, err)
 	defer file.Close()
-	testkit.Must(t, proofs.NewReader(file).Each(func(read *proofs.Step) bool {
+	testkit.Must(t, proofs.NewReader[cnf.User](file).Each(func(read *proofs.Step[cnf.User]) bool {
 		s := step{deletes: read.Deletes}
 		for _, literal := range read.Literals {
 			s.clause = append(s.clause, int(literal))

@@ -5,44 +5,56 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"os"
 
 	"satfolio/internal/formula/cnf"
 )
 
-// Copy copies a DRAT or DSR proof of a clean copy as a proof of the user's file.
-// Text stays text, and binary stays binary unless asText is set.
-func Copy(w io.Writer, proof io.Reader, numbering cnf.Numbering, asText bool) error {
-	in, encode := NewReader(proof), (*Step).AppendText
-	if in.binary && !asText {
-		encode = (*Step).appendBinary
+// CopyFile is Copy for a proof in a file.
+func CopyFile[C, O cnf.Literal](w io.Writer, path cnf.File[C], back cnf.Map[C, O], asText bool) error {
+	file, err := os.Open(string(path))
+	if err != nil {
+		return err
 	}
-	if !numbering.IsSparse() && (!in.binary || !asText) {
-		_, err := io.Copy(w, in.in)
+	defer file.Close()
+	return Copy(w, NewReader[C](file), back, asText)
+}
+
+// Copy copies a proof of a clean copy as a proof of its original.
+// Text stays text, and binary stays binary unless asText is set.
+func Copy[C, O cnf.Literal](w io.Writer, proof *Reader[C], back cnf.Map[C, O], asText bool) error {
+	encode := (*Step[O]).AppendText
+	if proof.binary && !asText {
+		encode = (*Step[O]).appendBinary
+	}
+	if !back.IsSparse() && (!proof.binary || !asText) {
+		_, err := io.Copy(w, proof.in)
 		return err
 	}
 	out := bufio.NewWriterSize(w, chunkSize) // keeps its first error for Flush
-	err := in.Each(func(step *Step) bool {
-		_, err := out.Write(encode(step, out.AvailableBuffer(), numbering))
+	var original Step[O]
+	err := proof.Each(func(step *Step[C]) bool {
+		original.Deletes, original.Literals = step.Deletes, back.AppendOriginals(original.Literals[:0], step.Literals)
+		_, err := out.Write(encode(&original, out.AvailableBuffer()))
 		return err == nil
 	})
 	return errors.Join(err, out.Flush())
 }
 
 // AppendText appends the step's line.
-func (s *Step) AppendText(out []byte, numbering cnf.Numbering) []byte {
+func (s *Step[L]) AppendText(out []byte) []byte {
 	if s.Deletes {
 		out = append(out, "d "...)
 	}
-	return cnf.AppendClause(out, s.Literals, numbering)
+	return cnf.AppendClause(out, s.Literals)
 }
 
-func (s *Step) appendBinary(out []byte, numbering cnf.Numbering) []byte {
+func (s *Step[L]) appendBinary(out []byte) []byte {
 	if out = append(out, 'a'); s.Deletes {
 		out[len(out)-1] = 'd'
 	}
-	for _, dense := range s.Literals {
-		literal := numbering.Original(int(dense))
-		out = binary.AppendUvarint(out, uint64(max(2*literal, 1-2*literal)))
+	for _, literal := range s.Literals {
+		out = binary.AppendUvarint(out, uint64(max(2*int64(literal), 1-2*int64(literal))))
 	}
 	return append(out, 0)
 }

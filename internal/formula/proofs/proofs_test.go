@@ -14,7 +14,7 @@ import (
 )
 
 func stepsOf(proof io.Reader) (steps []string, err error) {
-	err = NewReader(proof).Each(func(step *Step) bool {
+	err = NewReader[cnf.Dense](proof).Each(func(step *Step[cnf.Dense]) bool {
 		steps = append(steps, fmt.Sprint(step.Deletes, step.Literals))
 		return true
 	})
@@ -29,9 +29,9 @@ func FuzzProofReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, proof []byte) {
 		var want []string
 		var text, binary []byte
-		err := NewReader(bytes.NewReader(proof)).Each(func(step *Step) bool {
+		err := NewReader[cnf.Dense](bytes.NewReader(proof)).Each(func(step *Step[cnf.Dense]) bool {
 			want = append(want, fmt.Sprint(step.Deletes, step.Literals))
-			text, binary = step.AppendText(text, cnf.Numbering{}), step.appendBinary(binary, cnf.Numbering{})
+			text, binary = step.AppendText(text), step.appendBinary(binary)
 			return true
 		})
 		if err != nil && !errors.As(err, new(*Error)) {
@@ -49,7 +49,7 @@ func TestACopyRenumbersWitnessesToo(t *testing.T) {
 	formula := testkit.Formula(t, []byte("p cnf 20000 1\n5 64 19999 0\n"))
 	const want = "5 -64 5 20001 5 5 64 64 5 0\n19999 0\n"
 	var copied strings.Builder
-	if err := Copy(&copied, strings.NewReader("1 -2 1 4 1 1 2 2 1 0\na\x06\x00"), formula.Numbering, true); err != nil || copied.String() != want {
+	if err := Copy(&copied, NewReader[cnf.Dense](strings.NewReader("1 -2 1 4 1 1 2 2 1 0\na\x06\x00")), formula.Numbering, true); err != nil || copied.String() != want {
 		t.Errorf("copied %q (%v), want %q", &copied, err, want)
 	}
 }
@@ -75,7 +75,7 @@ func TestProofsAreCopiedInTheUsersNumbering(t *testing.T) {
 		{"1 2", sparse, false, "line 1 of the proof: the file ends in the middle of it"},
 	} {
 		var out bytes.Buffer
-		if err := Copy(&out, strings.NewReader(c.proof), c.numbering, c.asText); err != nil {
+		if err := Copy(&out, NewReader[cnf.Dense](strings.NewReader(c.proof)), c.numbering, c.asText); err != nil {
 			out = *bytes.NewBufferString(err.Error())
 		}
 		if out.String() != c.want {

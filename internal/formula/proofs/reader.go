@@ -12,20 +12,22 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"satfolio/internal/formula/cnf"
 )
 
 const chunkSize = 64 << 10
 
 // Step adds or deletes a clause.
-type Step struct {
+type Step[L cnf.Literal] struct {
 	Deletes  bool
-	Literals []int32
+	Literals []L
 	// Place is the line on which it begins or, in binary, its number after the last line.
 	Place int
 }
 
 // IsLast reports whether it adds the empty clause, after which nothing matters.
-func (s *Step) IsLast() bool { return !s.Deletes && len(s.Literals) == 0 }
+func (s *Step[L]) IsLast() bool { return !s.Deletes && len(s.Literals) == 0 }
 
 // Error says why input is no DRAT or DSR proof.
 type Error struct {
@@ -38,15 +40,15 @@ func (e *Error) Error() string { return e.Place + " of the proof: " + e.Cause }
 
 // Reader reads DRAT, as text or in binary, and DSR, whose witnesses are only more literals.
 // Binary may follow text, as where a solver's proof is appended to a preprocessor's.
-type Reader struct {
+type Reader[L cnf.Literal] struct {
 	// Longest is the most literals that a step may have.
 	Longest int
 
 	in     *bufio.Reader
 	binary bool
-	step   Step
+	step   Step[L]
 	open   bool // a step has begun and not ended
-	visit  func(*Step) (more bool)
+	visit  func(*Step[L]) (more bool)
 
 	number uint64 // as far as it has been read
 	digits int
@@ -58,10 +60,10 @@ type Reader struct {
 var errEnough = errors.New("the visitor wants no more steps")
 
 // NewReader tells the two forms apart by the first bytes.
-func NewReader(r io.Reader) *Reader {
+func NewReader[L cnf.Literal](r io.Reader) *Reader[L] {
 	in := bufio.NewReaderSize(r, chunkSize)
 	head, _ := in.Peek(chunkSize) // an error comes again
-	reader := &Reader{Longest: math.MaxInt32, in: in, binary: isBinary(head)}
+	reader := &Reader[L]{Longest: math.MaxInt32, in: in, binary: isBinary(head)}
 	if !reader.binary {
 		reader.line = 1
 	}
@@ -96,7 +98,7 @@ func mayBeginBinaryStep(rest []byte) bool {
 }
 
 // Name spells out a step's Place.
-func (r *Reader) Name(place int) string {
+func (r *Reader[L]) Name(place int) string {
 	switch {
 	case r.line == 0:
 		return fmt.Sprint("step ", place)
@@ -108,7 +110,7 @@ func (r *Reader) Name(place int) string {
 
 // Each visits the steps in order, until visit returns false. The step is reused.
 // Bad input gives a *Error.
-func (r *Reader) Each(visit func(*Step) (more bool)) error {
+func (r *Reader[L]) Each(visit func(*Step[L]) (more bool)) error {
 	r.visit = visit
 	if err := r.scanAll(); !errors.Is(err, errEnough) {
 		return err
@@ -116,7 +118,7 @@ func (r *Reader) Each(visit func(*Step) (more bool)) error {
 	return nil
 }
 
-func (r *Reader) scanAll() error {
+func (r *Reader[L]) scanAll() error {
 	for readErr := error(nil); ; {
 		chunk, err := r.in.Peek(chunkSize)
 		if readErr = cmp.Or(readErr, err); len(chunk) == 0 && errors.Is(readErr, io.EOF) {
@@ -149,7 +151,7 @@ func (r *Reader) scanAll() error {
 	return nil
 }
 
-func (r *Reader) scanBinary(chunk []byte) error {
+func (r *Reader[L]) scanBinary(chunk []byte) error {
 	const mostDigits = 5
 	for _, b := range chunk {
 		if !r.open {
@@ -172,7 +174,7 @@ func (r *Reader) scanBinary(chunk []byte) error {
 }
 
 // scanText stops before a step that may be binary.
-func (r *Reader) scanText(chunk []byte) (taken int, _ error) {
+func (r *Reader[L]) scanText(chunk []byte) (taken int, _ error) {
 	const mostDigits = 18
 	for i, b := range chunk {
 		inWord := r.digits > 0 || r.negative
@@ -210,16 +212,16 @@ func (r *Reader) scanText(chunk []byte) (taken int, _ error) {
 	return len(chunk), nil
 }
 
-func (r *Reader) endWord() error { return r.take(r.number, r.negative) }
+func (r *Reader[L]) endWord() error { return r.take(r.number, r.negative) }
 
-func (r *Reader) begin(place int, deletes bool) {
+func (r *Reader[L]) begin(place int, deletes bool) {
 	if !r.open {
-		r.open, r.step = true, Step{Deletes: deletes, Literals: r.step.Literals[:0], Place: place}
+		r.open, r.step = true, Step[L]{Deletes: deletes, Literals: r.step.Literals[:0], Place: place}
 	}
 }
 
 // take adds a literal to the step, or ends the step on a 0.
-func (r *Reader) take(variable uint64, negative bool) error {
+func (r *Reader[L]) take(variable uint64, negative bool) error {
 	r.number, r.digits, r.negative = 0, 0, false
 	switch {
 	case variable == 0 && negative:
@@ -233,18 +235,18 @@ func (r *Reader) take(variable uint64, negative bool) error {
 	case len(r.step.Literals) >= r.Longest:
 		return r.errorf("the step has more than the limit of %d literals", r.Longest)
 	case negative:
-		r.step.Literals = append(r.step.Literals, -int32(variable))
+		r.step.Literals = append(r.step.Literals, -L(variable))
 	default:
-		r.step.Literals = append(r.step.Literals, int32(variable))
+		r.step.Literals = append(r.step.Literals, L(variable))
 	}
 	return nil
 }
 
-func (r *Reader) tooHigh() error {
+func (r *Reader[L]) tooHigh() error {
 	return r.errorf("a variable is above the limit of %d", math.MaxInt32)
 }
 
-func (r *Reader) errorf(format string, args ...any) error {
+func (r *Reader[L]) errorf(format string, args ...any) error {
 	place := r.line
 	if r.binary {
 		place = r.step.Place

@@ -1,6 +1,6 @@
 // Package statistics counts while a formula is read, and makes features of the counts.
 //
-// May import: internal/formula/bitset
+// May import: internal/formula/bitset, internal/formula/cnf
 package statistics
 
 import (
@@ -8,6 +8,7 @@ import (
 	"math/bits"
 
 	"satfolio/internal/formula/bitset"
+	"satfolio/internal/formula/cnf"
 )
 
 // sampledVariables bounds the memory for per-variable counts: variables above
@@ -16,15 +17,15 @@ const sampledVariables = 1 << 20
 
 // Counts are gathered in one pass over the clauses.
 type Counts struct {
-	Used    int32 // the highest variable
+	Used    cnf.Dense // the highest variable
 	Clauses int
 
 	Open          int // literals in the clause being read
 	openNegative  int
-	first, latest int32
+	first, latest cnf.Dense
 
 	occurrences [][2]uint32 // by variable and sign
-	unsampled   bitset.Set
+	unsampled   bitset.Set[cnf.Dense]
 	byLength    [9]int // the last holds all longer clauses
 	literals    int
 	negative    int
@@ -37,7 +38,7 @@ type Counts struct {
 }
 
 // Literal counts one more of the open clause.
-func (c *Counts) Literal(variable int32, negative bool) {
+func (c *Counts) Literal(variable cnf.Dense, negative bool) {
 	sign := oneIf(negative)
 	if c.Open == 0 {
 		c.first = variable
@@ -54,10 +55,10 @@ func (c *Counts) Literal(variable int32, negative bool) {
 }
 
 // Clause is Literal for each of a clause's, and then EndClause.
-func (c *Counts) Clause(literals []int32) {
+func (c *Counts) Clause(literals []cnf.Dense) {
 	occurrences, used, negatives := c.occurrences, c.Used, 0
 	for _, literal := range literals {
-		variable, sign := max(literal, -literal), uint32(literal)>>31
+		variable, sign := literal.Variable(), uint32(literal)>>31
 		if int(variable) < len(occurrences) {
 			occurrences[variable][sign]++
 		} else {
@@ -68,13 +69,13 @@ func (c *Counts) Clause(literals []int32) {
 	}
 	if c.Used, c.Open, c.openNegative = used, len(literals), negatives; len(literals) > 0 {
 		first, latest := literals[0], literals[len(literals)-1]
-		c.first, c.latest = max(first, -first), max(latest, -latest)
+		c.first, c.latest = first.Variable(), latest.Variable()
 	}
 	c.EndClause()
 }
 
 // countFirst counts a variable that has no place in occurrences yet.
-func (c *Counts) countFirst(variable int32, sign int) {
+func (c *Counts) countFirst(variable cnf.Dense, sign int) {
 	if variable >= sampledVariables {
 		c.unsampled.Add(variable)
 		return
@@ -87,10 +88,10 @@ func (c *Counts) countFirst(variable int32, sign int) {
 }
 
 // EachVariable visits, in order, those that some clause has.
-func (c *Counts) EachVariable(visit func(variable int32)) {
+func (c *Counts) EachVariable(visit func(variable cnf.Dense)) {
 	for variable, count := range c.occurrences {
 		if count != [2]uint32{} {
-			visit(int32(variable))
+			visit(cnf.Dense(variable))
 		}
 	}
 	c.unsampled.Each(visit)

@@ -11,9 +11,9 @@ import "satfolio/internal/formula/cnf"
 func inAtMostOne(c *cnf.Clauses) (clauses int) {
 	eachEdge := func(visit func(a, b int32)) {
 		for i := range c.Len() {
-			if clause := c.At(i); len(clause) == 2 && variable(clause[0]) != variable(clause[1]) {
-				visit(place(clause[0]), place(clause[1]))
-				visit(place(clause[1]), place(clause[0]))
+			if clause := c.At(i); len(clause) == 2 && clause[0].Variable() != clause[1].Variable() {
+				visit(clause[0].Index(), clause[1].Index())
+				visit(clause[1].Index(), clause[0].Index())
 			}
 		}
 	}

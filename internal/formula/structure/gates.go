@@ -12,11 +12,11 @@ import (
 
 // Gate says that in every model a literal equals a function of others.
 type Gate struct {
-	Output int32
+	Output cnf.Dense
 	// Choice is true for "if the first input then the second, else the third", which
 	// covers the XOR of two. Otherwise the function is the AND of the inputs.
 	Choice bool
-	Inputs []int32
+	Inputs []cnf.Dense
 }
 
 // mostBranches bounds the pairs that one condition and output can give.
@@ -44,7 +44,7 @@ type gateFinder struct {
 	visit   func(Gate)
 }
 
-func (g *gateFinder) slot(literals ...int32) *int32 {
+func (g *gateFinder) slot(literals ...cnf.Dense) *int32 {
 	var hash uint64
 	for _, literal := range literals {
 		hash += mix(uint64(literal))
@@ -55,7 +55,7 @@ func (g *gateFinder) slot(literals ...int32) *int32 {
 	})
 }
 
-func within(some, all []int32) bool {
+func within(some, all []cnf.Dense) bool {
 	for _, literal := range some {
 		if !slices.Contains(all, literal) {
 			return false
@@ -69,15 +69,16 @@ func (g *gateFinder) findANDs() {
 	binaries := make([]int32, 2*g.clauses.Variables+2)
 	for i := range g.clauses.Len() {
 		if clause := g.clauses.At(i); len(clause) == 2 {
-			binaries[place(clause[0])]++
-			binaries[place(clause[1])]++
+			binaries[clause[0].Index()]++
+			binaries[clause[1].Index()]++
 		}
 	}
-	var inputs, used []int32
+	var inputs []cnf.Dense
+	var used []int32
 	for i := range g.clauses.Len() {
 		clause := g.clauses.At(i)
 		for k, output := range clause {
-			if len(clause) < 3 || int(binaries[place(-output)]) < len(clause)-1 {
+			if len(clause) < 3 || int(binaries[(-output).Index()]) < len(clause)-1 {
 				continue
 			}
 			inputs, used = inputs[:0], append(used[:0], int32(i+1))
@@ -107,7 +108,7 @@ func (g *gateFinder) found(gate Gate, entries ...int32) {
 
 // branch is two clauses by which, under a condition, a variable equals a literal.
 type branch struct {
-	output, condition, value int32
+	output, condition, value cnf.Dense
 	entries                  [2]int32
 }
 
@@ -121,27 +122,27 @@ func (g *gateFinder) findChoices() {
 		}
 		for k, unless := range clause {
 			a, b := clause[(k+1)%3], clause[(k+2)%3]
-			if variable(a) > variable(b) {
+			if a.Variable() > b.Variable() {
 				a, b = b, a
 			}
-			if a < 0 || a == variable(b) { // the twin clause has a > 0
+			if a < 0 || a == b.Variable() { // the twin clause has a > 0
 				continue
 			}
 			if twin := *g.slot(unless, -a, -b); twin != 0 && *g.slot(clause...) == int32(i+1) {
 				entries := [2]int32{int32(i + 1), twin}
-				branches = append(branches, branch{a, -unless, -b, entries}, branch{variable(b), -unless, -a * (b / variable(b)), entries})
+				branches = append(branches, branch{a, -unless, -b, entries}, branch{b.Variable(), -unless, -a * (b / b.Variable()), entries})
 			}
 		}
 	}
 	table, earlier := newSlots(len(branches)), make([]int32, len(branches))
 	for i, b := range branches {
-		slot := table.find(mix(uint64(b.output)<<32|uint64(variable(b.condition))), func(entry int32) bool {
-			return branches[entry-1].output == b.output && variable(branches[entry-1].condition) == variable(b.condition)
+		slot := table.find(mix(uint64(b.output)<<32|uint64(b.condition.Variable())), func(entry int32) bool {
+			return branches[entry-1].output == b.output && branches[entry-1].condition.Variable() == b.condition.Variable()
 		})
 		earlier[i], *slot = *slot, int32(i+1)
 	}
 	var group []branch
-	inputs := make([]int32, 3)
+	inputs := make([]cnf.Dense, 3)
 	for _, entry := range table {
 		for group = group[:0]; entry != 0; entry = earlier[entry-1] {
 			group = append(group, branches[entry-1])

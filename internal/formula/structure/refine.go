@@ -17,11 +17,11 @@ func unsplit(c *cnf.Clauses) (alike, used int) {
 		for i := range c.Len() {
 			clause, sum := c.At(i), uint64(0)
 			for _, literal := range clause {
-				sum += colours[place(literal)] + 1
+				sum += colours[literal.Index()] + 1
 			}
 			sum = mix(sum)
 			for _, literal := range clause {
-				around[place(literal)] += sum
+				around[literal.Index()] += sum
 			}
 		}
 		clear(table)

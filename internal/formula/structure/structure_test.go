@@ -85,12 +85,12 @@ func TestGatesHoldInEveryModel(t *testing.T) {
 		f.Clauses = append(f.Clauses[seed%3:], generate.Random(seed, 3, 7, 5).Clauses...)
 		Gates(testkit.Clauses(f), func(g Gate) {
 			for bits := range 1 << f.Variables {
-				isFalse := func(l int32) bool { return (bits>>(variable(l)-1)&1 == 1) != (l > 0) }
+				isFalse := func(l cnf.Dense) bool { return (bits>>(l.Variable()-1)&1 == 1) != (l > 0) }
 				want := slices.ContainsFunc(g.Inputs, isFalse)
 				if g.Choice {
 					want = isFalse(g.Inputs[1]) && !isFalse(g.Inputs[0]) || isFalse(g.Inputs[2]) && isFalse(g.Inputs[0])
 				}
-				if isFalse(g.Output) != want && f.SatisfiedBy(func(v int) bool { return !isFalse(int32(v)) }) {
+				if isFalse(g.Output) != want && f.SatisfiedBy(func(v int) bool { return !isFalse(cnf.Dense(v)) }) {
 					t.Fatalf("%v does not have the gate %v", f, g)
 				}
 			}

@@ -22,8 +22,3 @@ func mix(x uint64) uint64 {
 	high, low = bits.Mul64(high^low, 0xd6e8feb86659fd93)
 	return high ^ low
 }
-
-func variable(literal int32) int32 { return max(literal, -literal) }
-
-// place numbers literals from 2 on, each beside its negation.
-func place(literal int32) int32 { return 2*variable(literal) - literal>>31 }

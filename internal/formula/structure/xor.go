@@ -16,20 +16,20 @@ const longestXOR = 7
 
 // XOR says that an odd, or an even, number of its variables is true.
 type XOR struct {
-	variables [longestXOR]int32
+	variables [longestXOR]cnf.Dense
 	length    uint8
 	Odd       bool
 }
 
 // Variables returns them in rising order.
-func (x *XOR) Variables() []int32 { return x.variables[:x.length] }
+func (x *XOR) Variables() []cnf.Dense { return x.variables[:x.length] }
 
 // XORs returns those of shortest (1 or more) to 7 variables, and marks the clauses
 // that they stand for.
 func XORs(c *cnf.Clauses, shortest int) (found []XOR, member []bool) {
 	// Most clauses have too few others over their variables, which a count shows cheaply.
 	counts, fitting := make([]uint8, 2<<bits.Len(uint(c.Len()))), 0
-	counter := func(clause []int32) *uint8 { return &counts[hashVariables(clause)>>32&uint64(len(counts)-1)] }
+	counter := func(clause []cnf.Dense) *uint8 { return &counts[hashVariables(clause)>>32&uint64(len(counts)-1)] }
 	for i := range c.Len() {
 		if clause := c.At(i); len(clause) >= shortest && len(clause) <= longestXOR {
 			n := counter(clause)
@@ -71,19 +71,19 @@ func XORs(c *cnf.Clauses, shortest int) (found []XOR, member []bool) {
 	return found, member
 }
 
-func hashVariables(clause []int32) (hash uint64) {
+func hashVariables(clause []cnf.Dense) (hash uint64) {
 	for _, literal := range clause {
-		hash += mix(uint64(variable(literal)))
+		hash += mix(uint64(literal.Variable()))
 	}
 	return hash
 }
 
 // partOf returns the XOR that has this clause, unless a variable repeats.
-func partOf(clause []int32) (x XOR, signs uint, ok bool) {
+func partOf(clause []cnf.Dense) (x XOR, signs uint, ok bool) {
 	x.length = uint8(len(clause))
 	sorted := x.Variables()
 	for i, literal := range clause {
-		sorted[i] = place(literal)
+		sorted[i] = cnf.Dense(literal.Index())
 	}
 	slices.Sort(sorted)
 	for i, p := range sorted {

@@ -1,6 +1,9 @@
 package circuit
 
-import "satfolio/internal/steps"
+import (
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/steps"
+)
 
 // Once the inputs have values, each definition has a clause that forces its variable. So if
 // no values give a model, unit propagation refutes each of them, and a lemma for each makes a
@@ -18,12 +21,12 @@ func (s *simulation) hasFewCases() bool {
 
 // ruleOutCases adds a clause that names the inputs which are true. Those that were passed
 // over are false by the lemmas before it, and the rest by those that it adds first.
-func ruleOutCases(lemmas *steps.Lemmas, clause, rest []int32) {
+func ruleOutCases(lemmas *steps.Lemmas, clause []cnf.Dense, rest []int32) {
 	for i, input := range rest {
-		ruleOutCases(lemmas, append(clause, -input), rest[i+1:])
+		ruleOutCases(lemmas, append(clause, -cnf.Dense(input)), rest[i+1:])
 	}
 	lemmas.Add(clause...)
 	for _, input := range rest {
-		lemmas.AddDeletion(append(clause, -input)...)
+		lemmas.AddDeletion(append(clause, -cnf.Dense(input))...)
 	}
 }

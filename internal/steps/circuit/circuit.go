@@ -62,17 +62,15 @@ func (c *closure) sweepsEnough() bool {
 	return c.refuted || c.sweep(1+open/6) || c.refuted
 }
 
-func toDIMACS(l literal) int32 { return l >> 1 * (1 - 2*(l&1)) }
-
 // ruleOut notes the lemma that these literals are not all true.
 func (c *closure) ruleOut(literals ...literal) {
 	if c.lemmas == nil || slices.Contains(literals, falsehood) {
 		return
 	}
-	var clause []int32
+	var clause []cnf.Dense
 	for _, l := range literals {
 		if l != truth {
-			clause = append(clause, -toDIMACS(l))
+			clause = append(clause, -cnf.AtIndex(l))
 		}
 	}
 	c.lemmas.Add(slices.Compact(clause)...)
@@ -84,8 +82,8 @@ func (c *closure) fixed(model []bool) cnf.Clauses {
 	if model == nil {
 		result.Add()
 	}
-	for v := int32(1); int(v) < len(model); v++ {
-		if same := c.find(2 * v); model[same>>1] == (same&1 == 0) {
+	for v := cnf.Dense(1); int(v) < len(model); v++ {
+		if same := c.find(v.Index()); model[same>>1] == (same&1 == 0) {
 			result.Add(v)
 		} else {
 			result.Add(-v)
@@ -100,26 +98,26 @@ func (c *closure) merged() cnf.Clauses {
 		return c.fixed(nil)
 	}
 	result := cnf.Clauses{Variables: len(c.equals) - 1}
-	var literals []int32
+	var literals []cnf.Dense
 	for i := range c.clauses {
 		literals = literals[:0]
 		for _, l := range c.live(int32(i)) {
-			literals = append(literals, -toDIMACS(l))
+			literals = append(literals, -cnf.AtIndex(l))
 		}
 		if len(literals) > 0 {
 			result.Add(literals...)
 		}
 	}
-	for v := int32(1); int(v) <= result.Variables; v++ {
-		switch same := c.find(2 * v); same {
-		case 2 * v:
+	for v := cnf.Dense(1); int(v) <= result.Variables; v++ {
+		switch same := c.find(v.Index()); same {
+		case v.Index():
 		case truth:
 			result.Add(v)
 		case falsehood:
 			result.Add(-v)
 		default:
-			result.Add(-v, toDIMACS(same))
-			result.Add(v, -toDIMACS(same))
+			result.Add(-v, cnf.AtIndex(same))
+			result.Add(v, -cnf.AtIndex(same))
 		}
 	}
 	return result

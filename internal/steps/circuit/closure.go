@@ -13,7 +13,7 @@ import (
 	"satfolio/internal/steps"
 )
 
-// literal is twice its variable, plus one if negated. Variable 0 is the constant.
+// literal is the Index of a cnf.Dense. Variable 0 is the constant.
 type literal = int32
 
 const (
@@ -64,8 +64,8 @@ func newClosure(f *cnf.Clauses, lemmas *steps.Lemmas) *closure {
 	for i := range c.clauses {
 		start := len(c.negated)
 		for _, l := range f.At(i) {
-			v := max(l, -l)
-			c.negated, c.uses = append(c.negated, 2*v+1+l>>31), append(c.uses, use{int32(i), c.first[v]})
+			v := l.Variable()
+			c.negated, c.uses = append(c.negated, l.Index()^1), append(c.uses, use{int32(i), c.first[v]})
 			c.first[v] = int32(len(c.uses))
 			c.used[v]++
 		}

@@ -29,7 +29,7 @@ func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 	for i, member := range inXOR {
 		if !member {
 			for _, literal := range f.At(i) {
-				constrained[max(literal, -literal)] = true
+				constrained[literal.Variable()] = true
 			}
 		}
 	}
@@ -51,14 +51,14 @@ func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 			f.Add()
 			return true, proved
 		}
-		if !slices.ContainsFunc(m.variables, func(v int32) bool { return constrained[v] }) {
+		if !slices.ContainsFunc(m.variables, func(v cnf.Dense) bool { return constrained[v] }) {
 			for column, literal := range m.solution() {
 				solved[m.variables[column]] = true
 				result.Add(literal)
 			}
 		}
 	}
-	settled := func(i int) bool { return inXOR[i] && solved[max(f.At(i)[0], -f.At(i)[0])] }
+	settled := func(i int) bool { return inXOR[i] && solved[f.At(i)[0].Variable()] }
 	left := 0
 	for i := range f.Len() {
 		if !settled(i) {
@@ -80,8 +80,8 @@ func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 // systems splits XORs into groups that share no variable, the smallest first. Groups of
 // units and equivalences alone are left out, since any solver decides them at once.
 func systems(xors []structure.XOR, variables int) (groups [][]structure.XOR) {
-	parent := make([]int32, variables+1)
-	root := func(v int32) int32 {
+	parent := make([]cnf.Dense, variables+1)
+	root := func(v cnf.Dense) cnf.Dense {
 		for parent[v] != 0 {
 			if above := parent[parent[v]]; above != 0 {
 				parent[v] = above

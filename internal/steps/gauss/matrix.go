@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/structure"
 )
 
@@ -20,9 +21,9 @@ const (
 
 // matrix has a row for each XOR, a column for each variable, and then one for the sum.
 type matrix struct {
-	work      int     // what is left, over all systems
-	variables []int32 // by column
-	columnOf  []int32 // by variable, counting from 1; systems share none
+	work      int         // what is left, over all systems
+	variables []cnf.Dense // by column
+	columnOf  []int32     // by variable, counting from 1; systems share none
 	words     []uint64
 	width     int
 	rows      int
@@ -103,8 +104,8 @@ func (m *matrix) contradicts() bool { return slices.Contains(m.pivots, len(m.var
 
 // solution returns a true literal for each column. A row's first variable depends only
 // on later ones, so it goes from the last back, leaving free variables false.
-func (m *matrix) solution() []int32 {
-	values, literals := make([]uint64, m.width), make([]int32, len(m.variables))
+func (m *matrix) solution() []cnf.Dense {
+	values, literals := make([]uint64, m.width), make([]cnf.Dense, len(m.variables))
 	set(values, len(m.variables))
 	rowOf := make([]int, len(m.variables)) // counting from 1
 	for r, column := range m.pivots {

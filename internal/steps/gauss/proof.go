@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/structure"
 	"satfolio/internal/steps"
 )
@@ -28,12 +29,12 @@ func culprits(system []structure.XOR, variables int, work int) (found []structur
 }
 
 // link has the variable that stands for the sum of a chain up to its summand.
-type link struct{ summand, sum int32 }
+type link struct{ summand, sum cnf.Dense }
 
 type prover struct {
 	lemmas *steps.Lemmas
 	// zero is a false variable: the sum of nothing.
-	zero int32
+	zero cnf.Dense
 }
 
 func refute(xors []structure.XOR, lemmas *steps.Lemmas) {
@@ -55,7 +56,7 @@ func (p prover) sum(xors []structure.XOR) (chain []link) {
 	if !xors[0].Odd {
 		last = -last
 	}
-	p.byCases([]int32{last}, variables[1:])
+	p.byCases([]cnf.Dense{last}, variables[1:])
 	return chain
 }
 
@@ -65,7 +66,7 @@ func (p prover) add(left, right []link) (chain []link) {
 	for len(left)+len(right) > 0 {
 		inLeft := len(right) == 0 || len(left) > 0 && left[0].summand <= right[0].summand
 		inRight := len(left) == 0 || len(right) > 0 && right[0].summand <= left[0].summand
-		var summand int32
+		var summand cnf.Dense
 		if inLeft {
 			summand, a, left = left[0].summand, left[0].sum, left[1:]
 		}
@@ -76,32 +77,32 @@ func (p prover) add(left, right []link) (chain []link) {
 			c = p.define(c, summand)
 			chain = append(chain, link{summand, c})
 		}
-		p.sumsToZero([3]int32{a, b, c}, summand)
+		p.sumsToZero([3]cnf.Dense{a, b, c}, summand)
 	}
 	return chain
 }
 
 // define returns a new variable for the sum of two. Its clauses are RAT on it.
-func (p prover) define(a, b int32) int32 {
+func (p prover) define(a, b cnf.Dense) cnf.Dense {
 	sum := p.lemmas.NewVariable()
-	p.sumsToZero([3]int32{sum, a, b})
+	p.sumsToZero([3]cnf.Dense{sum, a, b})
 	return sum
 }
 
-func (p prover) sumsToZero(variables [3]int32, cases ...int32) {
+func (p prover) sumsToZero(variables [3]cnf.Dense, cases ...cnf.Dense) {
 	for signs := range uint(8) {
-		var clause []int32
+		var clause []cnf.Dense
 		for i, v := range variables {
-			clause = append(clause, v*(1-2*int32(signs>>i&1)))
+			clause = append(clause, v*(1-2*cnf.Dense(signs>>i&1)))
 		}
 		if bits.OnesCount(signs)%2 == 1 && !slices.Contains(clause, -p.zero) {
-			p.byCases(slices.DeleteFunc(clause, func(literal int32) bool { return literal == p.zero }), cases)
+			p.byCases(slices.DeleteFunc(clause, func(literal cnf.Dense) bool { return literal == p.zero }), cases)
 		}
 	}
 }
 
 // byCases adds a clause that propagation shows once these variables have values.
-func (p prover) byCases(clause, cases []int32) {
+func (p prover) byCases(clause, cases []cnf.Dense) {
 	if len(cases) > 0 {
 		p.byCases(append(clause, cases[0]), cases[1:])
 	}

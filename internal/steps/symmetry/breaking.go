@@ -72,8 +72,8 @@ func (b *breaker) leadOrbit(first int32, reached orbits, most int) {
 
 // leadImage says that the assignment is no worse than its image under a generator.
 func (b *breaker) leadImage(g []clauseset.Move) {
-	var equal int32 // true if all so far equal their images; 0 before the first
-	add := func(x, y int32) {
+	var equal cnf.Dense // true if all so far equal their images; 0 before the first
+	add := func(x, y cnf.Dense) {
 		if equal == 0 {
 			b.f.Add(x, y)
 		} else {

@@ -24,7 +24,7 @@ func TestBreakingKeepsTheGreatestOfEachOrbit(t *testing.T) {
 			var g permutation
 			for v, image := range p {
 				if image != v {
-					g = append(g, clauseset.Move{From: clauseset.FromDIMACS(int32(v)), To: clauseset.FromDIMACS(int32(image))})
+					g = append(g, clauseset.Move{From: clauseset.FromDIMACS(cnf.Dense(v)), To: clauseset.FromDIMACS(cnf.Dense(image))})
 				}
 			}
 			if g != nil {

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"slices"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/steps"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
@@ -200,6 +201,6 @@ func (x *fixer) prove(routes map[int32]*route, literal int32, others []int32) {
 	for _, other := range others {
 		moves := x.narrowed(leadTo(other))
 		x.values.work += 8 * len(moves)
-		x.lemmas.AddWitnessed(moves.witness(), slices.Compact([]int32{clauseset.ToDIMACS(literal), -clauseset.ToDIMACS(other)})...)
+		x.lemmas.AddWitnessed(moves.witness(), slices.Compact([]cnf.Dense{clauseset.ToDIMACS(literal), -clauseset.ToDIMACS(other)})...)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/steps"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
@@ -63,7 +64,7 @@ func (p permutation) isSwap() bool {
 
 func (p permutation) witness() (w steps.Witness) {
 	for _, m := range p {
-		w.Pairs = append(w.Pairs, [2]int32{clauseset.ToDIMACS(m.From), clauseset.ToDIMACS(m.To)})
+		w.Pairs = append(w.Pairs, [2]cnf.Dense{clauseset.ToDIMACS(m.From), clauseset.ToDIMACS(m.To)})
 	}
 	return w
 }

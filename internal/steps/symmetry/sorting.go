@@ -22,7 +22,7 @@ type swap struct {
 	literals []int32 // what it moves, in the order
 	// It has exchanged so many pairs of sorted literals. The variable, if any, is true where all those are equal.
 	pairs int
-	equal int32
+	equal cnf.Dense
 
 	width   int // of the longest path that it is on
 	onPath  bool
@@ -32,7 +32,7 @@ type swap struct {
 // matrix has a swap between each two neighbouring columns, which leaves the other columns alone.
 type matrix struct {
 	swaps   []*swap
-	columns [][]int32 // as in DIMACS
+	columns [][]cnf.Dense
 }
 
 type sorter struct {
@@ -96,7 +96,7 @@ func (s *sorter) next() (best []*swap, wide int) {
 // take makes a matrix of the rows along which a path leads, and gives up the other swaps that move them.
 // It stops at a row that costs a wide path a swap.
 func (s *sorter) take(path []*swap, wide int) matrix {
-	m, room := matrix{path, make([][]int32, len(path)+1)}, compared
+	m, room := matrix{path, make([][]cnf.Dense, len(path)+1)}, compared
 	for _, w := range path {
 		w.onPath, room = true, min(room, compared-w.pairs)
 	}

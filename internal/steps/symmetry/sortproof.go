@@ -13,7 +13,7 @@ import (
 
 // comparison has a variable for each row, which says that one column must be no less
 // than the other from there on, and one more for beyond the last.
-type comparison []int32
+type comparison []cnf.Dense
 
 func newComparison(f *cnf.Clauses, rows int) (c comparison) {
 	for range rows + 1 {
@@ -30,16 +30,16 @@ func (c comparison) negated() (negations comparison) {
 }
 
 // addRow gives the clauses of a row. From the last row up, each is blocked on its first literal.
-func (c comparison) addRow(add func(...int32), row int, greater, less []int32, unless ...int32) {
+func (c comparison) addRow(add func(...cnf.Dense), row int, greater, less []cnf.Dense, unless ...cnf.Dense) {
 	a, b, next := greater[row], less[row], c[row+1]
-	for _, clause := range [][]int32{{-c[row], a, -b}, {-c[row], a, next}, {-c[row], -b, next}} {
+	for _, clause := range [][]cnf.Dense{{-c[row], a, -b}, {-c[row], a, next}, {-c[row], -b, next}} {
 		add(append(clause, unless...)...)
 	}
 }
 
 // sort adds the clauses that put the columns in order, and their proof.
 func (m matrix) sort(f *cnf.Clauses, lemmas *steps.Lemmas) {
-	add := func(clause ...int32) {
+	add := func(clause ...cnf.Dense) {
 		f.Add(clause...)
 		lemmas.Add(clause...)
 	}
@@ -69,7 +69,7 @@ func (m matrix) sort(f *cnf.Clauses, lemmas *steps.Lemmas) {
 }
 
 // differing lists literals of which one is true if one of the swaps would disturb an earlier matrix.
-func differing(swaps []*swap) (literals []int32) {
+func differing(swaps []*swap) (literals []cnf.Dense) {
 	for _, w := range swaps {
 		if w.equal != 0 {
 			literals = append(literals, -w.equal)
@@ -88,8 +88,8 @@ func (m matrix) insert(neighbours []comparison, lemmas *steps.Lemmas, spare *cnf
 		shift = w.then(shift)
 	}
 	var previous comparison
-	var old, scaffold [][]int32
-	add := func(clause ...int32) {
+	var old, scaffold [][]cnf.Dense
+	add := func(clause ...cnf.Dense) {
 		lemmas.Add(clause...)
 		scaffold = append(scaffold, clause)
 	}
@@ -114,7 +114,7 @@ func (m matrix) insert(neighbours []comparison, lemmas *steps.Lemmas, spare *cnf
 		for later := k + 1; later < last; later++ {
 			neighbours[later].replace(&witness, neighbours[later-1])
 		}
-		lemma := append([]int32{done, c[0]}, differing(m.swaps[k:last])...)
+		lemma := append([]cnf.Dense{done, c[0]}, differing(m.swaps[k:last])...)
 		lemmas.AddWitnessed(witness, lemma...)
 		scaffold = append(scaffold, lemma)
 		remove()
@@ -129,6 +129,6 @@ func (m matrix) insert(neighbours []comparison, lemmas *steps.Lemmas, spare *cnf
 // replace has a witness put another comparison's variables in place of these, but for the first, which is true.
 func (c comparison) replace(witness *steps.Witness, other comparison) {
 	for row := 1; row < len(c); row++ {
-		witness.Pairs = append(witness.Pairs, [2]int32{c[row], other[row]})
+		witness.Pairs = append(witness.Pairs, [2]cnf.Dense{c[row], other[row]})
 	}
 }

@@ -33,7 +33,7 @@ func Check(t testing.TB, prove Prove, f generate.Formula) (proved bool) {
 	clean, err := formula.Open()
 	testkit.Must(t, err)
 	defer clean.Close()
-	if _, err := drat.Check(clean, bytes.NewReader(proof), drat.Options{}); err != nil {
+	if _, err := drat.Check(clean, bytes.NewReader(proof), drat.Options[cnf.Dense]{}); err != nil {
 		t.Fatalf("%.2000s: %v", fmt.Sprint(f), err)
 	}
 	return true

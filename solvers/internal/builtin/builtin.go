@@ -46,5 +46,5 @@ func (p *problem) answer(out io.Writer, result verdict, values []bool) (int, err
 		_, err := io.WriteString(out, "s UNKNOWN\n")
 		return int(result), err
 	}
-	return int(result), answer.Write(out, result == satisfiable, p.model(values), cnf.Numbering{Variables: p.originalVariables})
+	return int(result), answer.Write(out, result == satisfiable, p.model(values), cnf.Same{Variables: p.originalVariables})
 }

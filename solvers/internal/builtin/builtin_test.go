@@ -31,7 +31,7 @@ func cleanCopy(t rapid.TB, formula *cnf.Formula) *os.File {
 	return in
 }
 
-func solve(t rapid.TB, name string, seed uint64, formula *cnf.Formula) (code int, model cnf.Model) {
+func solve(t rapid.TB, name string, seed uint64, formula *cnf.Formula) (code int, model cnf.Model[cnf.Dense]) {
 	in := cleanCopy(t, formula)
 	defer in.Close()
 	var out bytes.Buffer
@@ -61,7 +61,7 @@ func TestParserSolversAndCheckAgreeWithBruteForce(t *testing.T) {
 			t.Fatal(err)
 		}
 		defer formula.Close()
-		guess := cnf.Model(rapid.SliceOfN(rapid.Byte(), 0, 2).Draw(t, "guess"))
+		guess := cnf.Model[cnf.Dense](rapid.SliceOfN(rapid.Byte(), 0, 2).Draw(t, "guess"))
 		if (formula.Check(guess) == nil) != f.SatisfiedBy(guess.Value) {
 			t.Fatal("the model check is wrong")
 		}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
@@ -44,7 +45,7 @@ func TestThousandsOfLearnedUnits(t *testing.T) {
 	f.Clauses = append(f.Clauses, []int{-last, -partner[last]})
 	proof, in := prove(unsatisfiable), cleanCopy(t, testkit.Formula(t, f.DIMACS()))
 	defer in.Close()
-	if _, err := drat.Check(in, bytes.NewReader(proof), drat.Options{}); err != nil || bytes.Count(proof, []byte("\n")) < 2200 {
+	if _, err := drat.Check(in, bytes.NewReader(proof), drat.Options[cnf.Dense]{}); err != nil || bytes.Count(proof, []byte("\n")) < 2200 {
 		t.Errorf("a proof of %d bytes is false, or was found too soon: %v", len(proof), err)
 	}
 }

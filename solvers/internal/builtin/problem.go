@@ -42,9 +42,9 @@ func readProblem(in io.Reader) (*problem, error) {
 	}
 	p := &problem{variables: clean.Variables, originalVariables: clean.Variables}
 	p.clauses = lists[literal]{make([]literal, 0, 3*clean.Clauses), make([]uint32, 1, clean.Clauses+1)}
-	err = clean.Each(func(clause []int32) {
+	err = clean.Each(func(clause []cnf.Dense) {
 		for _, number := range clause {
-			p.clauses.items = append(p.clauses.items, literal(2*max(number, -number)-2)|literal(uint32(number)>>31))
+			p.clauses.items = append(p.clauses.items, literal(number.Index()-2))
 		}
 		p.clauses.end()
 	})
@@ -147,8 +147,8 @@ nextClause:
 }
 
 // model returns the values in the formula's own numbering.
-func (p *problem) model(values []bool) cnf.Model {
-	var model cnf.Model
+func (p *problem) model(values []bool) cnf.Model[cnf.Dense] {
+	var model cnf.Model[cnf.Dense]
 	for v := range p.originalVariables {
 		if p.forced[2*v] {
 			model.Set(v + 1)

@@ -15,13 +15,10 @@ import (
 )
 
 // FromDIMACS numbers a literal from 0.
-func FromDIMACS(literal int32) int32 {
-	sign := literal >> 31
-	return 2*(literal^sign-sign-1) - sign
-}
+func FromDIMACS(literal cnf.Dense) int32 { return literal.Index() - 2 }
 
 // ToDIMACS undoes FromDIMACS.
-func ToDIMACS(literal int32) int32 { return (literal/2 + 1) * (1 - 2*(literal&1)) }
+func ToDIMACS(literal int32) cnf.Dense { return cnf.AtIndex(literal + 2) }
 
 // Set is a set of sorted clauses, without tautologies or repeated literals.
 type Set struct {

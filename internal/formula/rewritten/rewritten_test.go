@@ -1,4 +1,4 @@
-package cnf_test
+package rewritten
 
 import (
 	"testing"
@@ -7,7 +7,7 @@ import (
 	"satfolio/internal/testkit"
 )
 
-func TestChangeIn(t *testing.T) {
+func TestChange(t *testing.T) {
 	original := testkit.Formula(t, []byte("p cnf 9 3\n1 -2 0\n3 4 0\n3 4 0\n"))
 	for text, want := range map[string]float64{
 		"4 3 0\n-2 1 0\n":            0,
@@ -18,18 +18,18 @@ func TestChangeIn(t *testing.T) {
 		"p cnf 0 1\n0\n":             1,
 		"p cnf 70000 2\n4 3 0 3 4 0": 0,
 	} {
-		if got, err := original.ChangeIn(testkit.Formula(t, []byte(text))); got != want || err != nil {
+		if got, err := New(original, testkit.Formula(t, []byte(text))).Change(); got != want || err != nil {
 			t.Errorf("%q: got %g, %v", text, got, err)
 		}
 	}
 }
 
-func TestModelFrom(t *testing.T) {
-	var model cnf.Model
+func TestOriginalModel(t *testing.T) {
+	var model cnf.Model[cnf.Rewritten]
 	model.Set(1)
 	model.Set(3)
-	own := testkit.Formula(t, []byte("1 5 7 0\n")).ModelFrom(testkit.Formula(t, []byte("5 7 70000 0\n")), model)
-	if len(own) != 1 || own[0] != 1<<5 {
-		t.Errorf("got %08b", own)
+	own, err := New(testkit.Formula(t, []byte("1 5 7 0\n")), testkit.Formula(t, []byte("5 7 70000 0\n"))).OriginalModel(model)
+	if len(own) != 1 || own[0] != 1<<5 || err != nil {
+		t.Errorf("got %08b, %v", own, err)
 	}
 }

@@ -1,56 +1,46 @@
-package cnf
-
-// A rewritten formula was made from another one's clean copy, and has kept its variables.
+package rewritten
 
 import (
 	"math/bits"
+
+	"satfolio/internal/formula/cnf"
 )
 
-// ModelFrom takes a model of a rewritten formula back to this one's variables.
-func (f *Formula) ModelFrom(rewritten *Formula, model Model) (own Model) {
-	for variable := 1; variable < 8*len(model); variable++ {
-		if original := rewritten.Numbering.original(variable); model.Value(variable) && original <= f.Variables {
-			own.Set(original)
-		}
-	}
-	return own
-}
-
-// ChangeIn returns the share of this formula's variables that a rewritten one has in
+// Change returns the share of the original's variables that the step has put in
 // new clauses. It is 0 only if there is no new clause, and 1 if the empty clause is new.
-func (f *Formula) ChangeIn(rewritten *Formula) (float64, error) {
-	before, err := f.WithoutRepeats().Reader()
+func (f *Formula) Change() (float64, error) {
+	before, err := f.original.WithoutRepeats().Reader()
 	if err != nil {
 		return 0, err
 	}
-	after, err := rewritten.WithoutRepeats().Reader()
+	after, err := f.Copy.WithoutRepeats().Reader()
 	if err != nil {
 		return 0, err
 	}
-	known := make(hashSet, 2<<bits.Len(uint(f.Clauses)))
+	known := make(hashSet, 2<<bits.Len(uint(f.original.Clauses)))
 	const used, touched = 1, 2
 	marks := make([]byte, before.Variables+1)
-	err = before.Each(func(clause []int32) {
+	err = before.Each(func(clause []cnf.Dense) {
 		hash := hashOf(clause)
 		*known.slot(hash) = hash
 		for _, literal := range clause {
-			marks[max(literal, -literal)] = used
+			marks[literal.Variable()] = used
 		}
 	})
 	if err != nil {
 		return 0, err
 	}
 	isChanged, isRefuted := false, false
-	err = after.Each(func(clause []int32) {
+	err = after.Each(func(clause []cnf.Dense) {
 		for i, literal := range clause {
-			clause[i] = int32(rewritten.Numbering.Original(int(literal)))
+			clause[i] = f.back.Original(cnf.Rewritten(literal))
 		}
 		if *known.slot(hashOf(clause)) != 0 {
 			return
 		}
 		isChanged, isRefuted = true, isRefuted || len(clause) == 0
 		for _, literal := range clause {
-			if variable := int(max(literal, -literal)); variable < len(marks) && marks[variable] == used {
+			if variable := int(literal.Variable()); variable < len(marks) && marks[variable] == used {
 				marks[variable] = touched
 			}
 		}
@@ -69,7 +59,7 @@ func (f *Formula) ChangeIn(rewritten *Formula) (float64, error) {
 }
 
 // hashOf does not depend on the order of the literals, and is never 0.
-func hashOf(clause []int32) (sum uint64) {
+func hashOf(clause []cnf.Dense) (sum uint64) {
 	for _, literal := range clause {
 		x := uint64(literal) * 0x9e3779b97f4a7c15
 		x = (x ^ x>>32) * 0xd6e8feb86659fd93

@@ -6,22 +6,22 @@ import (
 	"satfolio/internal/formula/cnf"
 )
 
-// numbering gives each variable of a proof a small number, so that a high one costs no memory.
-type numbering struct {
+// renaming gives each variable of a proof a small number, so that a high one costs no memory.
+type renaming struct {
 	// Up to direct, the proof's numbers are the formula's own. The others are looked up.
 	direct int32
 	inner  map[int32]int32
 	outer  []int32 // of the variables above direct
 }
 
-func newChecker(variables int, options Options) *checker {
+func newChecker[L cnf.Literal](variables int, options Options[L]) *checker {
 	c := emptyChecker(1+variables, cmp.Or(options.Progress, new(Progress)))
 	c.inner = map[int32]int32{}
 	if !options.Numbering.IsSparse() {
 		c.direct = int32(variables)
 	}
 	for variable := int(c.direct) + 1; variable <= variables; variable++ {
-		c.introduce(int32(options.Numbering.Original(variable)))
+		c.introduce(int32(options.Numbering.Original(cnf.Dense(variable))))
 	}
 	return c
 }
@@ -44,13 +44,13 @@ func (c *checker) grow(by int) {
 	}
 }
 
-func (n *numbering) introduce(variable int32) int32 {
+func (n *renaming) introduce(variable int32) int32 {
 	n.outer = append(n.outer, variable)
 	n.inner[variable] = n.direct + int32(len(n.outer))
 	return n.inner[variable]
 }
 
-func litOf(number int32) lit {
+func litOf[N ~int32](number N) lit {
 	if number < 0 {
 		return lit(-number)<<1 | 1
 	}
@@ -58,7 +58,7 @@ func litOf(number int32) lit {
 }
 
 // translate returns a step's literals in a buffer that is reused.
-func (c *checker) translate(numbers []int32) []lit {
+func translate[L cnf.Literal](c *checker, numbers []L) []lit {
 	c.buffer = c.buffer[:0]
 	for _, number := range numbers {
 		l := litOf(number)
@@ -76,7 +76,7 @@ func (c *checker) translate(numbers []int32) []lit {
 }
 
 // number is a literal as the proof has it.
-func (n *numbering) number(l lit) int32 {
+func (n *renaming) number(l lit) int32 {
 	variable := int32(l.variable())
 	if variable > n.direct {
 		variable = n.outer[variable-n.direct-1]
@@ -85,7 +85,7 @@ func (n *numbering) number(l lit) int32 {
 }
 
 // quote spells a clause for a message.
-func (n *numbering) quote(literals []lit) string {
+func (n *renaming) quote(literals []lit) string {
 	var numbers []int32
 	for _, l := range literals {
 		numbers = append(numbers, n.number(l))
