@@ -60,7 +60,6 @@ func (f *Forecast) imagine() {
 // levelOf is a past job's difficulty. One that only a specialist finished is taken to lie somewhat
 // past its runs. The standings might put it far past the limit, and then no slice would be short enough for the trick.
 func (f *Forecast) levelOf(r row) normal {
-	level := f.local.levelOf(r.runs, nil)
 	if r.solved && !r.isFinished() {
 		longest := math.Inf(-1)
 		for _, o := range r.outcomes {
@@ -72,6 +71,7 @@ func (f *Forecast) levelOf(r row) normal {
 			return normal{mean: longest + trick}
 		}
 	}
+	level := f.local.levelOf(r.runs, nil)
 	if !r.solved {
 		level.mean -= f.Stuck * f.Stuck * max(0, level.mean-(r.limit-hope))
 	}
