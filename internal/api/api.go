@@ -7,7 +7,9 @@ package api
 import (
 	_ "embed"
 	"encoding/json"
+	"net"
 	"slices"
+	"strings"
 	"time"
 
 	"satfolio/internal/results"
@@ -73,4 +75,12 @@ func (j Job) Open() bool { return j.Status == Queued || j.Status == Running }
 // Refusal is the body of every reply whose status is 400 or more.
 type Refusal struct {
 	Error string `json:"error"`
+}
+
+// IsLoopback reports whether a host, with or without a port, names this machine.
+func IsLoopback(host string) bool {
+	if name, _, err := net.SplitHostPort(host); err == nil {
+		host = name
+	}
+	return strings.EqualFold(host, "localhost") || net.ParseIP(strings.Trim(host, "[]")).IsLoopback()
 }

@@ -83,7 +83,7 @@ func (c *Client) useURL(settings *configs.Settings) (err error) {
 	} else if strings.ContainsFunc(c.token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return errors.New(tokenVariable + " must be one word of ASCII letters, digits and signs")
 	}
-	if host := address.Hostname(); c.token != "" && address.Scheme == "http" && host != "localhost" && !net.ParseIP(host).IsLoopback() {
+	if c.token != "" && address.Scheme == "http" && !api.IsLoopback(address.Host) {
 		c.log.Warn("token_unprotected").Msgf("the token goes to %s unencrypted; use https", address.Host)
 	}
 	return c.trust(settings.ServerCA)

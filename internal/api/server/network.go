@@ -104,11 +104,7 @@ func (s *Server) checkToken(r *http.Request) error {
 
 // checkSite refuses what a browser sends for another site's page. Such a site can also point its own name at 127.0.0.1.
 func checkSite(r *http.Request, loopback bool) error {
-	host := r.Host
-	if name, _, err := net.SplitHostPort(host); err == nil {
-		host = name
-	}
-	if loopback && !strings.EqualFold(host, "localhost") && !net.ParseIP(strings.Trim(host, "[]")).IsLoopback() {
+	if loopback && !api.IsLoopback(r.Host) {
 		return Refuse(http.StatusForbidden, "this daemon answers only to localhost")
 	}
 	asChange := *r

@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"strings"
 	"time"
@@ -123,7 +122,7 @@ func Handler(source overview.Source, loopback bool) http.Handler {
 	})
 	mux.Handle("GET /metrics", metrics(source))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if loopback && !isLoopback(r.Host) {
+		if loopback && !api.IsLoopback(r.Host) {
 			http.Error(w, "this page answers only to localhost", http.StatusForbidden)
 			return
 		}
@@ -131,11 +130,4 @@ func Handler(source overview.Source, loopback bool) http.Handler {
 		w.Header().Set("Cache-Control", "no-store")
 		mux.ServeHTTP(w, r)
 	})
-}
-
-func isLoopback(host string) bool {
-	if name, _, err := net.SplitHostPort(host); err == nil {
-		host = name
-	}
-	return strings.EqualFold(host, "localhost") || net.ParseIP(strings.Trim(host, "[]")).IsLoopback()
 }
