@@ -1,12 +1,9 @@
 package daemon
 
 import (
-	"strings"
-
 	"satfolio/configs"
 	"satfolio/internal/api"
 	"satfolio/internal/scheduler"
-	"satfolio/learner"
 )
 
 // ownTerms are what a submission or a retry has asked for. Where they are nil, the job's folder decides.
@@ -29,7 +26,7 @@ func (d *daemon) ownTermsOf(name string) (own ownTerms) {
 		}
 		own.terms.Timeout, own.terms.Deadline = then.RetryLimit, 0
 	}
-	if own.terms != nil && own.terms.Timeout == api.NoLimit && needsLimit(settings) {
+	if own.terms != nil && own.terms.Timeout == api.NoLimit && scheduler.NeedsLimit(settings) {
 		own.terms.Timeout = settings.Timeout
 	}
 	return own
@@ -41,9 +38,4 @@ func submittedTerms(general *configs.Settings, asked map[string]string) ownTerms
 		settings = general
 	}
 	return ownTerms{new(settings.Terms), new(scheduler.Checks(settings.ChecksFor(""))), settings.Relaxed, err}
-}
-
-// needsLimit is true where slices are parts of the limit, or solvers are run up to it to learn.
-func needsLimit(settings *configs.Settings) bool {
-	return strings.HasPrefix(settings.Policy, "og") || settings.Feedback != string(learner.Partial)
 }

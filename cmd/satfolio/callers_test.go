@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"satfolio/configs"
+	"satfolio/internal/api"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
@@ -106,7 +107,7 @@ func TestOnlyAChosenTimeoutBindsAStandIn(t *testing.T) {
 		want       time.Duration
 	}{
 		{solveCall{}, "", "--seed=1", 300 * time.Second},
-		{solveCall{unlimited: true}, "", "--seed=1", noLimit},
+		{solveCall{unlimited: true}, "", "--seed=1", api.NoLimit},
 		{solveCall{unlimited: true}, "timeout = 300", "--seed=1", 300 * time.Second},
 		{solveCall{unlimited: true}, "", "--timeout=5s", 5 * time.Second},
 		{solveCall{unlimited: true}, "", "--policy=og", 300 * time.Second},

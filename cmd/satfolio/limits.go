@@ -14,15 +14,12 @@ import (
 	"golang.org/x/sys/unix"
 
 	"satfolio/configs"
-	"satfolio/learner"
+	"satfolio/internal/api"
+	"satfolio/internal/scheduler"
 )
 
-const (
-	// noLimit is the most that --timeout takes.
-	noLimit = 365 * 24 * time.Hour
-	// windingUp is the time allowed for ending the runs and saying so.
-	windingUp = 100 * time.Millisecond
-)
+// windingUp is the time allowed for ending the runs and saying so.
+const windingUp = 100 * time.Millisecond
 
 // timeUp is the cause of a context that a limit ended.
 type timeUp string
@@ -38,12 +35,13 @@ func (c *solveCall) limit(ctx context.Context, flags *pflag.FlagSet, settings *c
 		return nil, nil, fmt.Errorf("--time is %v: expected a number of seconds", c.seconds)
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
-	wall := time.Duration(min(c.seconds, noLimit.Seconds()) * float64(time.Second))
-	if (c.unlimited || wall > 0) && !timeoutIsSet(flags, settings.File) && !needsLimit(settings) {
-		settings.Timeout = noLimit
+	wall := time.Duration(min(c.seconds, api.NoLimit.Seconds()) * float64(time.Second))
+	needsLimit := settings.Server == "" && scheduler.NeedsLimit(settings) // a server sees to that itself
+	if (c.unlimited || wall > 0) && !timeoutIsSet(flags, settings.File) && !needsLimit {
+		settings.Timeout = api.NoLimit
 		if wall > 0 && settings.Server == "" { // a server's cores are not known
 			cores := max(int64(runtime.NumCPU()), settings.Cores)
-			settings.Timeout = time.Duration(min(max(c.seconds, 1)*float64(cores), noLimit.Seconds()) * float64(time.Second))
+			settings.Timeout = time.Duration(min(max(c.seconds, 1)*float64(cores), api.NoLimit.Seconds()) * float64(time.Second))
 		}
 	}
 	if wall > 0 {
@@ -53,7 +51,7 @@ func (c *solveCall) limit(ctx context.Context, flags *pflag.FlagSet, settings *c
 		time.AfterFunc(wall+windingUp, func() { cancel(timeUp(fmt.Sprintf("no answer by the deadline of %v", wall))) })
 	}
 	var inherited unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_CPU, &inherited) == nil && inherited.Cur < uint64(noLimit.Seconds()) {
+	if unix.Getrlimit(unix.RLIMIT_CPU, &inherited) == nil && inherited.Cur < uint64(api.NoLimit.Seconds()) {
 		cpu := time.Duration(inherited.Cur) * time.Second
 		margin := windingUp + cpu/200
 		settings.Timeout = max(time.Millisecond, min(settings.Timeout, cpu-2*margin))
@@ -71,12 +69,6 @@ func timeoutIsSet(flags *pflag.FlagSet, settingsFile string) bool {
 	text, _ := os.ReadFile(settingsFile) // Load has reported any fault
 	_ = toml.Unmarshal([]byte(strings.TrimPrefix(string(text), "\ufeff")), &keys)
 	return flags.Changed("timeout") || os.Getenv("SATFOLIO_TIMEOUT") != "" || keys["timeout"] != nil
-}
-
-// needsLimit is true where slices are parts of the limit, or solvers are run up to it to learn.
-// A server sees to that itself.
-func needsLimit(settings *configs.Settings) bool {
-	return settings.Server == "" && (strings.HasPrefix(settings.Policy, "og") || settings.Feedback != string(learner.Partial))
 }
 
 // watchCPU reports when this process and its descendants have used a budget. The

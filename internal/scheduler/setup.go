@@ -53,6 +53,11 @@ func PolicyOptions(settings *configs.Settings) learner.Options {
 	}
 }
 
+// NeedsLimit is true where slices are parts of the limit, or solvers are run up to it to learn.
+func NeedsLimit(settings *configs.Settings) bool {
+	return strings.HasPrefix(settings.Policy, "og") || settings.Feedback != string(learner.Partial)
+}
+
 // MemoryLimit is --memory, or its default on this machine.
 func MemoryLimit(settings *configs.Settings) int64 {
 	return cmp.Or(settings.Memory, machine.Memory()/5*4)
