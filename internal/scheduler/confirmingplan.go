@@ -19,6 +19,9 @@ func (p *confirmingPlan) Next(progress learner.Progress) (learner.Choice, bool) 
 	if choice, ok := p.Plan.Next(progress); ok {
 		return choice, true
 	}
+	for i, solver := range p.task.Solvers { // untried variants would share out the limit among near twins
+		progress.Barred[i] = progress.Barred[i] || solver.Candidate
+	}
 	return evenPlan(p.task).Next(progress)
 }
 
