@@ -6,12 +6,13 @@ import (
 	"strings"
 
 	"satfolio/internal/steps"
+	"satfolio/internal/steps/circuit"
 	"satfolio/internal/steps/gauss"
 	"satfolio/internal/steps/symmetry"
 )
 
 // builtinSteps are behind the presets that name no program.
-var builtinSteps = map[string]steps.Step{"symmetry": stepOf(symmetry.Prove), "gauss": stepOf(gauss.Prove), "circuit": circuitStep}
+var builtinSteps = map[string]steps.Step{"symmetry": symmetry.Prepare, "gauss": gauss.Prepare, "circuit": circuit.Prepare}
 
 var stepPresets = []recipe{
 	{name: "symmetry", proofArgs: builtinProofArgs, needsDSR: true, revision: "2"},

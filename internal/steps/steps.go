@@ -17,12 +17,12 @@ import (
 // is nil, a proof is wanted, and the step adds to them what shows its change.
 type Step func(formula *cnf.Clauses, lemmas *Lemmas) Result
 
-// Result is what a step has done. Where no proof is wanted, it can only be Changed.
+// Result is what a step has done.
 type Result struct {
 	Changed bool
-	// Proved is true if the lemmas show the change.
+	// Proved is true if the lemmas, where they are wanted, show the change.
 	Proved bool
-	// Refuted is true if the step found the formula unsatisfiable in a way that has no proof.
+	// Refuted is true if a proof is wanted, and the step found the formula unsatisfiable in a way that has none.
 	// It has then changed only what leaves a solver able to find one.
 	Refuted bool
 }
@@ -43,7 +43,7 @@ func (step Step) Run(in io.Reader, out io.Writer, proof string) (Result, error) 
 	if !result.Changed {
 		return result, nil
 	}
-	if result.Proved {
+	if result.Proved && lemmas != nil {
 		file, err := os.Create(proof)
 		if err != nil {
 			return result, err

@@ -15,8 +15,16 @@ const (
 	mostCaseWords = 1 << 24
 )
 
-func (s *simulation) hasFewCases() bool {
-	return len(s.inputs) <= mostCaseInputs && s.cost() <= mostCaseWords
+// provesCases adds a refutation, if the cases that a simulation has tried in vain are few enough.
+func (c *closure) provesCases(s *simulation) bool {
+	if len(s.inputs) > mostCaseInputs || s.cost() > mostCaseWords {
+		return false
+	}
+	c.sweepWork = s.cost() / 2 // a small part of what checking the cases would take
+	if c.sweepsEnough(); !c.refuted {
+		ruleOutCases(c.lemmas, nil, s.inputs)
+	}
+	return true
 }
 
 // ruleOutCases adds a clause that names the inputs which are true. Those that were passed

@@ -13,48 +13,33 @@ import (
 	"satfolio/internal/steps"
 )
 
-// Prepare decides the formula by simulation, or else sweeps it. It leaves the formula
-// alone unless that refutes it or merges a sixth of its open variables.
-func Prepare(f *cnf.Clauses) (changed bool) {
-	c := newClosure(f, nil)
-	s := c.simulation(c.fewestInputs())
-	switch model := s.search(mostSimulated); {
-	case model != nil || s.foundNone():
-		*f = c.fixed(model)
-	case c.sweepsEnough():
-		*f = c.merged()
-	default:
-		return false
-	}
-	return true
-}
-
-// Prove adds to the lemmas what shows its change. Simulation has a proof only for very few
-// inputs, so sweeping goes first, after a glance for a model. If simulation alone finds that there
-// is none, and has no proof, Prove says that the formula is refuted and leaves the rest to a solver.
-func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved, refuted bool) {
+// Prepare is a steps.Step that decides the formula by simulation, or else sweeps it. It leaves
+// the formula alone unless that refutes it or merges a sixth of its open variables.
+//
+// Simulation has a proof only for very few inputs. So where one is wanted, sweeping goes first,
+// after a glance for a model, and a formula that only simulation refutes is left to a solver.
+func Prepare(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
 	c := newClosure(f, lemmas)
-	s := c.simulation(c.fewestInputs())
-	model := s.search(glance)
-	if s.foundNone() && s.hasFewCases() {
-		c.sweepWork = s.cost() / 2 // a small part of what checking the cases would take
-		if c.sweepsEnough(); !c.refuted {
-			ruleOutCases(lemmas, nil, s.inputs)
-		}
+	s, beforeSweep := c.simulation(c.fewestInputs()), mostSimulated
+	if lemmas != nil {
+		beforeSweep = glance
+	}
+	model, swept := s.search(beforeSweep), false
+	if s.foundNone() && (lemmas == nil || c.provesCases(s)) {
 		*f = c.fixed(nil)
-		return true, true, false
+		return steps.Result{Changed: true, Proved: true}
 	} else if model == nil {
-		if changed = c.sweepsEnough(); !c.refuted {
+		if swept = c.sweepsEnough(); !c.refuted {
 			model = s.search(mostSimulated)
 		}
 	}
 	if model != nil {
 		*f = c.fixed(model)
-		return true, false, false
-	} else if changed {
+		return steps.Result{Changed: true}
+	} else if swept {
 		*f = c.merged()
 	}
-	return changed, changed, s.foundNone() && !c.refuted
+	return steps.Result{Changed: swept, Proved: swept, Refuted: s.foundNone() && !c.refuted}
 }
 
 func (c *closure) sweepsEnough() bool {

@@ -49,7 +49,7 @@ func TestPromiseBySimulation(t *testing.T) {
 	answers := map[bool]int{}
 	for seed := range seeds() {
 		f := small(seed)
-		if !testkit.CheckStep(t, Prepare, f) {
+		if !testkit.CheckStep(t, func(c *cnf.Clauses) bool { return Prepare(c, nil).Changed }, f) {
 			t.Fatalf("%v is not decided", f)
 		}
 		if c := newClosure(testkit.Clauses(f), nil); !c.refuted && len(c.fewestInputs().definitions) > 0 {
@@ -121,7 +121,7 @@ func TestSweepingHasAProof(t *testing.T) {
 		if f.Solve() != nil {
 			continue
 		}
-		stepproof.Check(t, func(clauses *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
+		stepproof.Check(t, func(clauses *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
 			c := newClosure(clauses, lemmas)
 			if !c.refuted && (seed%2 == 0 || c.merges == 0) {
 				c.sweep(1)
@@ -131,17 +131,12 @@ func TestSweepingHasAProof(t *testing.T) {
 			} else {
 				merged++
 			}
-			return true, true
+			return steps.Result{Changed: true, Proved: true}
 		}, f)
 	}
 	if min(refuted, merged) < 20 {
 		t.Errorf("%d refuted, %d merged", refuted, merged)
 	}
-}
-
-func prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
-	changed, proved, _ = Prove(f, lemmas)
-	return changed, proved
 }
 
 func TestFewInputsHaveAProofByCases(t *testing.T) {
@@ -153,7 +148,7 @@ func TestFewInputsHaveAProofByCases(t *testing.T) {
 	}
 	for _, f := range all {
 		c, lemmas := testkit.Clauses(f), steps.NewLemmas(f.Variables)
-		if Prove(c, lemmas); c.Literals() > 0 || lemmas.HasWitnesses() || !stepproof.Check(t, prove, f) {
+		if Prepare(c, lemmas); c.Literals() > 0 || lemmas.HasWitnesses() || !stepproof.Check(t, Prepare, f) {
 			t.Fatalf("%.500v has no DRAT proof by the step alone", f)
 		}
 	}
@@ -161,7 +156,7 @@ func TestFewInputsHaveAProofByCases(t *testing.T) {
 
 func TestWithAProofSweepingGoesFirst(t *testing.T) {
 	for _, bits := range []int{12, 18} { // the first could also be simulated
-		if !stepproof.Check(t, prove, generate.Miter(bits).Shuffled(1)) {
+		if !stepproof.Check(t, Prepare, generate.Miter(bits).Shuffled(1)) {
 			t.Errorf("the miter of %d bits has no proof", bits)
 		}
 	}
@@ -169,18 +164,18 @@ func TestWithAProofSweepingGoesFirst(t *testing.T) {
 	for _, satisfiable := range []bool{false, true} {
 		f := generate.Parity(1, 26, satisfiable)
 		c := testkit.Clauses(f)
-		if changed, _, refuted := Prove(c, steps.NewLemmas(f.Variables)); refuted == satisfiable || changed != satisfiable || refuted && !reflect.DeepEqual(c, testkit.Clauses(f)) {
-			t.Errorf("satisfiable is %v, changed %v, and refuted %v", satisfiable, changed, refuted)
+		if r := Prepare(c, steps.NewLemmas(f.Variables)); r.Refuted == satisfiable || r.Changed != satisfiable || r.Refuted && !reflect.DeepEqual(c, testkit.Clauses(f)) {
+			t.Errorf("satisfiable is %v, and got %+v", satisfiable, r)
 		}
 	}
 	for seed := range seeds() / 40 {
 		f := small(seed)
 		testkit.CheckStep(t, func(clauses *cnf.Clauses) bool {
-			changed, _, refuted := Prove(clauses, steps.NewLemmas(f.Variables))
-			if refuted && f.BruteForce() {
+			r := Prepare(clauses, steps.NewLemmas(f.Variables))
+			if r.Refuted && f.BruteForce() {
 				t.Fatalf("%v has a model", f)
 			}
-			return changed
+			return r.Changed
 		}, f)
 	}
 }
@@ -213,13 +208,13 @@ func TestDecidesCircuits(t *testing.T) {
 		"a miter":          generate.Miter(18),
 		"a shuffled miter": generate.Miter(18).Shuffled(1),
 	} {
-		if c := testkit.Clauses(f); !Prepare(c) || c.Len() != 1 || c.Literals() != 0 {
+		if c := testkit.Clauses(f); !Prepare(c, nil).Changed || c.Len() != 1 || c.Literals() != 0 {
 			t.Errorf("%s is not refuted", name)
 		}
 	}
 	f := generate.Factoring(251*509, 9)
 	c := testkit.Clauses(f)
-	Prepare(c)
+	Prepare(c, nil)
 	if model := testkit.Generated(c).Solve(); c.Literals() != f.Variables || !f.SatisfiedBy(func(v int) bool { return model[v] }) {
 		t.Error("a product is not factored")
 	}
@@ -246,7 +241,7 @@ func TestInputsAreFoundInAnyNumbering(t *testing.T) {
 
 func TestLeavesOtherFormulasAlone(t *testing.T) {
 	for name, f := range map[string]generate.Formula{"pigeonhole": generate.Pigeonhole(14), "random": generate.Random(1, 3, 500, 2100)} {
-		if c := testkit.Clauses(f); Prepare(c) || !reflect.DeepEqual(c, testkit.Clauses(f)) {
+		if c := testkit.Clauses(f); Prepare(c, nil).Changed || !reflect.DeepEqual(c, testkit.Clauses(f)) {
 			t.Errorf("%s was changed", name)
 		}
 	}

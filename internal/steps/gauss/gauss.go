@@ -14,16 +14,10 @@ import (
 	"satfolio/internal/steps"
 )
 
-// Prepare refutes a formula whose XORs contradict each other, and puts a solution in
-// place of the XORs that no chain of shared variables links to another clause. It
+// Prepare is a steps.Step that refutes a formula whose XORs contradict each other, and puts a
+// solution in place of the XORs that no chain of shared variables links to another clause. It
 // leaves the formula alone unless that settles half of its clauses or more.
-func Prepare(f *cnf.Clauses) (changed bool) {
-	changed, _ = Prove(f, nil)
-	return changed
-}
-
-// Prove is Prepare, and adds to the lemmas, unless they are nil, what shows a refutation.
-func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
+func Prepare(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
 	xors, inXOR := structure.XORs(f, 1)
 	constrained := make([]bool, f.Variables+1)
 	for i, member := range inXOR {
@@ -42,14 +36,15 @@ func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 		}
 		if m.contradicts() {
 			if lemmas != nil {
-				if xors := culprits(system, f.Variables, workForTags*work); xors != nil {
-					refute(xors, lemmas)
-					proved = true
+				xors := culprits(system, f.Variables, workForTags*work)
+				if xors == nil {
+					return steps.Result{Refuted: true}
 				}
+				refute(xors, lemmas)
 			}
 			*f = cnf.Clauses{Variables: f.Variables}
 			f.Add()
-			return true, proved
+			return steps.Result{Changed: true, Proved: true}
 		}
 		if !slices.ContainsFunc(m.variables, func(v cnf.Dense) bool { return constrained[v] }) {
 			for column, literal := range m.solution() {
@@ -66,7 +61,7 @@ func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 		}
 	}
 	if left == f.Len() || 2*left > f.Len() {
-		return false, false
+		return steps.Result{}
 	}
 	for i := range f.Len() {
 		if !settled(i) {
@@ -74,7 +69,7 @@ func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
 		}
 	}
 	*f = result
-	return true, false
+	return steps.Result{Changed: true}
 }
 
 // systems splits XORs into groups that share no variable, the smallest first. Groups of

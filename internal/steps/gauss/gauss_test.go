@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"testing"
 
+	"satfolio/internal/formula/cnf"
 	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 	"satfolio/internal/testkit/stepproof"
@@ -31,11 +32,11 @@ func TestPromiseOnSmallFormulas(t *testing.T) {
 			f.AddXOR(random.IntN(2) == 0, []int{7, 8, 9}[random.IntN(3):]...)
 		}
 		f = f.Shuffled(seed)
-		if testkit.CheckStep(t, Prepare, f) {
+		if testkit.CheckStep(t, func(c *cnf.Clauses) bool { return Prepare(c, nil).Changed }, f) {
 			c := testkit.Clauses(f)
-			switch Prepare(c); {
+			switch Prepare(c, nil); {
 			case len(c.At(0)) == 0:
-				if stepproof.Check(t, Prove, f) {
+				if stepproof.Check(t, Prepare, f) {
 					refuted++
 				}
 			case c.Literals() == c.Len():
@@ -53,14 +54,14 @@ func TestPromiseOnSmallFormulas(t *testing.T) {
 func TestDecidesParity(t *testing.T) {
 	for bits := 3; bits < 1000; bits += 1 + bits/8 {
 		c := testkit.Clauses(generate.Parity(1, bits, false).Shuffled(2))
-		if !Prepare(c) || c.Len() != 1 || c.Literals() != 0 {
+		if !Prepare(c, nil).Changed || c.Len() != 1 || c.Literals() != 0 {
 			t.Fatalf("%d bits are not refuted", bits)
 		}
-		if bits < 200 && !stepproof.Check(t, Prove, generate.Parity(1, bits, false).Shuffled(2)) {
+		if bits < 200 && !stepproof.Check(t, Prepare, generate.Parity(1, bits, false).Shuffled(2)) {
 			t.Fatalf("%d bits have no proof", bits)
 		}
 		f := generate.Parity(1, bits, true).Shuffled(2)
-		if c = testkit.Clauses(f); !Prepare(c) || c.Literals() != f.Variables {
+		if c = testkit.Clauses(f); !Prepare(c, nil).Changed || c.Literals() != f.Variables {
 			t.Fatalf("%d bits are not solved", bits)
 		}
 		if model := testkit.Generated(c).Solve(); !f.SatisfiedBy(func(v int) bool { return model[v] }) {
@@ -76,7 +77,7 @@ func TestLeavesOtherFormulasAlone(t *testing.T) {
 		"factoring":  generate.Factoring(143, 4),
 		"too large":  generate.Parity(1, 10000, false),
 	} {
-		if c := testkit.Clauses(f); Prepare(c) || !reflect.DeepEqual(c, testkit.Clauses(f)) {
+		if c := testkit.Clauses(f); Prepare(c, nil).Changed || !reflect.DeepEqual(c, testkit.Clauses(f)) {
 			t.Errorf("%s was changed", name)
 		}
 	}

@@ -31,7 +31,7 @@ func measure(b *testing.B, text []byte, symmetric bool) cost {
 	start = time.Now()
 	clauses, err := cnf.ReadClauses(clean)
 	testkit.Must(b, err)
-	if Prepare(clauses) != symmetric {
+	if Prepare(clauses, nil).Changed != symmetric {
 		b.Fatal("misjudged the formula")
 	}
 	step := time.Since(start)

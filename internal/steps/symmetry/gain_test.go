@@ -65,7 +65,7 @@ func TestGainSurvivesShuffling(t *testing.T) {
 		for seed := range uint64(4) {
 			for _, lemmas := range []*steps.Lemmas{nil, steps.NewLemmas(f.Variables)} {
 				c := testkit.Clauses(f.Shuffled(seed))
-				if changed, _ := Prove(c, lemmas); !changed || !refutes(testkit.Generated(c), decisions) {
+				if !Prepare(c, lemmas).Changed || !refutes(testkit.Generated(c), decisions) {
 					t.Errorf("%s, shuffle %d, stays hard (with a proof: %v)", name, seed, lemmas != nil)
 				}
 			}
@@ -87,7 +87,7 @@ func TestTightFormulasKeepAModel(t *testing.T) {
 		for seed := range uint64(10) {
 			shuffled := f.Shuffled(seed)
 			c := testkit.Clauses(shuffled)
-			if changed, _ := Prove(c, []*steps.Lemmas{nil, steps.NewLemmas(f.Variables)}[seed%2]); !changed {
+			if !Prepare(c, []*steps.Lemmas{nil, steps.NewLemmas(f.Variables)}[seed%2]).Changed {
 				t.Fatalf("%s, shuffle %d: no change", name, seed)
 			}
 			if model := testkit.Generated(c).Solve(); model == nil || !shuffled.SatisfiedBy(func(v int) bool { return model[v] }) {
@@ -120,7 +120,7 @@ func TestSlightSymmetryIsLeftAlone(t *testing.T) {
 		"unused":  {Variables: 10 * plain.Variables, Clauses: plain.Clauses},
 		"empty":   {},
 	} {
-		if Prepare(testkit.Clauses(f)) {
+		if Prepare(testkit.Clauses(f), nil).Changed {
 			t.Errorf("%s: changed", name)
 		}
 	}
@@ -148,7 +148,7 @@ func TestWorkIsBoundedAndRepeatable(t *testing.T) {
 	first, second := testkit.Clauses(f), testkit.Clauses(f)
 	size := first.Literals()
 	full := prepare(first, nil, workLimit(size))
-	if Prepare(second); !bytes.Equal(testkit.Generated(first).DIMACS(), testkit.Generated(second).DIMACS()) {
+	if Prepare(second, nil); !bytes.Equal(testkit.Generated(first).DIMACS(), testkit.Generated(second).DIMACS()) {
 		t.Error("two runs differ")
 	}
 	if cut := prepare(testkit.Clauses(f), nil, full.work/2); cut.work > full.work/2+10*size || cut.refuted || !full.refuted {

@@ -39,7 +39,7 @@ func eachUnsatisfiable(shuffles uint64, visit func(name string, f generate.Formu
 
 func TestProofsOfFamiliesAreAccepted(t *testing.T) {
 	eachUnsatisfiable(4, func(name string, f generate.Formula) {
-		if !stepproof.Check(t, Prove, f) {
+		if !stepproof.Check(t, Prepare, f) {
 			t.Errorf("%s has no proof", name)
 		}
 	})
@@ -49,7 +49,7 @@ func TestDSRTrimAcceptsTheProofs(t *testing.T) {
 	testkit.Optional(t, "dsr-trim")
 	folder := t.TempDir()
 	check := func(name string, f generate.Formula) {
-		proof := stepproof.Refutation(t, Prove, f)
+		proof := stepproof.Refutation(t, Prepare, f)
 		if proof == nil {
 			return
 		}
@@ -85,14 +85,14 @@ func TestProofsOfRandomFormulasAreAccepted(t *testing.T) {
 	const formulas = 300
 	reached := tally{}
 	for seed := range uint64(formulas) {
-		stepproof.Check(t, func(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
+		stepproof.Check(t, func(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
 			o := prepare(f, lemmas, workLimit(0))
 			reached.count(map[string]bool{
 				"refuted":          o.refuted,
 				"one matrix":       o.matrices == 1,
 				"several matrices": o.matrices > 1,
 			})
-			return o.changed(), o.changed()
+			return steps.Result{Changed: o.changed(), Proved: o.changed()}
 		}, barelyUnsatisfiable(seed))
 	}
 	reached.require(t, formulas/100)
@@ -103,12 +103,12 @@ func TestProofHoldsWithoutASecondSearch(t *testing.T) {
 	for seed := range uint64(4) {
 		f := generate.Bins(9, 4, 2).Shuffled(seed)
 		_, oneSearch := findGroup(clauseset.Of(testkit.Clauses(f)), workLimit(0), true)
-		stepproof.Check(t, func(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
+		stepproof.Check(t, func(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
 			o := prepare(f, lemmas, oneSearch)
 			if o.searches != 1 || o.units == 0 || o.matrices == 0 {
 				t.Errorf("went another way: %+v", o)
 			}
-			return true, true
+			return steps.Result{Changed: true, Proved: true}
 		}, f)
 	}
 }

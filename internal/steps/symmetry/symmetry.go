@@ -30,18 +30,11 @@ import (
 // Beyond this many literals or variables, the graph's 32-bit indices could overflow.
 const largest = math.MaxInt32 / 4
 
-// Prepare adds clauses, and variables, so that the answer stays the same and every
-// model of the result is one of the input. It reports whether it changed anything.
-func Prepare(f *cnf.Clauses) (changed bool) {
-	changed, _ = Prove(f, nil)
-	return changed
-}
-
-// Prove is Prepare, and adds to the lemmas, unless they are nil, what shows each new
-// clause by substitution redundancy. It then adds only clauses that it can show.
-func Prove(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool) {
-	changed = prepare(f, lemmas, workLimit(f.Literals())).changed()
-	return changed, changed && lemmas != nil
+// Prepare is a steps.Step that adds clauses and variables. Where a proof is wanted,
+// it adds only clauses that it can show by substitution redundancy.
+func Prepare(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
+	changed := prepare(f, lemmas, workLimit(f.Literals())).changed()
+	return steps.Result{Changed: changed, Proved: changed}
 }
 
 // outcome counts what each technique contributed.

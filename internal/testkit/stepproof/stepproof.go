@@ -17,13 +17,10 @@ import (
 	"satfolio/internal/testkit/generate"
 )
 
-// Prove is a step that can give the lemmas of its proof.
-type Prove = func(f *cnf.Clauses, lemmas *steps.Lemmas) (changed, proved bool)
-
 // Check has the checker verify the Refutation of a formula, if the step gives one.
-func Check(t testing.TB, prove Prove, f generate.Formula) (proved bool) {
+func Check(t testing.TB, step steps.Step, f generate.Formula) (proved bool) {
 	t.Helper()
-	proof := Refutation(t, prove, f)
+	proof := Refutation(t, step, f)
 	if proof == nil {
 		return false
 	}
@@ -41,10 +38,10 @@ func Check(t testing.TB, prove Prove, f generate.Formula) (proved bool) {
 
 // Refutation returns a step's proof for an unsatisfiable formula, joined to a proof by
 // cases for what the step has made of it. It returns nil if the step proves nothing.
-func Refutation(t testing.TB, prove Prove, f generate.Formula) []byte {
+func Refutation(t testing.TB, step steps.Step, f generate.Formula) []byte {
 	t.Helper()
 	after, lemmas := testkit.Clauses(f), steps.NewLemmas(f.Variables)
-	if _, proved := prove(after, lemmas); !proved {
+	if !step(after, lemmas).Proved {
 		return nil
 	}
 	var proof bytes.Buffer
