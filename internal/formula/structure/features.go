@@ -23,9 +23,8 @@ func Features(f *cnf.Formula) ([]float64, error) {
 		return nil, err
 	}
 	_, inXOR := XORs(c, 3)
-	inGate := Gates(c, func(Gate) {})
 	return []float64{
-		share(count(inXOR), c.Len()), share(count(inGate), c.Len()),
+		share(count(inXOR), c.Len()), share(count(inGates(c)), c.Len()),
 		share(inAtMostOne(c), c.Len()), share(unsplit(c)),
 	}, nil
 }

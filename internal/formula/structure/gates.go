@@ -1,30 +1,22 @@
 package structure
 
 // Circuits reach CNF through Tseitin's encoding, which leaves a fixed pattern of clauses
-// for each gate. Looking for the patterns gives the gates back (Biere, Fazekas, Fleury
+// for each gate. Looking for the patterns finds the gates (Biere, Fazekas, Fleury
 // and Froleyks, "Clausal Congruence Closure", SAT 2024).
 
 import (
+	"cmp"
 	"slices"
 
 	"satfolio/internal/formula/cnf"
 )
 
-// Gate says that in every model a literal equals a function of others.
-type Gate struct {
-	Output cnf.Dense
-	// Choice is true for "if the first input then the second, else the third", which
-	// covers the XOR of two. Otherwise the function is the AND of the inputs.
-	Choice bool
-	Inputs []cnf.Dense
-}
-
-// mostBranches bounds the pairs that one condition and output can give.
+// mostBranches is how many one condition and output may have. It is part of the feature, whose values are stored.
 const mostBranches = 8
 
-// Gates visits each gate, reusing its Inputs, and marks the clauses that encode one.
-func Gates(c *cnf.Clauses, visit func(Gate)) (member []bool) {
-	g := gateFinder{clauses: c, table: newSlots(c.Len()), member: make([]bool, c.Len()), visit: visit}
+// inGates marks the clauses that encode an AND, or an "if, then, else", which covers the XOR of two.
+func inGates(c *cnf.Clauses) (member []bool) {
+	g := gateFinder{clauses: c, table: newSlots(c.Len()), member: make([]bool, c.Len())}
 	for i := range c.Len() {
 		if clause := c.At(i); len(clause) == 2 || len(clause) == 3 {
 			if slot := g.slot(clause...); *slot == 0 {
@@ -41,7 +33,6 @@ type gateFinder struct {
 	clauses *cnf.Clauses
 	table   slots // the first copy of each short clause, counting from 1
 	member  []bool
-	visit   func(Gate)
 }
 
 func (g *gateFinder) slot(literals ...cnf.Dense) *int32 {
@@ -73,7 +64,6 @@ func (g *gateFinder) findANDs() {
 			binaries[clause[1].Index()]++
 		}
 	}
-	var inputs []cnf.Dense
 	var used []int32
 	for i := range g.clauses.Len() {
 		clause := g.clauses.At(i)
@@ -81,7 +71,7 @@ func (g *gateFinder) findANDs() {
 			if len(clause) < 3 || int(binaries[(-output).Index()]) < len(clause)-1 {
 				continue
 			}
-			inputs, used = inputs[:0], append(used[:0], int32(i+1))
+			used = append(used[:0], int32(i+1))
 			for j, other := range clause {
 				if j == k {
 					continue
@@ -90,26 +80,25 @@ func (g *gateFinder) findANDs() {
 				if entry == 0 {
 					break
 				}
-				inputs, used = append(inputs, -other), append(used, entry)
+				used = append(used, entry)
 			}
 			if len(used) == len(clause) {
-				g.found(Gate{Output: output, Inputs: inputs}, used...)
+				g.mark(used...)
 			}
 		}
 	}
 }
 
-func (g *gateFinder) found(gate Gate, entries ...int32) {
+func (g *gateFinder) mark(entries ...int32) {
 	for _, entry := range entries {
 		g.member[entry-1] = true
 	}
-	g.visit(gate)
 }
 
 // branch is two clauses by which, under a condition, a variable equals a literal.
 type branch struct {
-	output, condition, value cnf.Dense
-	entries                  [2]int32
+	output, condition cnf.Dense
+	entries           [2]int32
 }
 
 // findChoices pairs branches that have one output and opposite conditions.
@@ -130,33 +119,23 @@ func (g *gateFinder) findChoices() {
 			}
 			if twin := *g.slot(unless, -a, -b); twin != 0 && *g.slot(clause...) == int32(i+1) {
 				entries := [2]int32{int32(i + 1), twin}
-				branches = append(branches, branch{a, -unless, -b, entries}, branch{b.Variable(), -unless, -a * (b / b.Variable()), entries})
+				branches = append(branches, branch{a, -unless, entries}, branch{b.Variable(), -unless, entries})
 			}
 		}
 	}
-	table, earlier := newSlots(len(branches)), make([]int32, len(branches))
+	// A group is the branches of one output and one condition's variable, counted by its sign.
+	table, groups, sizes := newSlots(len(branches)), make([]int32, len(branches)), make([][2]int32, len(branches)+1)
 	for i, b := range branches {
 		slot := table.find(mix(uint64(b.output)<<32|uint64(b.condition.Variable())), func(entry int32) bool {
 			return branches[entry-1].output == b.output && branches[entry-1].condition.Variable() == b.condition.Variable()
 		})
-		earlier[i], *slot = *slot, int32(i+1)
+		*slot = cmp.Or(*slot, int32(i+1))
+		groups[i] = *slot
+		sizes[*slot][b.condition.Index()&1]++
 	}
-	var group []branch
-	inputs := make([]cnf.Dense, 3)
-	for _, entry := range table {
-		for group = group[:0]; entry != 0; entry = earlier[entry-1] {
-			group = append(group, branches[entry-1])
-		}
-		if len(group) > mostBranches {
-			continue
-		}
-		for _, yes := range group {
-			for _, no := range group {
-				if yes.condition > 0 && no.condition < 0 {
-					inputs[0], inputs[1], inputs[2] = yes.condition, yes.value, no.value
-					g.found(Gate{yes.output, true, inputs}, yes.entries[0], yes.entries[1], no.entries[0], no.entries[1])
-				}
-			}
+	for i, b := range branches {
+		if size := sizes[groups[i]]; size[0] > 0 && size[1] > 0 && size[0]+size[1] <= mostBranches {
+			g.mark(b.entries[:]...)
 		}
 	}
 }

@@ -9,7 +9,6 @@ import (
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/dimacs"
-	"satfolio/internal/testkit"
 	"satfolio/internal/testkit/generate"
 )
 
@@ -33,6 +32,7 @@ func measure(t testing.TB, f *cnf.Formula) []float64 {
 func TestFeaturesOfKnownFormulas(t *testing.T) {
 	xor := generate.Formula{Variables: 7}
 	xor.AddXOR(true, 1, 2, 3, 4, 5, 6, 7)
+	choice := [][]int{{-1, -2, 4}, {-1, 2, -4}, {1, -3, 4}, {1, 3, -4}}
 	for name, c := range map[string]struct {
 		formula generate.Formula
 		want    []float64
@@ -41,6 +41,8 @@ func TestFeaturesOfKnownFormulas(t *testing.T) {
 		"xor":        {xor, []float64{1, 0, 0, 1}},
 		"nearly xor": {generate.Formula{Variables: 7, Clauses: append(slices.Clone(xor.Clauses[1:]), xor.Clauses[1])}, []float64{0, 0, 0, 1}},
 		"and":        {generate.Formula{Variables: 3, Clauses: [][]int{{3, -1, -2}, {-3, 1}, {-3, 2}}}, []float64{0, 1, 0, 0.6667}},
+		"choice":     {generate.Formula{Variables: 4, Clauses: choice}, []float64{0, 1, 0, 1}},
+		"no choice":  {generate.Formula{Variables: 4, Clauses: choice[1:]}, []float64{0, 0, 0, 0}},
 		"pigeonhole": {generate.Pigeonhole(4), []float64{0, 0, 0.8889, 1}},
 		"random":     {generate.Random(1, 3, 200, 800), []float64{0, 0, 0, 0}},
 	} {
@@ -76,25 +78,6 @@ func TestShufflingChangesNoFeature(t *testing.T) {
 		if a, b := measure(t, read(t, f.DIMACS())), measure(t, read(t, f.Shuffled(seed).DIMACS())); !slices.Equal(a, b) {
 			t.Fatalf("%v has %v, but %v when shuffled", f, a, b)
 		}
-	}
-}
-
-func TestGatesHoldInEveryModel(t *testing.T) {
-	for seed := range uint64(300) {
-		f := generate.Circuit(seed, 3, 4).Shuffled(seed)
-		f.Clauses = append(f.Clauses[seed%3:], generate.Random(seed, 3, 7, 5).Clauses...)
-		Gates(testkit.Clauses(f), func(g Gate) {
-			for bits := range 1 << f.Variables {
-				isFalse := func(l cnf.Dense) bool { return (bits>>(l.Variable()-1)&1 == 1) != (l > 0) }
-				want := slices.ContainsFunc(g.Inputs, isFalse)
-				if g.Choice {
-					want = isFalse(g.Inputs[1]) && !isFalse(g.Inputs[0]) || isFalse(g.Inputs[2]) && isFalse(g.Inputs[0])
-				}
-				if isFalse(g.Output) != want && f.SatisfiedBy(func(v int) bool { return !isFalse(cnf.Dense(v)) }) {
-					t.Fatalf("%v does not have the gate %v", f, g)
-				}
-			}
-		})
 	}
 }
 
