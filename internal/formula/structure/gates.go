@@ -38,7 +38,7 @@ type gateFinder struct {
 func (g *gateFinder) slot(literals ...cnf.Dense) *int32 {
 	var hash uint64
 	for _, literal := range literals {
-		hash += mix(uint64(literal))
+		hash += Mix(uint64(literal))
 	}
 	return g.table.find(hash, func(entry int32) bool {
 		clause := g.clauses.At(int(entry - 1))
@@ -126,7 +126,7 @@ func (g *gateFinder) findChoices() {
 	// A group is the branches of one output and one condition's variable, counted by its sign.
 	table, groups, sizes := newSlots(len(branches)), make([]int32, len(branches)), make([][2]int32, len(branches)+1)
 	for i, b := range branches {
-		slot := table.find(mix(uint64(b.output)<<32|uint64(b.condition.Variable())), func(entry int32) bool {
+		slot := table.find(Mix(uint64(b.output)<<32|uint64(b.condition.Variable())), func(entry int32) bool {
 			return branches[entry-1].output == b.output && branches[entry-1].condition.Variable() == b.condition.Variable()
 		})
 		*slot = cmp.Or(*slot, int32(i+1))

@@ -6,44 +6,64 @@ package structure
 
 import "satfolio/internal/formula/cnf"
 
+// Colours has a hash for each literal, by its Index, beside the sum from which the next is
+// made. With 32 bits it is quicker on a large formula, but a few colours are equal by chance.
+type Colours[H uint32 | uint64] []struct{ now, sum H }
+
+// NewColours gives all literals the same.
+func NewColours[H uint32 | uint64](variables int) Colours[H] { return make(Colours[H], 2*variables+2) }
+
+// Refine does a round, and visits each variable that a clause has. Those that look alike, whatever
+// their signs, have the same class. One is signless if it looks like its own negation.
+func (c Colours[H]) Refine(f *cnf.Clauses, visit func(class H, signless bool)) {
+	for i := range f.Len() {
+		clause := f.At(i)
+		hash := H(len(clause))
+		for _, literal := range clause {
+			hash += c[literal.Index()].now
+		}
+		hash = Mix(hash)
+		for _, literal := range clause {
+			c[literal.Index()].sum += hash
+		}
+	}
+	for l := 2; l < len(c); l += 2 {
+		if yes, no := &c[l], &c[l+1]; yes.sum != 0 || no.sum != 0 {
+			a, b := Mix(yes.now+yes.sum), Mix(no.now+no.sum)
+			yes.now, yes.sum, no.now, no.sum = Mix(2*a+b), 0, Mix(2*b+a), 0
+			visit(a+b, a == b)
+		}
+	}
+}
+
 // mostRounds cuts refinement short on long chains, where a round splits off little.
 const mostRounds = 6
 
 // unsplit counts the variables whose literals share their colour with another literal.
-func unsplit(c *cnf.Clauses) (alike, used int) {
-	colours, around := make([]uint64, 2*c.Variables+2), make([]uint64, 2*c.Variables+2)
-	table, shared := newSlots(len(colours)), make([]bool, len(colours))
-	for round, classes := 0, 0; round < mostRounds; round++ {
-		for i := range c.Len() {
-			clause, sum := c.At(i), uint64(0)
-			for _, literal := range clause {
-				sum += colours[literal.Index()] + 1
-			}
-			sum = mix(sum)
-			for _, literal := range clause {
-				around[literal.Index()] += sum
-			}
-		}
+func unsplit(f *cnf.Clauses) (alike, used int) {
+	colours, table := NewColours[uint64](f.Variables), newSlots(f.Variables)
+	classes, shared := make([]uint64, f.Variables+1), make([]bool, f.Variables+1) // by a class's first variable
+	for round, known := 0, 0; round < mostRounds; round++ {
 		clear(table)
 		clear(shared)
-		before := classes
-		classes, used = 0, 0
-		for p := range colours {
-			if around[p] == 0 && around[p^1] == 0 {
-				continue
-			}
+		distinct := 0 // colours of literals
+		used = 0
+		colours.Refine(f, func(class uint64, signless bool) {
 			used++
-			colours[p] = mix(around[p] + mix(around[p^1]))
-			if slot := table.find(colours[p], func(other int32) bool { return colours[other] == colours[p] }); *slot == 0 {
-				*slot = int32(p)
-				classes++
-			} else {
-				shared[p], shared[*slot] = true, true
+			slot := table.find(class, func(first int32) bool { return classes[first] == class })
+			if *slot != 0 {
+				shared[used], shared[*slot] = true, true
+				return
 			}
-		}
-		if classes == before || classes == used {
+			*slot, classes[used], shared[used] = int32(used), class, signless
+			if distinct++; !signless {
+				distinct++
+			}
+		})
+		if alike = count(shared); alike == 0 || distinct == known {
 			break
 		}
+		known = distinct
 	}
-	return count(shared) / 2, used / 2
+	return alike, used
 }

@@ -17,8 +17,8 @@ func (s slots) find(hash uint64, matches func(entry int32) bool) *int32 {
 	}
 }
 
-func mix(x uint64) uint64 {
-	high, low := bits.Mul64(x^0x2545f4914f6cdd1d, 0x9e3779b97f4a7c15)
-	high, low = bits.Mul64(high^low, 0xd6e8feb86659fd93)
-	return high ^ low
+// Mix scrambles a number, so that sums of the results can stand for sets.
+func Mix[H uint32 | uint64](x H) H {
+	y := (uint64(x) + 0x632be59bd9b4e019) * 0x9e3779b97f4a7c15
+	return H(bits.RotateLeft64((y^y>>32)*0xd6e8feb86659fd93, 32))
 }

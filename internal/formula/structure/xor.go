@@ -29,7 +29,7 @@ func (x *XOR) Variables() []cnf.Dense { return x.variables[:x.length] }
 func XORs(c *cnf.Clauses, shortest int) (found []XOR, member []bool) {
 	// Most clauses have too few others over their variables, which a count shows cheaply.
 	counts, fitting := make([]uint8, 2<<bits.Len(uint(c.Len()))), 0
-	counter := func(clause []cnf.Dense) *uint8 { return &counts[hashVariables(clause)>>32&uint64(len(counts)-1)] }
+	counter := func(clause []cnf.Dense) *uint8 { return &counts[hashVariables(clause)&uint64(len(counts)-1)] }
 	for i := range c.Len() {
 		if clause := c.At(i); len(clause) >= shortest && len(clause) <= longestXOR {
 			n := counter(clause)
@@ -73,7 +73,7 @@ func XORs(c *cnf.Clauses, shortest int) (found []XOR, member []bool) {
 
 func hashVariables(clause []cnf.Dense) (hash uint64) {
 	for _, literal := range clause {
-		hash += mix(uint64(literal.Variable()))
+		hash += Mix(uint64(literal.Variable()))
 	}
 	return hash
 }

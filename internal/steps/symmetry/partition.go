@@ -5,11 +5,12 @@ package symmetry
 // Refinement splits cells of vertices until all in a cell have equally many neighbours in
 // every other. It never separates what a symmetry can exchange, and as the largest part of
 // a split need not split others, it visits an edge only logarithmically often (Hopcroft
-// 1971; McKay 1981).
+// 1971; McKay 1981). Unlike the rounds of structure.Colours, it is exact and can be undone.
 
 import (
 	"slices"
 
+	"satfolio/internal/formula/structure"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
@@ -176,7 +177,7 @@ func (p *partition) splitTouched() (hash uint32) {
 	}
 	slices.Sort(p.touchedCells)
 	for _, cell := range p.touchedCells {
-		hash = mix(hash + p.split(cell))
+		hash = structure.Mix(hash + p.split(cell))
 	}
 	for _, v := range p.touched {
 		p.vertices[v].count = 0
@@ -196,7 +197,7 @@ func (p *partition) split(cell int32) (hash uint32) {
 	for place := first; place < end; place++ {
 		x := &p.vertices[p.at[place]]
 		if x.count != previous {
-			previous, hash = x.count, mix(hash+uint32(place))+uint32(x.count)
+			previous, hash = x.count, structure.Mix(hash+uint32(place))+uint32(x.count)
 			if place > cell {
 				p.size[part], part = place-part, place
 				p.splits = append(p.splits, part)
