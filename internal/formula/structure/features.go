@@ -22,7 +22,7 @@ func Features(f *cnf.Formula) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, inXOR := XORs(c, 3)
+	_, inXOR := XORs(c, 3, 7)
 	return []float64{
 		share(count(inXOR), c.Len()), share(count(inGates(c)), c.Len()),
 		share(inAtMostOne(c), c.Len()), share(unsplit(c)),

@@ -11,61 +11,64 @@ import (
 	"satfolio/internal/formula/cnf"
 )
 
-// longestXOR is the most variables whose clauses fit the bits of a word.
-const longestXOR = 7
-
 // XOR says that an odd, or an even, number of its variables is true.
 type XOR struct {
-	variables [longestXOR]cnf.Dense
-	length    uint8
+	Variables []cnf.Dense // in rising order
 	Odd       bool
 }
 
-// Variables returns them in rising order.
-func (x *XOR) Variables() []cnf.Dense { return x.variables[:x.length] }
+// candidate is an XOR that has some of its clauses. It has a flag for each, from a place on.
+type candidate struct {
+	flags, missing int32
+	odd            bool
+}
 
-// XORs returns those of shortest (1 or more) to 7 variables, and marks the clauses
-// that they stand for.
-func XORs(c *cnf.Clauses, shortest int) (found []XOR, member []bool) {
+// XORs returns those of shortest (1 or more) to longest (16 or fewer) variables, and marks the
+// clauses that they stand for.
+func XORs(c *cnf.Clauses, shortest, longest int) (found []XOR, member []bool) {
 	// Most clauses have too few others over their variables, which a count shows cheaply.
-	counts, fitting := make([]uint8, 2<<bits.Len(uint(c.Len()))), 0
-	counter := func(clause []cnf.Dense) *uint8 { return &counts[hashVariables(clause)&uint64(len(counts)-1)] }
+	counts, fitting := make([]uint16, 2<<bits.Len(uint(c.Len()))), 0
+	counter := func(clause []cnf.Dense) *uint16 { return &counts[hashVariables(clause)&uint64(len(counts)-1)] }
 	for i := range c.Len() {
-		if clause := c.At(i); len(clause) >= shortest && len(clause) <= longestXOR {
+		if clause := c.At(i); len(clause) >= shortest && len(clause) <= longest {
 			n := counter(clause)
-			*n = min(*n+1, 1<<(longestXOR-1))
+			*n = min(*n+1, 1<<15)
 			fitting++
 		}
 	}
-	var candidates []XOR
-	var seen []uint64 // by candidate, a bit for each of its clauses
-	table, candidateOf := newSlots(fitting), make([]int32, c.Len())
+	var candidates []candidate
+	var variables cnf.Clauses // by candidate
+	var seen []bool
+	table, candidateOf, room := newSlots(fitting), make([]int32, c.Len()), make([]cnf.Dense, longest)
 	for i := range c.Len() {
 		clause := c.At(i)
-		if len(clause) < shortest || len(clause) > longestXOR || *counter(clause) < 1<<(len(clause)-1) {
+		if len(clause) < shortest || len(clause) > longest || *counter(clause) < 1<<(len(clause)-1) {
 			continue
 		}
-		x, signs, ok := partOf(clause)
+		x, signs, ok := partOf(clause, room)
 		if !ok {
 			continue
 		}
-		slot := table.find(hashVariables(clause), func(entry int32) bool { return candidates[entry-1] == x })
-		if *slot == 0 {
-			candidates, seen = append(candidates, x), append(seen, 0)
-			*slot = int32(len(seen))
+		slot := table.find(Mix(hashVariables(clause)), func(entry int32) bool {
+			return candidates[entry-1].odd == x.Odd && slices.Equal(variables.At(int(entry-1)), x.Variables)
+		})
+		if needed := int32(1) << (len(clause) - 1); *slot == 0 {
+			candidates, seen = append(candidates, candidate{int32(len(seen)), needed, x.Odd}), append(seen, make([]bool, needed)...)
+			variables.Add(x.Variables...)
+			*slot = int32(len(candidates))
 		}
 		candidateOf[i] = *slot
-		seen[*slot-1] |= 1 << (signs >> 1) // the parity fixes the first sign
+		if k := &candidates[*slot-1]; !seen[k.flags+signs>>1] { // the parity fixes the first sign
+			seen[k.flags+signs>>1], k.missing = true, k.missing-1
+		}
 	}
-	whole := func(k int32) bool { return bits.OnesCount64(seen[k]) == 1<<(candidates[k].length-1) }
 	member = make([]bool, c.Len())
 	for i, entry := range candidateOf {
-		member[i] = entry > 0 && whole(entry-1)
+		member[i] = entry > 0 && candidates[entry-1].missing == 0
 	}
-	found = candidates[:0]
-	for k, x := range candidates {
-		if whole(int32(k)) {
-			found = append(found, x)
+	for i, k := range candidates {
+		if k.missing == 0 {
+			found = append(found, XOR{variables.At(i), k.odd})
 		}
 	}
 	return found, member
@@ -78,20 +81,18 @@ func hashVariables(clause []cnf.Dense) (hash uint64) {
 	return hash
 }
 
-// partOf returns the XOR that has this clause, unless a variable repeats.
-func partOf(clause []cnf.Dense) (x XOR, signs uint, ok bool) {
-	x.length = uint8(len(clause))
-	sorted := x.Variables()
+// partOf returns the XOR that has this clause, unless a variable repeats. The signs have a bit for each negation.
+func partOf(clause, room []cnf.Dense) (x XOR, signs int32, ok bool) {
+	sorted := room[:len(clause)]
 	for i, literal := range clause {
 		sorted[i] = cnf.Dense(literal.Index())
 	}
 	slices.Sort(sorted)
-	for i, p := range sorted {
-		sorted[i], signs = p>>1, signs|uint(p&1)<<i
+	for i, index := range sorted {
+		sorted[i], signs = index>>1, signs|int32(index&1)<<i
 		if i > 0 && sorted[i] == sorted[i-1] {
 			return x, 0, false
 		}
 	}
-	x.Odd = bits.OnesCount(signs)%2 == 0
-	return x, signs, true
+	return XOR{sorted, bits.OnesCount32(uint32(signs))%2 == 0}, signs, true
 }

@@ -14,11 +14,14 @@ import (
 	"satfolio/internal/steps"
 )
 
+// longestXOR has 64 clauses. Encoders cut longer ones into pieces.
+const longestXOR = 7
+
 // Prepare is a steps.Step that refutes a formula whose XORs contradict each other, and puts a
 // solution in place of the XORs that no chain of shared variables links to another clause. It
 // leaves the formula alone unless that settles half of its clauses or more.
 func Prepare(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
-	xors, inXOR := structure.XORs(f, 1)
+	xors, inXOR := structure.XORs(f, 1, longestXOR)
 	constrained := make([]bool, f.Variables+1)
 	for i, member := range inXOR {
 		if !member {
@@ -86,21 +89,21 @@ func systems(xors []structure.XOR, variables int) (groups [][]structure.XOR) {
 		return v
 	}
 	for i := range xors {
-		for _, v := range xors[i].Variables()[1:] {
-			if a, b := root(v), root(xors[i].Variables()[0]); a != b {
+		for _, v := range xors[i].Variables[1:] {
+			if a, b := root(v), root(xors[i].Variables[0]); a != b {
 				parent[max(a, b)] = min(a, b)
 			}
 		}
 	}
 	groupOf := make([]int32, variables+1) // by root, counting from 1
 	for i := range xors {
-		if members := xors[i].Variables(); len(members) > 2 && groupOf[root(members[0])] == 0 {
+		if members := xors[i].Variables; len(members) > 2 && groupOf[root(members[0])] == 0 {
 			groups = append(groups, nil)
 			groupOf[root(members[0])] = int32(len(groups))
 		}
 	}
 	for i := range xors {
-		if group := groupOf[root(xors[i].Variables()[0])]; group > 0 {
+		if group := groupOf[root(xors[i].Variables[0])]; group > 0 {
 			groups[group-1] = append(groups[group-1], xors[i])
 		}
 	}

@@ -41,7 +41,7 @@ func set(row []uint64, column int) { row[column>>6] |= 1 << (column & 63) }
 func (m *matrix) load(system []structure.XOR) bool {
 	m.variables, m.pivots = m.variables[:0], m.pivots[:0]
 	for i := range system {
-		for _, v := range system[i].Variables() {
+		for _, v := range system[i].Variables {
 			if m.columnOf[v] == 0 {
 				m.variables = append(m.variables, v)
 				m.columnOf[v] = int32(len(m.variables))
@@ -54,7 +54,7 @@ func (m *matrix) load(system []structure.XOR) bool {
 	}
 	m.words = append(m.words[:0], make([]uint64, m.rows*m.width)...)
 	for r := range system {
-		for _, v := range system[r].Variables() {
+		for _, v := range system[r].Variables {
 			set(m.row(r), int(m.columnOf[v]-1))
 		}
 		if system[r].Odd {

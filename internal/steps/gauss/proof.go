@@ -48,7 +48,7 @@ func (p prover) sum(xors []structure.XOR) (chain []link) {
 	if len(xors) > 1 {
 		return p.add(p.sum(xors[:len(xors)/2]), p.sum(xors[len(xors)/2:]))
 	}
-	variables, last := xors[0].Variables(), p.zero
+	variables, last := xors[0].Variables, p.zero
 	for _, v := range variables {
 		last = p.define(last, v)
 		chain = append(chain, link{v, last})

@@ -9,6 +9,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"satfolio/internal/formula/structure"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
@@ -64,25 +65,11 @@ func (s *search) parityFlips(set *clauseset.Set) (flips []generator) {
 
 // parities returns one clause of each parity constraint, and marks all of their clauses.
 func parities(set *clauseset.Set) (constraints []int32, inParity []bool) {
-	inParity = make([]bool, set.Len())
-	var variant, found []int32
+	_, inParity = structure.XORs(set.Clauses(), 1, longestParity)
 	for i := range int32(set.Len()) {
-		clause := set.At(i)
 		// Just one clause of a constraint has no negation after its first literal.
-		if len(clause) > longestParity || slices.ContainsFunc(clause[1:], func(l int32) bool { return l&1 == 1 }) {
-			continue
-		}
-		variant, found = append(variant[:0], clause...), append(found[:0], i)
-		for step := uint(1); step < 1<<(len(clause)-1) && found[step-1] >= 0; step++ {
-			variant[0] ^= 1
-			variant[1+bits.TrailingZeros(step)] ^= 1 // a Gray code visits every sign pattern
-			found = append(found, set.Find(variant))
-		}
-		if found[len(found)-1] >= 0 {
+		if inParity[i] && !slices.ContainsFunc(set.At(i)[1:], func(l int32) bool { return l&1 == 1 }) {
 			constraints = append(constraints, i)
-			for _, k := range found {
-				inParity[k] = true
-			}
 		}
 	}
 	return constraints, inParity

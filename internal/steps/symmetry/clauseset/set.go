@@ -61,6 +61,20 @@ func (s *Set) Size() int { return len(s.members) }
 // At returns a clause.
 func (s *Set) At(i int32) []int32 { return s.members[s.starts[i]:s.starts[i+1]] }
 
+// Clauses returns a copy, in the same order.
+func (s *Set) Clauses() *cnf.Clauses {
+	c := &cnf.Clauses{Variables: s.Literals / 2}
+	var clause []cnf.Dense
+	for i := range int32(s.Len()) {
+		clause = clause[:0]
+		for _, l := range s.At(i) {
+			clause = append(clause, ToDIMACS(l))
+		}
+		c.Add(clause...)
+	}
+	return c
+}
+
 // Holding lists the clauses that have the literal.
 func (s *Set) Holding(literal int32) []int32 {
 	return s.holders[s.holdersStarts[literal]:s.holdersStarts[literal+1]]
