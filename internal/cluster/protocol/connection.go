@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"satfolio/configs"
 	"satfolio/internal/view/eventlog"
@@ -27,6 +28,7 @@ type Connection struct {
 	Address  string // without secrets
 	options  []nats.Option
 	conn     *nats.Conn
+	js       jetstream.JetStream
 	// Storage is the most that the cluster may keep on a server, or 0.
 	Storage atomic.Int64
 
@@ -93,21 +95,18 @@ func publicAddress(urls string) (string, error) {
 
 // Keep runs one session after another, until the context ends.
 func (c *Connection) Keep(ctx context.Context, serve func(*Session) error) {
-	setUp := &worry{Connection: c}
-	defer setUp.end()
+	setUp := c.Worry()
+	defer setUp.End()
 	for ; ctx.Err() == nil; Pause(ctx, Beat) {
 		err := c.connect()
 		if c.noteReach(err); err != nil {
 			continue
 		}
-		s, err := newSession(ctx, c)
-		if err != nil {
-			setUp.raise(err)
-			continue
-		}
+		s := &Session{connection: c, name: c.settings.Cluster, Conn: c.conn, JS: c.js}
+		s.Ctx, s.end = context.WithCancelCause(ctx)
 		var watching sync.WaitGroup
 		s.Ready = func() {
-			setUp.end()
+			setUp.End()
 			c.offer(s)
 			c.logConnected()
 			watching.Go(func() { c.watch(s) })
@@ -116,8 +115,8 @@ func (c *Connection) Keep(ctx context.Context, serve func(*Session) error) {
 		s.end(err)
 		watching.Wait()
 		// Why a session in use has ended, the next one will find out for itself.
-		if inUse, _ := c.Session(); inUse == nil && err != nil && ctx.Err() == nil && c.conn.IsConnected() {
-			setUp.raise(err)
+		if c.Session() == nil && err != nil && ctx.Err() == nil && c.conn.IsConnected() {
+			setUp.Raise(c.explain(err))
 		}
 		c.offer(nil)
 	}
@@ -156,6 +155,7 @@ func (c *Connection) connect() error {
 			return err
 		}
 		c.conn = conn
+		c.js, _ = jetstream.New(conn, jetstream.WithDefaultTimeout(longestRequest), jetstream.WithPublishAsyncTimeout(longestRequest)) // only a bad option fails
 	}
 	if !c.conn.IsConnected() {
 		return errDisconnected
@@ -178,11 +178,28 @@ func (c *Connection) offer(s *Session) {
 	c.current, c.changed = s, make(chan struct{})
 }
 
-// Session returns the one in use or nil, and a channel that closes when that changes.
-func (c *Connection) Session() (*Session, <-chan struct{}) {
+// Session returns the one in use, or nil.
+func (c *Connection) Session() *Session {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	return c.current, c.changed
+	return c.current
+}
+
+// Await waits for a session.
+func (c *Connection) Await(ctx context.Context) (*Session, error) {
+	for ctx.Err() == nil {
+		c.mutex.Lock()
+		s, changed := c.current, c.changed
+		c.mutex.Unlock()
+		if s != nil && s.Ctx.Err() == nil {
+			return s, nil
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+		}
+	}
+	return nil, context.Cause(ctx)
 }
 
 func Pause(ctx context.Context, length time.Duration) {

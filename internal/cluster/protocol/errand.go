@@ -31,9 +31,10 @@ var ErrLost = errors.New("the NATS server has lost or damaged it")
 // Errand moves content to or from the server, in steps that it repeats until they
 // work or its context ends. It is for one goroutine, and must be ended.
 type Errand struct {
+	conn    *Connection
 	ctx     context.Context
 	what    string
-	failing worry
+	failing *Worry
 	rest    time.Duration
 	// Stuck, if set, is kept true while a step fails.
 	Stuck *atomic.Bool
@@ -41,41 +42,26 @@ type Errand struct {
 
 // Errand takes what it is for, which completes "failed to …".
 func (c *Connection) Errand(ctx context.Context, what string) *Errand {
-	return &Errand{ctx: ctx, what: what, failing: worry{Connection: c}, Stuck: new(atomic.Bool)}
+	return &Errand{conn: c, ctx: ctx, what: what, failing: c.Worry(), Stuck: new(atomic.Bool)}
 }
 
 func (e *Errand) End() {
-	e.failing.end()
+	e.failing.End()
 	e.Stuck.Store(false)
-}
-
-// Session waits for one.
-func (e *Errand) Session() (*Session, error) {
-	for e.ctx.Err() == nil {
-		s, changed := e.failing.Session()
-		if s != nil && s.Ctx.Err() == nil {
-			return s, nil
-		}
-		select {
-		case <-changed:
-		case <-e.ctx.Done():
-		}
-	}
-	return nil, context.Cause(e.ctx)
 }
 
 // step fails only if the errand's context ends, the server IsFull, or with ErrLost.
 func (e *Errand) step(request func(*Session) error) error {
 	var missedAt time.Time
 	for ; ; Pause(e.ctx, Beat/2) {
-		s, err := e.Session()
+		s, err := e.conn.Await(e.ctx)
 		if err != nil {
 			return err
 		}
 		began := time.Now()
 		if err = request(s); err == nil {
 			if e.Stuck.Store(false); e.rest == 0 {
-				e.failing.end()
+				e.failing.End()
 			}
 			return nil
 		}
@@ -127,7 +113,7 @@ func (e *Errand) store(subject string, header nats.Header, data []byte) (sequenc
 
 // Send returns once the server has stored the payload. The subject ends with the job's id.
 func (e *Errand) Send(subject string, header nats.Header, payload io.Reader, size int64) error {
-	s, err := e.Session()
+	s, err := e.conn.Await(e.ctx)
 	if err != nil {
 		return err
 	}
@@ -152,7 +138,7 @@ func (e *Errand) Write(kind, id string, value any) error {
 	if err != nil {
 		return err
 	}
-	subject := e.failing.settings.Cluster + ".letters." + kind + "." + id
+	subject := e.conn.settings.Cluster + ".letters." + kind + "." + id
 	return e.UntilItFits(func() error { return e.Send(subject, nats.Header{}, bytes.NewReader(text), int64(len(text))) })
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -37,7 +38,7 @@ func declared(t *testing.T, storage int64) (*Session, *Errand) {
 	})
 	t.Cleanup(func() { keeping.Wait(); conn.Close() })
 	errand := conn.Errand(t.Context(), "test")
-	s, err := errand.Session()
+	s, err := conn.Await(t.Context())
 	testkit.Must(t, err)
 	return s, errand
 }
@@ -92,8 +93,9 @@ func TestObjectsAreThoseOfTheObjectStore(t *testing.T) {
 func TestDamagedContentIsLostUntilItIsSentAgain(t *testing.T) {
 	s, errand := declared(t, 0)
 	name := upload(t, errand)
-	chunks, err := s.ChunksOf(s.descriptionSubject(name))
+	d, _, err := s.describe(s.descriptionSubject(name))
 	testkit.Must(t, err)
+	chunks := s.chunkPrefix() + d.NUID
 	testkit.Must(t, s.Remove(Objects, chunks, 1))
 	testkit.Must(t, errand.Publish(chunks, nil, []byte("other bytes")))
 	if err := errand.Download(name, func(io.Reader) error { return errors.New("a syntax error") }); !errors.Is(err, ErrLost) {
@@ -177,11 +179,35 @@ func TestAnObjectIsRemovedWholeAndAlone(t *testing.T) {
 	_, err = store.PutBytes(s.Ctx, "id.theirs", threeChunks)
 	testkit.Must(t, err)
 	for i, name := range []string{upload(t, errand), "id.theirs"} {
-		chunks, err := s.RemoveObject(s.descriptionSubject(name))
+		chunks, err := s.removeObject(s.descriptionSubject(name))
 		if left, _ := s.List(Objects); err != nil || left[chunks] != 0 || len(left) != 2-2*i {
 			t.Errorf("without %s there is %v, %v", name, left, err)
 		}
 	}
+}
+
+func TestUploadsThatWereCutOffAreRemoved(t *testing.T) {
+	s, errand := declared(t, 0)
+	store, err := s.JS.ObjectStore(s.Ctx, "satfolio_objects")
+	testkit.Must(t, err)
+	for _, name := range []string{"id.theirs", "gone.theirs"} {
+		_, err = store.PutBytes(s.Ctx, name, threeChunks)
+		testkit.Must(t, err)
+	}
+	for _, chunks := range []string{"id-X", "gone-X", "STRAY", "GROWING"} {
+		testkit.Must(t, errand.Publish(s.chunkPrefix()+chunks, nil, nil))
+	}
+	expect := func(err error, subjects int, lacking string) {
+		t.Helper()
+		if left, _ := s.List(Objects); err != nil || len(left) != subjects || left[s.chunkPrefix()+lacking] != 0 {
+			t.Errorf("there is %v, %v; want %d subjects without %s", left, err, subjects, lacking)
+		}
+	}
+	expect(s.RemoveObjects(func(id string) bool { return id != "id" }), 5, "gone-X")
+	expect(errors.Join(s.RemoveStrays(), s.RemoveStrays()), 5, "gone-X")
+	testkit.Must(t, errand.Publish(s.chunkPrefix()+"GROWING", nil, nil))
+	s.listedAt = s.listedAt.Add(-time.Minute)
+	expect(s.RemoveStrays(), 4, "STRAY")
 }
 
 // The history keeps what is acknowledged, as a replica of a queue may.

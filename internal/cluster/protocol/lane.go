@@ -45,10 +45,6 @@ func IsLaneName(name string) bool {
 	return len(name) == laneNameLength && strings.Trim(name, "0123456789abcdef") == ""
 }
 
-func (l Lane) Equals(other Lane) bool {
-	return l.Priority == other.Priority && l.Proof == other.Proof && l.Checker == other.Checker && l.Verify == other.Verify && l.DSR == other.DSR && slices.Equal(l.Solvers, other.Solvers)
-}
-
 // Suits keeps a job from a worker that has nothing but the local search of those it names.
 func (l Lane) Suits(p Profile) bool {
 	usable := slices.DeleteFunc(slices.Clone(p.Solvers), func(s learner.Solver) bool {

@@ -16,7 +16,6 @@ import (
 	"hash"
 	"io"
 	"io/fs"
-	"strings"
 
 	"github.com/nats-io/nats.go/jetstream"
 )
@@ -46,57 +45,9 @@ func (s *Session) descriptionSubject(name string) string {
 	return s.descriptionPrefix() + base64.URLEncoding.EncodeToString([]byte(name))
 }
 
-// OwnerOf tells the job that a subject of the objects belongs to. It is empty for the
-// chunks that a released satfolio has stored, which only ChunksOf connects with a job.
-func (s *Session) OwnerOf(subject string) (id string, isDescription bool) {
-	if encoded, isDescription := strings.CutPrefix(subject, s.descriptionPrefix()); isDescription {
-		name, _ := base64.URLEncoding.DecodeString(encoded)
-		id, _, _ = strings.Cut(string(name), ".")
-		return id, true
-	}
-	if id, _, named := strings.Cut(LastToken(subject), "-"); named {
-		return id, false
-	}
-	return "", false
-}
-
-func (s *Session) describe(subject string) (d description, sequence uint64, err error) {
-	first, err := s.get(s.Ctx, Objects, nextOf(subject, 0))
-	if err == nil {
-		_ = json.Unmarshal(first.Data, &d) // or else it is of nothing
-	}
-	return d, first.Sequence, err
-}
-
-// ChunksOf returns the subject of the content that a description is of.
-func (s *Session) ChunksOf(subject string) (string, error) {
-	d, _, err := s.describe(subject)
-	return s.chunkPrefix() + d.NUID, err
-}
-
-// RemoveObject deletes a description and its content, and returns the content's subject.
-func (s *Session) RemoveObject(subject string) (chunks string, err error) {
-	d, sequence, err := s.describe(subject)
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return "", nil
-	}
-	for _, chunk := range d.Sequences {
-		if err == nil {
-			err = s.remove(Objects, chunk)
-		}
-	}
-	if chunks = s.chunkPrefix() + d.NUID; err == nil && int(d.Chunks) > len(d.Sequences) {
-		err = s.Remove(Objects, chunks, uint64(d.Chunks))
-	}
-	if err != nil {
-		return "", err
-	}
-	return chunks, s.remove(Objects, sequence)
-}
-
 // Upload stores an object, which is named by its job and its hash and lives as long as the job.
 func (e *Errand) Upload(id string, content io.Reader, size int64) (name string, err error) {
-	s, err := e.Session()
+	s, err := e.conn.Await(e.ctx)
 	if err == nil {
 		err = s.connection.CheckSize(size)
 	}
@@ -132,7 +83,7 @@ func (e *Errand) Upload(id string, content io.Reader, size int64) (name string, 
 // Download lends out an object's content. If it then proves not to be what was stored,
 // the error is ErrLost, whatever use has made of it.
 func (e *Errand) Download(name string, use func(io.Reader) error) error {
-	var latest Stored
+	var latest jetstream.RawStreamMsg
 	err := e.step(func(s *Session) (err error) {
 		latest, err = s.Last(e.ctx, Objects, s.descriptionSubject(name))
 		return err
@@ -159,7 +110,7 @@ type download struct {
 	info   jetstream.ObjectInfo
 	sum    hash.Hash
 	chunks uint32 // that have been fetched
-	latest Stored
+	latest jetstream.RawStreamMsg
 	err    error
 }
 

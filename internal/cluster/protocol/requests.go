@@ -63,16 +63,9 @@ func (s *Session) ask(ctx context.Context, verb string, part Part, request field
 	return r, err
 }
 
-// Stored is a message in a stream.
-type Stored struct {
-	Sequence uint64
-	Header   nats.Header
-	Data     []byte
-}
-
-func (s *Session) get(ctx context.Context, part Part, which fields) (Stored, error) {
+func (s *Session) get(ctx context.Context, part Part, which fields) (jetstream.RawStreamMsg, error) {
 	r, err := s.ask(ctx, "MSG.GET", part, which)
-	m := Stored{Sequence: r.Message.Seq}
+	m := jetstream.RawStreamMsg{Sequence: r.Message.Seq}
 	if err == nil {
 		m.Data, err = base64.StdEncoding.AppendDecode(nil, r.payload)
 	}
@@ -83,7 +76,7 @@ func (s *Session) get(ctx context.Context, part Part, which fields) (Stored, err
 }
 
 // Last fails with jetstream.ErrMsgNotFound if the subject has no message.
-func (s *Session) Last(ctx context.Context, part Part, subject string) (Stored, error) {
+func (s *Session) Last(ctx context.Context, part Part, subject string) (jetstream.RawStreamMsg, error) {
 	return s.get(ctx, part, fields{"last_by_subj": subject})
 }
 

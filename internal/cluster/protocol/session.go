@@ -22,6 +22,9 @@ type Session struct {
 	end        context.CancelCauseFunc
 	// Ready lets errands use the session.
 	Ready func()
+	// listed are the objects as RemoveStrays last saw them.
+	listed   Listing
+	listedAt time.Time
 }
 
 // Unusable is a fault that no repetition mends.
@@ -29,32 +32,28 @@ type Unusable struct{ Reason string }
 
 func (u Unusable) Error() string { return u.Reason }
 
-func newSession(ctx context.Context, c *Connection) (*Session, error) {
-	js, err := jetstream.New(c.conn, jetstream.WithDefaultTimeout(longestRequest), jetstream.WithPublishAsyncTimeout(longestRequest))
-	if err != nil {
-		return nil, err
-	}
-	s := &Session{connection: c, name: c.settings.Cluster, Conn: c.conn, JS: js}
-	s.Ctx, s.end = context.WithCancelCause(ctx)
-	return s, nil
-}
-
 func (s *Session) Subject(tokens ...string) string { return s.name + "." + strings.Join(tokens, ".") }
 
 func LastToken(subject string) string { return subject[strings.LastIndexByte(subject, '.')+1:] }
 
+// LastTokens returns a job's lane or a letter's kind, and the job's id.
+func LastTokens(subject string) (group, id string) {
+	id = LastToken(subject)
+	return LastToken(strings.TrimSuffix(subject, "."+id)), id
+}
+
 // Repeat runs a step now and at each beat or signal, until the context, which lies
 // within the session's, ends. What it does completes "failed to …".
 func (s *Session) Repeat(ctx context.Context, what string, sooner Signal, step func() error) {
-	failing := worry{Connection: s.connection}
-	defer failing.end()
+	failing := s.connection.Worry()
+	defer failing.End()
 	ticker := time.NewTicker(Beat)
 	defer ticker.Stop()
 	for ctx.Err() == nil {
 		began := time.Now()
 		switch err := step(); {
 		case err == nil:
-			failing.end()
+			failing.End()
 		case errors.Is(err, jetstream.ErrStreamNotFound), errors.As(err, new(Unusable)):
 			s.end(err)
 		case ctx.Err() == nil && s.Conn.IsConnected():

@@ -12,42 +12,44 @@ import (
 // passing is how long a step may fail before that is worth a line in the log.
 const passing = 3 * time.Second
 
-// worry is the trouble of one repeated step. All steps that have the same kind
+// Worry is the trouble of one repeated step. All steps that have the same kind
 // of trouble share one line in the log, and recover with the last of them.
-type worry struct {
-	*Connection
+type Worry struct {
+	conn  *Connection
 	since time.Time
 	// subjects have been raised. They last until the step works, as another fault is no recovery.
 	subjects []string
 }
 
-func (w *worry) note(began time.Time, err error) {
+func (c *Connection) Worry() *Worry { return &Worry{conn: c} }
+
+func (w *Worry) note(began time.Time, err error) {
 	if w.since.IsZero() {
 		w.since = began
 	}
 	if time.Since(w.since) > passing {
-		w.raise(err)
+		w.Raise(w.conn.explain(err))
 	}
 }
 
-func (w *worry) raise(err error) {
-	subject, err := w.explain(err)
-	w.mutex.Lock()
-	defer w.mutex.Unlock()
+// Raise takes a subject that completes "cannot …".
+func (w *Worry) Raise(subject string, err error) {
+	w.conn.mutex.Lock()
+	defer w.conn.mutex.Unlock()
 	if !slices.Contains(w.subjects, subject) {
 		w.subjects = append(w.subjects, subject)
-		w.worries[subject]++
+		w.conn.worries[subject]++
 	}
-	w.log.Trouble(subject, err)
+	w.conn.log.Trouble(subject, err)
 }
 
-func (w *worry) end() {
+func (w *Worry) End() {
 	for _, subject := range w.subjects {
-		w.mutex.Lock()
-		if w.worries[subject]--; w.worries[subject] == 0 {
-			w.log.Trouble(subject, nil)
+		w.conn.mutex.Lock()
+		if w.conn.worries[subject]--; w.conn.worries[subject] == 0 {
+			w.conn.log.Trouble(subject, nil)
 		}
-		w.mutex.Unlock()
+		w.conn.mutex.Unlock()
 	}
 	w.since, w.subjects = time.Time{}, nil
 }

@@ -4,13 +4,15 @@
 // The watched folder and the watcher's store stay the only truth. Whatever is
 // on the server can be made again from them, and every beat checks that it is there.
 //
-// May import: learner, internal/cluster/protocol, internal/folder/proofdir, internal/formula/cnf,
-// internal/formula/dimacs, internal/results, internal/scheduler, internal/state, internal/trust, internal/view/brief,
-// internal/view/eventlog
+// Package tracker has the state of the jobs, and says what is to be done. This package does
+// it: a job's steps on a goroutine of the job's own, and the rest in the loops of a session.
+//
+// May import: configs, learner, internal/cluster/protocol, internal/cluster/watcher/tracker,
+// internal/folder/proofdir, internal/formula/cnf, internal/formula/dimacs, internal/results,
+// internal/scheduler/..., internal/state, internal/trust, internal/view/brief, internal/view/eventlog.
 package watcher
 
 import (
-	"container/list"
 	"context"
 	"fmt"
 	"os"
@@ -18,19 +20,16 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
 
 	"satfolio/internal/cluster/protocol"
+	"satfolio/internal/cluster/watcher/tracker"
 	"satfolio/internal/scheduler"
+	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
 	"satfolio/internal/view/eventlog"
 	"satfolio/learner"
 )
-
-// So many jobs with the same terms are on the server at most, or so many for each
-// core of the workers. Past windowBytes, only two for each core are.
-const leastWindow, windowPerCore, windowBytes = 256, 16, 1 << 30
 
 // Host is what a Dispatcher needs of the daemon around it.
 type Host struct {
@@ -53,34 +52,28 @@ type Dispatcher struct {
 	mostReaders      int64
 	changed, learned protocol.Signal
 	running          sync.WaitGroup
-	allowance        atomic.Pointer[allowance]
 	roster           roster
 
-	// This belongs to the session.
-	sessionState
+	// These belong to the loops of a session.
+	opened       sync.Map             // names of the lanes that have their consumer
+	crowded      atomic.Bool          // a lane lacks its consumer, as the account has no more
+	unoffered    map[string]time.Time // since when, by the name of a consumer
+	solvers      []learner.Solver
+	lackingSince time.Time
+	copied       int64  // the last observation that the history stream has
+	batch        string // with an observation's place, its message's id
 
 	mutex   sync.Mutex
-	queues  map[string]*queue
-	arrived uint64
-	active  map[*job]bool
-	byID    map[string]*job
-	twins   map[string]*job
-	unsent  int // jobs that have yet to be read and sent
-	// unwritten counts the results that wait for the disk.
-	unwritten int
-	bytes     int64
-	lanes     map[string]lane
-	workers   []protocol.Presence
-	// inherited are the jobs that an earlier watcher left on the server, with
-	// the outcomes that have come for them, until their files have been read again.
-	inherited map[string][]jetstream.Msg
-	stopping  bool
+	tracker *tracker.Tracker[*ticket]
+	lanes   map[string]lane
+	workers []protocol.Presence
 }
 
-// queue holds the tasks of one priority, list of solvers and kind of check that are not yet on their way.
-type queue struct {
-	waiting list.List
-	active  int
+// ticket is a task that a long queue can afford. Its fields change under the mutex.
+type ticket struct {
+	task scheduler.Task
+	job  *job   // from its first step to its last
+	lane string // the name, once it is wanted on the server
 }
 
 // NewDispatcher checks the settings. Tasks are read at once, and sent after Run.
@@ -90,9 +83,9 @@ func NewDispatcher(host Host) (*Dispatcher, error) {
 	d := &Dispatcher{
 		Host: host, identity: fmt.Sprintf("%s:%+q", machine, host.Store.Path()), changed: protocol.NewSignal(), learned: protocol.NewSignal(),
 		readers: semaphore.NewWeighted(int64(setup.Cores + 1)), large: semaphore.NewWeighted(1), mostReaders: int64(setup.Cores + 1),
-		queues: map[string]*queue{}, active: map[*job]bool{}, byID: map[string]*job{}, twins: map[string]*job{}, lanes: map[string]lane{},
+		tracker: tracker.New[*ticket](scheduler.ErrStopped), lanes: map[string]lane{},
 	}
-	d.allowance.Store(new(allowance))
+	d.tracker.Capacity.Readers = setup.Cores + 1
 	var err error
 	d.conn, err = protocol.NewConnection(setup.Settings, "watcher", host.Log)
 	return d, err
@@ -112,20 +105,10 @@ func (d *Dispatcher) Run(ctx context.Context) {
 		d.conn.Keep(connected, func(s *protocol.Session) error { return d.serve(s, leaving, disconnect) })
 	})
 	<-ctx.Done()
-	d.mutex.Lock()
-	d.stopping = true
-	for j := range d.active {
-		j.cancel(scheduler.ErrStopped)
-	}
-	for _, l := range d.queues {
-		for l.waiting.Len() > 0 {
-			d.start(l.waiting.Front().Value.(*ticket), scheduler.ErrStopped)
-		}
-	}
-	d.mutex.Unlock()
+	d.tell(d.tracker.Stop)
 	d.running.Wait()
 	close(leaving)
-	if s, _ := d.conn.Session(); s != nil {
+	if s := d.conn.Session(); s != nil {
 		protocol.Pause(connected, 3*time.Second)
 	}
 	disconnect()
@@ -135,92 +118,39 @@ func (d *Dispatcher) Run(ctx context.Context) {
 	d.Log.Trouble(findVerifier, nil)
 }
 
-// ticket is a task that a long queue can afford.
-type ticket struct {
-	scheduler.Task
-	arrival uint64
-	queue   *queue
-	place   *list.Element
-	job     *job
-}
-
 // Submit queues a task, and returns a function that cancels it. Read is called
 // again to check a model, since the formula is not kept.
 func (d *Dispatcher) Submit(task scheduler.Task) (cancel func(cause error)) {
 	setup := d.Setup()
 	terms := setup.TermsFor(task)
-	key := fmt.Sprint(terms.Priority, terms.Solvers, setup.ChecksFor(task))
+	kind := decide.Kind{Priority: terms.Priority, Asks: fmt.Sprint(terms.Solvers, setup.ChecksFor(task))}
+	var tracked *tracker.Job[*ticket]
+	d.tell(func(now time.Time) { tracked = d.tracker.Submit(&ticket{task: task}, kind, now) })
+	return func(cause error) { d.tell(func(now time.Time) { d.tracker.Cancel(tracked, cause, now) }) }
+}
+
+// tell is the only way to change the tracker. It runs an event under the mutex, and starts the work that follows from it.
+func (d *Dispatcher) tell(event func(now time.Time)) {
 	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if d.queues[key] == nil {
-		d.queues[key] = &queue{}
-	}
-	d.arrived++
-	t := &ticket{Task: task, arrival: d.arrived, queue: d.queues[key]}
-	t.place = t.queue.waiting.PushBack(t)
-	d.admit()
-	return func(cause error) {
-		d.mutex.Lock()
-		defer d.mutex.Unlock()
-		if t.place != nil {
-			d.start(t, cause)
-		} else if t.job != nil {
-			t.job.cancel(cause)
+	now := time.Now()
+	d.tracker.Allowance, d.tracker.Capacity.MaxActive = d.conn.Largest(), int(d.Setup().Settings.MaxActive)
+	event(now)
+	work := d.tracker.Next(now)
+	for _, step := range work.Steps {
+		t := step.Job.Task
+		if t.job == nil {
+			t.job = d.newJob(t.task)
+			d.running.Go(t.job.run)
 		}
+		t.job.steps <- step
 	}
-}
-
-// admit sends off the oldest tasks that the window has room for.
-func (d *Dispatcher) admit() {
-	cores := 0
-	for _, worker := range d.workers {
-		cores += worker.Cores
+	for _, step := range work.Interrupts {
+		step.Job.Task.job.cancel(step.Why)
 	}
-	window := max(leastWindow, windowPerCore*cores)
-	if d.bytes > windowBytes {
-		window = max(1, 2*cores)
+	d.mutex.Unlock()
+	for _, letter := range work.Acks {
+		_ = messageOf(letter).Ack() // or else it comes again, and is acknowledged then
 	}
-	for most := int(d.Setup().Settings.MaxActive); !d.stopping && (most == 0 || len(d.active) < most); {
-		var next *ticket
-		// Until it is read, a formula's size is not known.
-		if d.unsent > 8*int(d.mostReaders) {
-			return
-		}
-		for _, l := range d.queues {
-			if l.waiting.Len() == 0 || l.active >= window {
-				continue
-			}
-			head := l.waiting.Front().Value.(*ticket)
-			if next == nil || most == 1 && head.arrival < next.arrival || most != 1 && l.active < next.queue.active {
-				next = head
-			}
-		}
-		if next == nil {
-			return
-		}
-		d.start(next, nil)
-	}
-}
-
-// start takes a task out of its queue. With a cause it only reports that.
-func (d *Dispatcher) start(t *ticket, cause error) {
-	j := &job{Dispatcher: d, task: t.Task, setup: d.Setup(), outcomes: make(chan jetstream.Msg, 8), letters: map[letterID]bool{}, missed: protocol.NewSignal(), over: make(chan struct{})}
-	if j.ctx, j.cancel = context.WithCancelCause(context.Background()); cause != nil {
-		j.cancel(cause)
-	}
-	t.queue.waiting.Remove(t.place)
-	t.place, t.job, d.active[j] = nil, j, true
-	t.queue.active++
-	d.unsent++
-	d.running.Go(func() {
-		j.run()
-		d.mutex.Lock()
-		defer d.mutex.Unlock()
-		j.forget()
-		t.job = nil
-		t.queue.active--
-		d.admit()
-	})
 }
 
 // Snapshot returns the workers and the jobs that they have in progress.
@@ -228,8 +158,8 @@ func (d *Dispatcher) Snapshot() (workers []protocol.WorkerState, running []sched
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	open := map[string]bool{}
-	for j := range d.active {
-		open[j.task.Name] = true
+	for t := range d.tracker.Tasks {
+		open[t.task.Name] = true
 	}
 	workers, running = []protocol.WorkerState{}, []scheduler.Active{}
 	for _, p := range d.workers {

@@ -28,31 +28,19 @@ var ErrLeftWaiting = fmt.Errorf("%w, with a result left on the NATS server", sch
 // fetchFiles downloads the proof and the core that were asked for, once the disk takes them.
 func (j *job) fetchFiles(errand *protocol.Errand, o *protocol.Outcome) error {
 	const longestRest = 8 * time.Second
-	waits := false
+	disk := j.d.conn.Worry()
 	for rest := protocol.Beat; ; rest = min(2*rest, longestRest) {
 		err := j.tryFetchFiles(errand, o)
 		if !errors.As(err, new(*fs.PathError)) {
-			if waits && !errors.Is(err, scheduler.ErrStopped) {
-				j.noteDisk(-1, nil)
+			if !errors.Is(err, scheduler.ErrStopped) {
+				disk.End()
 			}
 			return err
-		} else if !waits {
-			waits = true
-			j.noteDisk(+1, err)
 		}
-		if j.setup.Settings.Once {
-			j.cancel(ErrLeftWaiting)
+		if disk.Raise(keepProofs, err); j.setup.Settings.Once {
+			return ErrLeftWaiting
 		}
 		protocol.Pause(j.ctx, rest)
-	}
-}
-
-// noteDisk has all the jobs that wait share one line in the log, and recover with the last of them.
-func (d *Dispatcher) noteDisk(change int, err error) {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	if d.unwritten += change; err != nil || d.unwritten == 0 {
-		d.Log.Trouble(keepProofs, err)
 	}
 }
 
@@ -76,7 +64,7 @@ func (j *job) tryFetchFiles(errand *protocol.Errand, o *protocol.Outcome) (err e
 // fetchFile fails with an *fs.PathError if this machine is at fault.
 func (j *job) fetchFile(errand *protocol.Errand, object string) (cnf.File[cnf.Dense], error) {
 	if object == "" {
-		return "", refusal{errors.New("it lacks a file that was asked for")}
+		return "", refusal("it lacks a file that was asked for")
 	}
 	path, err := proofdir.NewFile(j.setup.Settings.State)
 	if err != nil {

@@ -19,15 +19,9 @@ import (
 // The headers say whose store an observation is from, and its place there.
 const watcherHeader, placeHeader = "Satfolio-Watcher", "Satfolio-Place"
 
-type historyState struct {
-	copied int64
-	// batch and an observation's place make its message's id.
-	batch string
-}
-
 // findCopied learns from the stream how far the store has been copied.
 func (d *Dispatcher) findCopied(s *protocol.Session) error {
-	d.historyState = historyState{batch: rand.Text()}
+	d.copied, d.batch = 0, rand.Text()
 	last, err := s.Last(s.Ctx, protocol.History, s.Subject("history"))
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return nil

@@ -3,195 +3,156 @@ package watcher
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
+	"satfolio/configs"
 	"satfolio/internal/cluster/protocol"
-	"satfolio/internal/formula/cnf"
+	"satfolio/internal/cluster/watcher/tracker"
 	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/results"
 	"satfolio/internal/scheduler"
+	"satfolio/internal/scheduler/decide"
 	"satfolio/internal/state"
 )
 
-// job is a task on its way to a worker and back. It has a goroutine of its own.
+// job takes the steps that the tracker gives to a task. Other goroutines use only steps and cancel.
 type job struct {
-	*Dispatcher
-	task     scheduler.Task
-	setup    *scheduler.Setup
-	ctx      context.Context
-	cancel   context.CancelCauseFunc
-	outcomes chan jetstream.Msg
-	// missed is raised when the server has neither the job nor its outcome.
-	missed protocol.Signal
-	over   chan struct{}
-	// concluded may be read once it is over, and is false if it was cut short.
-	concluded bool
+	d      *Dispatcher
+	steps  chan tracker.Step[*ticket]
+	ctx    context.Context
+	cancel context.CancelCauseFunc
 
-	// facts are what the watcher knows of the formula by itself.
-	facts  results.Result
-	digest string
-	known  *state.Answer
-	order  protocol.Order
-	lane   protocol.Lane
-	// received is the outcome to acknowledge once the result is stored.
-	received jetstream.Msg
+	task  scheduler.Task
+	setup *scheduler.Setup
+	order protocol.Order
+	lane  protocol.Lane
+	hand  hand
+	// facts are what the watcher knows of the formula by itself. They are the result if entry has none.
+	facts      results.Result
+	entry      state.Entry
+	id, digest string
 	// firstPosted is when workers could begin to die of it.
-	firstPosted time.Time
-	// paidTo is the allowance that the formula is counted in, if any.
-	paidTo *allowance
-
-	// These are written under the dispatcher's mutex.
-	id, twinKey string
-	size        int64
-	posted      time.Time // zero while it is not expected on the server
-	counted     bool      // out of unsent
-	sentBefore  bool
-	// letters are the outcomes that have been delivered, and whether each was dismissed.
-	letters map[letterID]bool
+	began, firstPosted time.Time
 }
 
-func (j *job) run() {
-	began := time.Now()
-	j.facts.File = j.task.Name
-	report := scheduler.Report{Setup: j.setup, Checks: j.setup.ChecksFor(j.task)}
-	report.Entry, report.Err = j.solve()
-	var rejection *dimacs.Error
-	if errors.As(report.Err, &rejection) {
-		j.facts.Reject(rejection)
-		report.Err = nil
-	}
-	if report.Digest = j.digest; report.Result == nil {
-		report.Result, j.facts.WallSeconds = &j.facts, time.Since(began).Seconds()
-	}
-	j.concluded = report.Err == nil
-	j.task.Done(report)
-	if j.received != nil {
-		_ = j.received.Ack() // or else it comes again, and finds no job
-	}
-	j.learned.Raise()
-}
-
-// solve returns an entry without a result if that is in the facts.
-func (j *job) solve() (state.Entry, error) {
-	settings, terms := j.setup.Settings, j.setup.TermsFor(j.task)
-	j.order = protocol.Order{File: j.task.Name, Job: j.task.ID, Terms: terms, Checks: j.setup.ChecksFor(j.task)}
+func (d *Dispatcher) newJob(task scheduler.Task) *job {
+	j := &job{d: d, steps: make(chan tracker.Step[*ticket], 1), task: task, setup: d.Setup(), began: time.Now()}
+	j.ctx, j.cancel = context.WithCancelCause(context.Background())
+	j.facts.File = task.Name
+	j.order = protocol.Order{File: task.Name, Job: task.ID, Terms: j.setup.TermsFor(task), Checks: j.setup.ChecksFor(task)}
 	if checks := &j.order.Checks; checks.Require && checks.Unsat != results.BySecond {
 		checks.Unsat = results.ByProof // for workers that do not know Require
 	}
-	j.lane = protocol.LaneFor(j.order, len(settings.ProofChecker) > 0)
-	recall := func(formula *cnf.Formula) bool {
-		j.known = scheduler.LookUp(j.Store, formula, j.Log)
-		return scheduler.Recall(j.known, settings.Cache, j.order.Checks, &j.facts)
-	}
-	for waited := false; ; {
-		var twin *job
-		err := j.post(func(formula *cnf.Formula) (needless bool) {
-			if recall(formula) || waited {
-				return j.facts.Cached
-			}
-			// A twin may have stored its answer and ended since the first look.
-			twin = j.twin()
-			return twin != nil || recall(formula)
-		})
-		j.mutex.Lock()
-		j.markSent()
-		j.admit()
-		j.mutex.Unlock()
-		switch {
-		case err != nil:
-			return state.Entry{}, err
-		case j.facts.Cached:
-			return state.Entry{Version: j.known.Version}, nil
-		case twin == nil:
-			return j.await()
+	j.lane = protocol.LaneFor(j.order, len(j.setup.Settings.ProofChecker) > 0)
+	return j
+}
+
+// run holds no formula while it waits. Or else no model could be checked, and no room on the server would ever be freed.
+func (j *job) run() {
+	defer j.cancel(nil)
+	for {
+		if len(j.steps) == 0 {
+			j.putDown()
 		}
-		select {
-		case <-twin.over:
-			waited = twin.concluded // or else copies that time out would run one after another
-		case <-j.ctx.Done():
+		step := <-j.steps
+		var found tracker.Finding
+		switch step.Stage {
+		case tracker.Reading:
+			found = j.read()
+		case tracker.LookingUp:
+			found = j.lookAgain()
+		case tracker.Sending:
+			found.Err = j.send(step.Why)
+		case tracker.Examining:
+			found = j.examine(messageOf(step.Letter))
+		case tracker.Reporting:
+			j.report(step.Why)
+		}
+		if rejection, is := errors.AsType[*dimacs.Error](found.Err); is {
+			j.facts.Reject(rejection)
+			found = tracker.Finding{HasResult: true}
+		}
+		j.d.tell(func(now time.Time) {
+			if t := step.Job.Task; step.Stage == tracker.Reporting {
+				t.job = nil
+			} else if step.Stage == tracker.LookingUp && found.ID != "" {
+				t.lane = j.d.useLane(j.lane, now)
+			}
+			j.d.tracker.StepEnded(step.Job, found, now)
+		})
+		if step.Stage == tracker.Reporting {
+			return
 		}
 	}
 }
 
-// withFormula reads the formula, and keeps all that are being read within the memory limit.
-func (j *job) withFormula(use func(*cnf.Formula) error) error {
-	places := int64(1)
-	if j.task.Suspect {
-		places = j.mostReaders
+func (j *job) read() tracker.Finding {
+	if err := j.pickUp(); err != nil {
+		return tracker.Finding{Err: err}
 	}
-	if j.readers.Acquire(j.ctx, places) != nil {
-		return context.Cause(j.ctx)
+	return tracker.Finding{HasResult: j.recall(j.lookUp()), TwinKey: decide.TwinKey(j.setup.Settings.Cache, j.digest, j.order.Terms, configs.Checks(j.order.Checks))}
+}
+
+// lookAgain ends with a session, by which time the tracker knows the server's jobs and its allowance.
+func (j *job) lookAgain() tracker.Finding {
+	if found := j.read(); found.HasResult || found.Err != nil {
+		return found
+	} else if _, err := j.d.conn.Await(j.ctx); err != nil {
+		return tracker.Finding{Err: err}
 	}
-	defer j.readers.Release(places)
-	options, reserved, isLarge := scheduler.ReadOptions(j.setup.Settings), int64(0), false
-	options.Reserve = func(bytes int64) error {
-		if reserved += bytes; !isLarge && reserved > j.setup.Memory/2/j.mostReaders {
-			isLarge = j.large.Acquire(j.ctx, 1) == nil
-		}
-		if err := j.setup.CheckSize(reserved); err != nil {
+	j.id, j.firstPosted = protocol.JobID(j.order, j.digest, j.lane.Checker), time.Now()
+	return tracker.Finding{ID: j.id, Size: j.hand.formula.Size()}
+}
+
+// recall reports whether a stored answer has become the job's result.
+func (j *job) recall(known *state.Answer) bool {
+	if !scheduler.Recall(known, j.setup.Settings.Cache, j.order.Checks, &j.facts) {
+		return false
+	}
+	j.entry.Version = known.Version
+	return true
+}
+
+// send takes why the job is sent again, if it is.
+func (j *job) send(why error) error {
+	if errors.As(why, new(tracker.Refused)) {
+		protocol.Pause(j.ctx, 3*protocol.Beat) // for workers to hear of a solver that was set aside
+	} else if why != nil {
+		j.d.Log.Warn("job_resent").Str("file", j.task.Name).Err(why).Msgf("sending %s again: %v", j.task.Name, why)
+	}
+	errand := j.d.conn.Errand(j.ctx, "send a job")
+	defer errand.End()
+	return errand.UntilItFits(func() error {
+		defer j.putDown()
+		if err := j.pickUp(); err != nil {
 			return err
 		}
-		return context.Cause(j.ctx)
-	}
-	defer func() {
-		if isLarge {
-			j.large.Release(1)
+		formula := j.hand.formula
+		s, err := j.d.conn.Await(j.ctx)
+		if err != nil {
+			return err
+		} else if err := j.d.conn.CheckSize(formula.Size()); err != nil {
+			return fmt.Errorf("a formula of %w", err)
 		}
-	}()
-	formula, err := j.task.ReadSafely(j.ctx, options)
-	if err != nil {
-		if j.ctx.Err() != nil {
-			return context.Cause(j.ctx)
+		if why != nil && j.d.conn.Largest() > 0 {
+			_ = s.RemoveObjects(func(id string) bool { return id == j.id }) // the allowance is for one copy
 		}
-		return err
-	}
-	defer formula.Close()
-	if j.digest != "" && j.digest != formula.Digest {
-		return errors.New("the file changed while it was being solved")
-	}
-	j.digest = formula.Digest
-	j.facts.Describe(formula)
-	return use(formula)
+		clean, err := formula.Open()
+		if err != nil {
+			return err
+		}
+		defer clean.Close()
+		return errand.Send(s.Subject("jobs", j.lane.Name(), j.id), j.order.Header(), clean, formula.Size())
+	})
 }
 
-// twin returns the job that is solving the same formula, or makes this the one.
-func (j *job) twin() *job {
-	if !j.setup.Settings.Cache {
-		return nil
+func (j *job) report(cutShort error) {
+	j.putDown()
+	report := scheduler.Report{Entry: j.entry, Err: cutShort, Setup: j.setup, Checks: j.setup.ChecksFor(j.task)}
+	if report.Digest = j.digest; report.Result == nil {
+		report.Result, j.facts.WallSeconds = &j.facts, time.Since(j.began).Seconds()
 	}
-	key := protocol.JobID(protocol.Order{Terms: j.order.Terms, Checks: j.order.Checks}, j.digest, false)
-	j.mutex.Lock()
-	defer j.mutex.Unlock()
-	twin := j.twins[key]
-	if twin == nil {
-		j.twinKey, j.twins[key] = key, j
-	}
-	return twin
-}
-
-func (j *job) markSent() {
-	if !j.counted {
-		j.counted = true
-		j.unsent--
-	}
-}
-
-// forget forgets the job, after which the cleanup takes its traces off the server.
-func (j *job) forget() {
-	j.markSent()
-	delete(j.active, j)
-	delete(j.twins, j.twinKey)
-	j.bytes -= j.size
-	j.refund()
-	close(j.over)
-	stopped := errors.Is(context.Cause(j.ctx), scheduler.ErrStopped) && j.received == nil
-	if j.cancel(nil); stopped || j.byID[j.id] != j {
-		return
-	}
-	delete(j.byID, j.id)
-	for range len(j.outcomes) {
-		_ = (<-j.outcomes).Ack()
-	}
+	j.task.Done(report)
+	j.d.learned.Raise()
 }

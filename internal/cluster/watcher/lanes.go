@@ -3,7 +3,8 @@ package watcher
 import (
 	"cmp"
 	"errors"
-	"strings"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -63,12 +64,24 @@ func (d *Dispatcher) checkLanes(s *protocol.Session) (err error) {
 	return err
 }
 
-// retireLanes forgets the lanes that have had no job for a while, or none just now if another
-// lacks its consumer. The last one in use stays, so that its next job starts at once.
-func (d *Dispatcher) retireLanes(needed []protocol.Lane) {
+// useLane puts a lane on offer, and returns its name. It needs the mutex.
+func (d *Dispatcher) useLane(l protocol.Lane, now time.Time) string {
+	name := l.Name()
+	if _, offered := d.lanes[name]; !offered {
+		d.changed.Raise()
+	}
+	d.lanes[name] = lane{l, now}
+	return name
+}
+
+// reviewLanes returns those on offer, and those of them that have jobs. It forgets the lanes that have had no job for a while,
+// or none just now if another lacks its consumer. The last one in use stays, so that its next job starts at once.
+func (d *Dispatcher) reviewLanes() (offered, needed []protocol.Lane) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
 	now := time.Now()
-	for _, l := range needed {
-		d.lanes[l.Name()] = lane{l, now}
+	for t := range d.tracker.Tasks {
+		d.lanes[t.lane] = lane{d.lanes[t.lane].Lane, now}
 	}
 	var latest time.Time
 	for _, l := range d.lanes {
@@ -76,12 +89,18 @@ func (d *Dispatcher) retireLanes(needed []protocol.Lane) {
 			latest = l.used
 		}
 	}
-	for name, l := range d.lanes {
-		if l.used.Before(now) && (d.crowded.Load() || l.used.Before(latest) && now.Sub(l.used) > laneGrace) {
+	for _, name := range slices.Sorted(maps.Keys(d.lanes)) {
+		switch l := d.lanes[name]; {
+		case l.used.Equal(now):
+			offered, needed = append(offered, l.Lane), append(needed, l.Lane)
+		case d.crowded.Load() || l.used.Before(latest) && now.Sub(l.used) > laneGrace:
 			delete(d.lanes, name)
 			d.opened.Delete(name)
+		default:
+			offered = append(offered, l.Lane)
 		}
 	}
+	return offered, needed
 }
 
 // closeLanes deletes the consumers of the lanes that have not been on offer for so long, and have
@@ -109,7 +128,8 @@ func (d *Dispatcher) closeLanes(s *protocol.Session, after time.Duration) error 
 	}
 	busy := map[string]bool{}
 	for subject := range jobs {
-		busy[protocol.LastToken(strings.TrimSuffix(subject, "."+protocol.LastToken(subject)))] = true
+		name, _ := protocol.LastTokens(subject)
+		busy[name] = true
 	}
 	for name, since := range unoffered {
 		if !busy[name] && time.Since(since) >= after {

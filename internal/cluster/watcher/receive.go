@@ -3,13 +3,13 @@ package watcher
 import (
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"satfolio/internal/cluster/protocol"
+	"satfolio/internal/cluster/watcher/tracker"
 	"satfolio/internal/state"
 	"satfolio/internal/view/brief"
 	"satfolio/learner"
@@ -39,23 +39,23 @@ func (d *Dispatcher) receive(s *protocol.Session, letters jetstream.Consumer) {
 }
 
 func (d *Dispatcher) takeLetter(s *protocol.Session, message jetstream.Msg) {
-	id := protocol.LastToken(message.Subject())
-	kind := protocol.LastToken(strings.TrimSuffix(message.Subject(), "."+id))
+	kind, id := protocol.LastTokens(message.Subject())
+	if kind == protocol.KindOutcome {
+		d.tell(func(time.Time) { d.tracker.Deliver(id, letterOf(message)) })
+		return
+	}
 	d.mutex.Lock()
-	j := d.byID[id]
-	kept := kind == protocol.KindOutcome && d.route(id, message)
+	t, isOpen := d.tracker.Task(id)
 	d.mutex.Unlock()
 	var start protocol.Started
 	var liar state.Distrust
 	var study learner.Observation
 	switch {
-	case kept:
-		return
-	case kind == protocol.KindStarted && j != nil && d.read(s, message, &start):
-		brief.LogStart(d.Log, j.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
+	case kind == protocol.KindStarted && isOpen && d.read(s, message, &start):
+		brief.LogStart(d.Log, t.task.Name, start.Worker, start.Variables, start.Clauses, start.Schedule)
 	case kind == protocol.KindDistrust && d.read(s, message, &liar):
-		d.distrust(liar, "")
-	case kind == protocol.KindStudied && j != nil:
+		d.denounce(liar.Reason, "", state.Word{Solver: liar.Solver, Version: liar.Version})
+	case kind == protocol.KindStudied && isOpen:
 		_ = message.NakWithDelay(protocol.Beat) // until the job's own observation is stored, which this one is to replace
 		return
 	case kind == protocol.KindStudied && d.read(s, message, &study):
@@ -74,46 +74,12 @@ func (d *Dispatcher) read(s *protocol.Session, message jetstream.Msg, value any)
 	return errand.Read(message, value) == nil
 }
 
-// route reports whether anyone wants an outcome.
-func (d *Dispatcher) route(id string, message jetstream.Msg) bool {
-	early, isInherited := d.inherited[id]
-	if j := d.byID[id]; j != nil {
-		j.deliver(message)
-		return true
-	} else if isInherited {
-		d.inherited[id] = append(early, message)
+func letterOf(message jetstream.Msg) tracker.Letter {
+	letter := tracker.Letter{Message: message}
+	if about, err := message.Metadata(); err == nil {
+		letter.ID = tracker.LetterID{Sequence: about.Sequence.Stream, Stored: about.Timestamp.UnixNano()}
 	}
-	return isInherited
+	return letter
 }
 
-// letterID is the same for every delivery of a letter, and no other's after the server has lost its disk.
-type letterID struct {
-	sequence uint64
-	stored   int64
-}
-
-func identify(message jetstream.Msg) letterID {
-	about, err := message.Metadata()
-	if err != nil {
-		return letterID{}
-	}
-	return letterID{about.Sequence.Stream, about.Timestamp.UnixNano()}
-}
-
-// deliver gives a job each of its outcomes once.
-func (j *job) deliver(message jetstream.Msg) {
-	id := identify(message)
-	if dismissed, seen := j.letters[id]; dismissed {
-		_ = message.Ack()
-	} else if !seen && len(j.outcomes) < cap(j.outcomes) {
-		j.letters[id] = false
-		j.outcomes <- message
-	}
-}
-
-func (j *job) dismiss(message jetstream.Msg) {
-	j.mutex.Lock()
-	j.letters[identify(message)] = true
-	j.mutex.Unlock()
-	_ = message.Ack()
-}
+func messageOf(letter tracker.Letter) jetstream.Msg { return letter.Message.(jetstream.Msg) }

@@ -7,14 +7,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
-	"golang.org/x/sync/semaphore"
 
 	"satfolio/internal/cluster/protocol"
 	"satfolio/learner"
@@ -27,23 +24,19 @@ const (
 	noWorkerGrace = 3 * time.Second
 )
 
-type sessionState struct {
-	opened       sync.Map             // names of the lanes that have their consumer
-	crowded      atomic.Bool          // a lane lacks its consumer, as the account has no more
-	unoffered    map[string]time.Time // since when, by the name of a consumer
-	solvers      []learner.Solver
-	lackingSince time.Time
-	historyState
-	cleanupState
-}
-
 // serve is a session. When leaving closes, it tidies up and calls done.
 func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done func()) error {
 	d.opened.Clear()
-	for _, step := range []func(*protocol.Session) error{d.checkSoleWatcher, d.declare, d.findCopied, d.copyHistory, d.inherit} {
+	if _, err := d.ownNotice(s); err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return err
+	}
+	for _, step := range []func(*protocol.Session) error{(*protocol.Session).Declare, d.findCopied, d.copyHistory} {
 		if err := step(s); err != nil {
 			return err
 		}
+	}
+	if _, err := d.listJobs(s); err != nil { // what an earlier watcher has left must be known before a job is sent
+		return err
 	}
 	// The letters have their consumer before any lane or worker can take the last that an account allows.
 	letters, err := openLetters(s)
@@ -69,6 +62,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	repeat("remove unused queues", nil, func(s *protocol.Session) error { return d.closeLanes(s, closingTime) })
 	repeat("check the letters", nil, func(s *protocol.Session) error { return s.RemoveSettled(protocol.Letters, protocol.WatcherKey) })
 	repeat("remove objects", nil, d.cleanObjects)
+	repeat("remove objects", nil, (*protocol.Session).RemoveStrays)
 	select {
 	case <-s.Ctx.Done():
 		loops.Wait()
@@ -84,24 +78,7 @@ func (d *Dispatcher) serve(s *protocol.Session, leaving <-chan struct{}, done fu
 	return nil
 }
 
-// checkSoleWatcher keeps a second watcher from touching the first one's cluster.
-func (d *Dispatcher) checkSoleWatcher(s *protocol.Session) error {
-	if _, err := d.ownNotice(s); !errors.Is(err, jetstream.ErrStreamNotFound) {
-		return err
-	}
-	return nil
-}
-
-func (d *Dispatcher) declare(s *protocol.Session) error {
-	if err := s.Declare(); err != nil {
-		return err
-	}
-	if bytes := d.conn.Largest(); bytes != d.allowance.Load().bytes {
-		d.allowance.Store(&allowance{semaphore.NewWeighted(bytes), bytes})
-	}
-	return nil
-}
-
+// ownNotice keeps a second watcher from touching the first one's cluster.
 func (d *Dispatcher) ownNotice(s *protocol.Session) (protocol.Entry, error) {
 	var last protocol.Notice
 	entry, err := s.Look(protocol.WatcherKey, &last)
@@ -125,14 +102,13 @@ func (d *Dispatcher) checkIn(s *protocol.Session) error {
 	if n.Distrusted, err = d.Store.Distrusted(); err != nil {
 		return err
 	}
-	lanes, needed, withdrawn := d.updateWorkers(workers)
+	n.Workers, n.Withdrawn = len(workers), d.updateWorkers(workers)
+	lanes, needed := d.reviewLanes()
 	d.checkWorkers(workers, needed)
-	n.Withdrawn = withdrawn
 	open, closed := d.openLanes(s, lanes)
 	for _, l := range open {
 		n.Offer(l)
 	}
-	n.Workers = len(workers)
 	if n.Fit(s.EntryRoom(n.Workers)); entry.Present {
 		err = s.Show(protocol.WatcherKey, n)
 	} else {
@@ -141,30 +117,21 @@ func (d *Dispatcher) checkIn(s *protocol.Session) error {
 	return cmp.Or(err, closed)
 }
 
-// updateWorkers returns all lanes, those that have jobs, and the claims to jobs that nobody wants.
-func (d *Dispatcher) updateWorkers(workers []protocol.Presence) (all, needed []protocol.Lane, withdrawn []protocol.Claim) {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	d.logChanges(d.workers, workers)
-	d.workers = workers
-	d.admit()
-	for _, worker := range workers {
-		for _, c := range worker.Claims {
-			if !d.wants(c.ID) {
-				withdrawn = append(withdrawn, c)
+// updateWorkers returns their claims to jobs that nobody wants.
+func (d *Dispatcher) updateWorkers(workers []protocol.Presence) (withdrawn []protocol.Claim) {
+	d.tell(func(time.Time) {
+		d.logChanges(d.workers, workers)
+		d.workers, d.tracker.Capacity.WorkerCores = workers, 0
+		for _, worker := range workers {
+			d.tracker.Capacity.WorkerCores += worker.Cores
+			for _, c := range worker.Claims {
+				if !d.tracker.Wants(c.ID) {
+					withdrawn = append(withdrawn, c)
+				}
 			}
 		}
-	}
-	for _, j := range d.byID {
-		if !slices.ContainsFunc(needed, j.lane.Equals) {
-			needed = append(needed, j.lane)
-		}
-	}
-	d.retireLanes(needed)
-	for _, name := range slices.Sorted(maps.Keys(d.lanes)) {
-		all = append(all, d.lanes[name].Lane)
-	}
-	return all, needed, withdrawn
+	})
+	return withdrawn
 }
 
 func (d *Dispatcher) logChanges(before, now []protocol.Presence) {

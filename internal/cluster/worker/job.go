@@ -143,7 +143,7 @@ func (j *job) read(ctx context.Context, options dimacs.Options) (formula *cnf.Fo
 func (j *job) announce(formula *cnf.Formula, schedule learner.Schedule) {
 	text, _ := json.Marshal(protocol.Started{Worker: j.worker.name, Variables: formula.Variables, Clauses: formula.Clauses, Schedule: schedule})
 	j.announcing.Go(func() {
-		if s, _ := j.worker.conn.Session(); s != nil {
+		if s := j.worker.conn.Session(); s != nil {
 			_ = s.Conn.Publish(s.Subject("letters", protocol.KindStarted, j.id), text)
 		}
 	})

@@ -108,7 +108,7 @@ func (w *Worker) Run(ctx context.Context) {
 		j.cancel(errHandedBack)
 	}
 	w.awaitIdle(context.Background())
-	if s, _ := w.conn.Session(); s == nil || !s.Conn.IsConnected() {
+	if s := w.conn.Session(); s == nil || !s.Conn.IsConnected() {
 		w.disconnect()
 	}
 	keeping.Wait()
