@@ -1,9 +1,23 @@
 // Package protocol is what a watcher and its workers agree on: the messages, the
 // streams that carry them on a NATS server, and a connection that outlasts the server.
 //
-// Three rules carry it through a server's failure. Every request has a time limit.
-// Every step may be repeated, and one that fails is repeated alone. Content is checked
-// against its hash, and made again if it is lost.
+// Three rules carry it through a server's failure. Every request has a time limit. Every step
+// may be repeated, and one that fails is repeated alone (Errand, Session.Repeat). Content
+// is checked against its hash, and made again if it is lost.
+//
+// What a cluster keeps on the server, under its name:
+//
+//	jobs     work queue, a consumer for each Lane   NAME.jobs.LANE.ID      a window, see decide.Dispatch
+//	letters  work queue, from workers to watcher    NAME.letters.KIND.ID   until the watcher has stored them
+//	history  observations, for every worker         NAME.history           as many as the setting says
+//	objects  proofs, cores, payloads over 128 KiB   ID.HASH                until the job ends
+//	board    who is there                           watcher, worker.RANDOM until the key expires
+//
+// Those five streams share nats-storage, or else half of the account's storage: 1 MiB at least.
+// Formulas take at most a quarter of that, and further jobs wait on the watcher. Clients cannot
+// see the server's max_file_store. The watcher, each worker and each lane with jobs take a consumer.
+// Any max_ack_pending will do, and bounds a lane's jobs in progress. A max_payload of 64 KiB,
+// a max_request_batch of 10 and a max_mem of 0 are enough. Objects move one chunk a round trip.
 //
 // May import: configs, learner, internal/api, internal/formula/cnf, internal/results,
 // internal/scheduler, internal/state, internal/view/eventlog
@@ -15,6 +29,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -153,9 +168,8 @@ type Notice struct {
 	// Workers is how many share the board.
 	Workers int `json:",omitempty"`
 	// VerifyLanes are kept from released workers, which would answer their jobs without the check.
-	VerifyLanes []Lane `json:",omitempty"`
 	// DSRLanes are likewise kept from workers that know only DRAT.
-	DSRLanes []Lane `json:",omitempty"`
+	VerifyLanes, DSRLanes []Lane `json:",omitempty"`
 }
 
 // Offer lists a lane for the workers that understand it.
@@ -169,6 +183,9 @@ func (n *Notice) Offer(l Lane) {
 		n.Lanes = append(n.Lanes, l)
 	}
 }
+
+// Offered returns the lanes of all three lists.
+func (n *Notice) Offered() []Lane { return slices.Concat(n.Lanes, n.VerifyLanes, n.DSRLanes) }
 
 // WorkerState is a worker as the watcher last heard of it.
 type WorkerState struct {

@@ -1,13 +1,5 @@
 package protocol
 
-// What a cluster keeps on the server, under its name:
-//
-//	jobs     work queue, a consumer for each lane   NAME.jobs.LANE.ID
-//	letters  work queue, from workers to watcher    NAME.letters.KIND.ID
-//	history  the latest observations                NAME.history
-//	objects  what is too large for a message        ID.HASH
-//	board    keys that expire                       watcher, worker.RANDOM
-
 import (
 	"cmp"
 	"strconv"

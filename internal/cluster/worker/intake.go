@@ -145,9 +145,7 @@ func (in *intake) fetch(from *source, request func(jobs int) (jetstream.MessageB
 
 // share gives back the job that has had the least time, if that is little and another worker is idle.
 func (in *intake) share() error {
-	in.mutex.Lock()
 	jobs := in.allJobs()
-	in.mutex.Unlock()
 	if len(jobs) <= in.Setup().Cores || slices.ContainsFunc(jobs, func(j *job) bool { return j.ctx.Err() != nil }) {
 		return nil
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"slices"
 	"sync"
@@ -49,7 +48,11 @@ type job struct {
 	leaving bool
 }
 
-func (w *Worker) allJobs() []*job { return slices.Collect(maps.Keys(w.jobs)) }
+func (w *Worker) allJobs() []*job {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return slices.Clone(w.jobs)
+}
 
 // take starts a delivered job, and reports whether more may be asked for at once.
 func (w *Worker) take(message jetstream.Msg, lane protocol.Lane) bool {
@@ -64,20 +67,19 @@ func (w *Worker) take(message jetstream.Msg, lane protocol.Lane) bool {
 	id := protocol.LastToken(message.Subject())
 	j := &job{Order: o, worker: w, id: id, lane: lane, suspect: o.Losses >= protocol.SuspectLosses, message: message, claim: protocol.Claim{ID: id, Sequence: about.Sequence.Stream}}
 	w.mutex.Lock()
-	others := w.allJobs()
-	if at := slices.IndexFunc(others, func(other *job) bool { return other.id == id && !other.leaving }); at >= 0 {
+	if at := slices.IndexFunc(w.jobs, func(other *job) bool { return other.id == id && !other.leaving }); at >= 0 {
 		defer w.mutex.Unlock()
-		same := others[at]
+		same := w.jobs[at]
 		if same.claim != j.claim {
 			_ = same.message.Ack()
 		}
 		same.message, same.claim = message, j.claim
 		return true
 	}
-	declined := w.stopping || j.suspect && slices.ContainsFunc(others, func(other *job) bool { return other.suspect && !other.leaving })
+	declined := w.stopping || j.suspect && slices.ContainsFunc(w.jobs, func(other *job) bool { return other.suspect && !other.leaving })
 	j.ctx, j.cancel = context.WithCancelCause(context.Background())
 	j.wanted, j.withdraw = context.WithCancelCause(w.sending)
-	w.jobs[j] = true
+	w.jobs = append(w.jobs, j)
 	w.mutex.Unlock()
 	switch {
 	case j.Losses >= protocol.MostLosses:
@@ -249,5 +251,5 @@ func (j *job) release(settled bool) {
 	j.withdraw(nil)
 	j.worker.mutex.Lock()
 	defer j.worker.mutex.Unlock()
-	delete(j.worker.jobs, j)
+	j.worker.jobs = slices.DeleteFunc(j.worker.jobs, func(other *job) bool { return other == j })
 }

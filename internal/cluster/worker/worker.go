@@ -71,7 +71,7 @@ type Worker struct {
 	historyBegan time.Time
 
 	mutex sync.Mutex
-	jobs  map[*job]bool
+	jobs  []*job
 	lanes []protocol.Lane
 	// distrusted is the watcher's list, and caught what this worker has yet to see there.
 	distrusted, caught []state.Distrust
@@ -82,7 +82,7 @@ type Worker struct {
 // New checks the settings. Set Engine before Run.
 func New(host Host) (*Worker, error) {
 	settings := host.Setup().Settings
-	w := &Worker{Host: host, name: settings.WorkerName(), key: protocol.WorkerKeys + rand.Text(), room: protocol.NewSignal(), jobs: map[*job]bool{}}
+	w := &Worker{Host: host, name: settings.WorkerName(), key: protocol.WorkerKeys + rand.Text(), room: protocol.NewSignal()}
 	w.sending, w.disconnect = context.WithCancel(context.Background())
 	var err error
 	w.conn, err = protocol.NewConnection(settings, "worker "+w.name, host.Log)
@@ -102,9 +102,8 @@ func (w *Worker) Run(ctx context.Context) {
 	defer time.AfterFunc(stopGrace, w.disconnect).Stop()
 	w.mutex.Lock()
 	w.stopping = true
-	jobs := w.allJobs()
 	w.mutex.Unlock()
-	for _, j := range jobs {
+	for _, j := range w.allJobs() {
 		j.cancel(errHandedBack)
 	}
 	w.awaitIdle(context.Background())
@@ -151,10 +150,7 @@ func (w *Worker) serve(working context.Context, s *protocol.Session) error {
 // gets no heartbeat, so that another worker may have better luck with it.
 func (w *Worker) beat() {
 	for ; w.sending.Err() == nil; protocol.Pause(w.sending, protocol.Beat) {
-		w.mutex.Lock()
-		jobs := w.allJobs()
-		w.mutex.Unlock()
-		for _, j := range jobs {
+		for _, j := range w.allJobs() {
 			if !j.stuck.Load() {
 				_ = j.delivery().InProgress() // the connection reports its own loss
 			}
@@ -163,13 +159,8 @@ func (w *Worker) beat() {
 }
 
 func (w *Worker) awaitIdle(ctx context.Context) {
-	for ; ctx.Err() == nil; protocol.Pause(ctx, 5*time.Millisecond) {
-		w.mutex.Lock()
-		idle := len(w.jobs) == 0
-		w.mutex.Unlock()
-		if idle {
-			return
-		}
+	for ctx.Err() == nil && len(w.allJobs()) > 0 {
+		protocol.Pause(ctx, 5*time.Millisecond)
 	}
 }
 
@@ -177,7 +168,7 @@ func (w *Worker) awaitIdle(ctx context.Context) {
 func (w *Worker) checkIn(s *protocol.Session) error {
 	p := protocol.Presence{Name: w.name}
 	w.mutex.Lock()
-	jobs := w.allJobs()
+	jobs := slices.Clone(w.jobs)
 	for _, j := range jobs {
 		p.Claims = append(p.Claims, j.claim)
 	}
@@ -211,7 +202,7 @@ func (w *Worker) applyNotice(n protocol.Notice) {
 	w.mutex.Lock()
 	changed := !slices.Equal(n.Distrusted, w.distrusted)
 	w.caught = slices.DeleteFunc(w.caught, func(liar state.Distrust) bool { return state.Distrusts(n.Distrusted, liar.Solver, liar.Version) })
-	w.lanes, w.distrusted = slices.Concat(n.Lanes, n.VerifyLanes, n.DSRLanes), n.Distrusted
+	w.lanes, w.distrusted = n.Offered(), n.Distrusted
 	all := slices.Concat(w.distrusted, w.caught)
 	w.mutex.Unlock()
 	if changed && !w.Watching {
