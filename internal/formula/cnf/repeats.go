@@ -12,6 +12,40 @@ import (
 	"satfolio/internal/formula/bitset"
 )
 
+// Repeats finds the clauses that have a variable twice.
+type Repeats struct {
+	positions bitset.Set[int32]
+	seen      bitset.Set[int32] // by Index, and empty between calls
+	distinct  []Dense
+}
+
+// Note looks at the clause at a position.
+func (r *Repeats) Note(clause []Dense, position int) {
+	var seen, twice uint64 // variables that differ in their last bits are no repeats
+	for _, literal := range clause {
+		bit := uint64(1) << (literal.Variable() & 63)
+		seen, twice = seen|bit, twice|seen&bit
+	}
+	if twice != 0 && (r.reduce(clause) || len(r.distinct) < len(clause)) {
+		r.positions.Add(int32(position))
+	}
+}
+
+// reduce puts each of a clause's literals in distinct, once.
+func (r *Repeats) reduce(clause []Dense) (isTautology bool) {
+	r.distinct = r.distinct[:0]
+	for _, literal := range clause {
+		if index := literal.Index(); !r.seen.Has(index) {
+			r.seen.Add(index)
+			r.distinct, isTautology = append(r.distinct, literal), isTautology || r.seen.Has(index^1)
+		}
+	}
+	for _, literal := range r.distinct {
+		r.seen.Remove(literal.Index())
+	}
+	return isTautology
+}
+
 // HasRepeats reports whether some clause has a variable twice.
 func (f *Formula) HasRepeats() bool { return f.repeatFree != nil }
 
@@ -23,11 +57,13 @@ func (f *Formula) WithoutRepeats() *Formula {
 	return f
 }
 
-// DropRepeats makes the second copy, and parses only the clauses at the given positions. Its
-// header keeps a variable that only tautologies had, so that no program takes that number for a new one.
-func (f *Formula) DropRepeats(positions bitset.Set[int32]) (err error) {
+// DropRepeats makes the second copy if it is needed, and parses only the clauses that were noted.
+// Its header keeps a variable that only tautologies had, so that no program takes that number for a new one.
+func (f *Formula) DropRepeats(r *Repeats) (err error) {
+	if r.positions == nil {
+		return nil
+	}
 	f.repeatFree, err = f.derive(func(in *CleanReader, out *bufio.Writer) (Header, error) {
-		var signs [2]bitset.Set[Dense]
 		var clause []Dense
 		header := in.Header
 		for position := range int32(in.Clauses) {
@@ -35,13 +71,12 @@ func (f *Formula) DropRepeats(positions bitset.Set[int32]) (err error) {
 			if err != nil {
 				return header, err
 			}
-			if positions.Has(position) {
-				var isTautology bool
-				if clause, isTautology = distinctLiterals(clause[:0], line, &signs); isTautology {
+			if r.positions.Has(position) {
+				if clause = appendLiterals(clause[:0], line); r.reduce(clause) {
 					header.Clauses--
 					continue
 				}
-				line = AppendClause(line[:0], clause)
+				line = AppendClause(line[:0], r.distinct)
 			}
 			_, _ = out.Write(line)
 		}
@@ -59,25 +94,17 @@ func appendLine(out []byte, in *bufio.Reader) ([]byte, error) {
 	}
 }
 
-// distinctLiterals appends those of a clean copy's line. The sets, by sign, are empty between calls.
-func distinctLiterals(clause []Dense, line []byte, signs *[2]bitset.Set[Dense]) (_ []Dense, isTautology bool) {
-	var variable, negative Dense
+func appendLiterals(clause []Dense, line []byte) []Dense {
+	variable, sign := Dense(0), Dense(1)
 	for _, b := range line {
 		switch {
 		case b >= '0':
 			variable = variable*10 + Dense(b-'0')
 		case b == '-':
-			negative = 1
+			sign = -1
 		case b == ' ':
-			if !signs[negative].Has(variable) {
-				signs[negative].Add(variable)
-				clause, isTautology = append(clause, variable*(1-2*negative)), isTautology || signs[1-negative].Has(variable)
-			}
-			variable, negative = 0, 0
+			clause, variable, sign = append(clause, sign*variable), 0, 1
 		}
 	}
-	for _, literal := range clause {
-		signs[literal.Index()&1].Remove(literal.Variable())
-	}
-	return clause, isTautology
+	return clause
 }

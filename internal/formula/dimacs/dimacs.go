@@ -1,6 +1,6 @@
 // Package dimacs reads DIMACS CNF as people really write it, and makes a clean copy of it.
 //
-// May import: internal/formula/bitset, internal/formula/cnf, internal/formula/packing, internal/formula/statistics
+// May import: internal/formula/cnf, internal/formula/packing, internal/formula/statistics
 package dimacs
 
 import (

@@ -14,7 +14,7 @@ type header struct {
 }
 
 func (p *parser) beginHeader() *Error {
-	switch begun := p.clauses > 0 || p.stats.Open > 0; {
+	switch begun := p.clauses > 0 || len(p.open) > 0; {
 	case begun && p.header.line != 0:
 		return p.secondHeader()
 	case begun:

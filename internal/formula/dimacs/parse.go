@@ -34,11 +34,12 @@ type parser struct {
 	trailer             trailer
 	doubts              doubts
 
+	open          []cnf.Dense // the clause being read
 	clauses       int64
 	trailingEmpty int64 // lone zeros since the last literal, not yet written
 	literalLine   int   // of the latest literal
 	stats         statistics.Counts
-	repeats       repeatFinder
+	repeats       cnf.Repeats
 	out           []byte
 	warnings      []string
 	whole         bool // see cnf.Formula
@@ -58,11 +59,9 @@ func parse(raw io.Reader, options Options) (*cnf.Formula, error) {
 	if f, err = p.denseIfSparse(f); err != nil {
 		return nil, err
 	}
-	if p.repeats.clauses != nil {
-		if err := f.DropRepeats(p.repeats.clauses); err != nil {
-			f.Close()
-			return nil, err
-		}
+	if err := f.DropRepeats(&p.repeats); err != nil {
+		f.Close()
+		return nil, err
 	}
 	f.Features, f.Warnings, f.Headless, f.Whole = p.stats.Features(), p.warnings, p.header.line == 0, p.whole
 	return f, nil
@@ -183,7 +182,7 @@ func (p *parser) scan(text []byte) error {
 		plain := i > digits && i-digits <= 10 && i < len(text) && isSpace(text[i]) && !p.inHeader && !p.trailer.begun
 		switch {
 		case plain && text[digits] != '0' && value <= p.MaxVariables:
-			p.literal(text[start:i], cnf.Dense(value), b == '-')
+			p.literal(text[start:i], cnf.Dense(value)*cnf.Dense(1-2*(digits-start)))
 		case plain && value == 0 && i-start == 1:
 			if err := p.endClause(); err != nil {
 				return err
@@ -212,8 +211,8 @@ func (p *parser) endLine(end byte) (err *Error) {
 	return err
 }
 
-func (p *parser) literal(text []byte, variable cnf.Dense, negative bool) {
-	if p.lineEnded && p.stats.Open > 0 {
+func (p *parser) literal(text []byte, literal cnf.Dense) {
+	if p.lineEnded && len(p.open) > 0 {
 		p.doubts.wraps.add(p.literalLine)
 	}
 	if p.trailingEmpty > 0 {
@@ -221,14 +220,19 @@ func (p *parser) literal(text []byte, variable cnf.Dense, negative bool) {
 	}
 	p.out = append(append(p.out, text...), ' ')
 	p.literalLine, p.lineEnded = p.line, false
-	p.stats.Literal(variable, negative)
-	p.repeats.literal(variable, p.stats.Clauses)
+	p.open = append(p.open, literal)
+}
+
+// count takes note of a clause of the clean copy.
+func (p *parser) count(clause []cnf.Dense) {
+	p.repeats.Note(clause, p.stats.Clauses)
+	p.stats.Add(clause)
 }
 
 // writeEmptyClauses writes one empty clause for a row of them: more say nothing new.
 func (p *parser) writeEmptyClauses() {
 	p.out = append(p.out, "0\n"...)
-	p.stats.EndClause()
+	p.count(nil)
 	p.trailingEmpty = 0
 }
 
@@ -238,7 +242,7 @@ func (p *parser) endClause() *Error {
 	} else if p.clauses == 1 {
 		p.doubts.firstZeroLine = p.line
 	}
-	if p.stats.Open == 0 {
+	if len(p.open) == 0 {
 		p.trailingEmpty++
 		p.doubts.emptyClauses.add(p.line)
 		return nil
@@ -247,8 +251,8 @@ func (p *parser) endClause() *Error {
 		p.doubts.lateZeros.add(p.literalLine)
 	}
 	p.out = append(p.out, "0\n"...)
-	p.stats.EndClause()
-	p.repeats.endClause()
+	p.count(p.open)
+	p.open = p.open[:0]
 	return nil
 }
 
@@ -262,7 +266,7 @@ func (p *parser) word(word string) *Error {
 		}
 		return nil
 	}
-	midLine := p.stats.Open > 0 && p.literalLine == p.line
+	midLine := len(p.open) > 0 && p.literalLine == p.line
 	switch {
 	case p.inHeader && len(p.headerWords) < 4 && word != "c":
 		p.headerWords = append(p.headerWords, word)
@@ -293,12 +297,12 @@ func (p *parser) oddNumber(word string) *Error {
 	case value == 0:
 		return p.endClause()
 	}
-	p.literal(strconv.AppendInt(nil, value, 10), cnf.Dense(variable), value < 0)
+	p.literal(strconv.AppendInt(nil, value, 10), cnf.Dense(value))
 	return nil
 }
 
 func (p *parser) unexpected(word string) *Error {
-	if p.stats.Open == 0 {
+	if len(p.open) == 0 {
 		switch {
 		case word == "a" || word == "e":
 			return p.reject("quantifier line: this is QDIMACS (QBF), and only plain CNF is solved")
@@ -309,7 +313,7 @@ func (p *parser) unexpected(word string) *Error {
 		}
 	}
 	expected := "a literal or 0"
-	if p.header.line == 0 && p.clauses == 0 && p.stats.Open == 0 {
+	if p.header.line == 0 && p.clauses == 0 && len(p.open) == 0 {
 		expected = `the DIMACS header "p cnf VARIABLES CLAUSES", a comment or a clause`
 	}
 	err := p.reject("expected %s, found %.32q", expected, word)

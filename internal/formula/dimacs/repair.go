@@ -56,7 +56,7 @@ func (p *parser) finish(lastLineComplete bool) *Error {
 			return err
 		}
 	}
-	closed := p.stats.Open == 0
+	closed := len(p.open) == 0
 	if !closed {
 		if err := p.closeLastClause(); err != nil {
 			return err

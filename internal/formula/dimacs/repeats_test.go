@@ -29,7 +29,7 @@ func naiveWithoutRepeats(clauses [][]int) [][]int {
 func TestRepeatsAreDroppedFromASecondCopy(t *testing.T) {
 	random, seen := rand.New(rand.NewPCG(3, 0)), map[bool]int{}
 	for seed := range uint64(1000) {
-		f := generate.Random(seed, 1+random.IntN(3*firstFew), 40, 1+random.IntN(5))
+		f := generate.Random(seed, 1+random.IntN(24), 40, 1+random.IntN(5))
 		switch seed % 250 {
 		case 0: // more than a chunk
 			f = generate.Random(seed, 3, 9000, 20_000)

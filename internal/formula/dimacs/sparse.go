@@ -20,5 +20,5 @@ func (p *parser) denseIfSparse(f *cnf.Formula) (*cnf.Formula, error) {
 	used := make([]cnf.User, 0, count)
 	p.stats.EachVariable(func(variable cnf.Dense) { used = append(used, f.Numbering.Original(variable)) })
 	p.stats = statistics.Counts{}
-	return f.Renumbered(used, p.stats.Clause)
+	return f.Renumbered(used, p.stats.Add)
 }

@@ -16,7 +16,7 @@ const longestTidy = 64
 // tidyClauses takes the tidy clauses that text begins with, and returns their length. It
 // leaves the parser as scan would, but stops at anything that needs a warning or an error.
 func (p *parser) tidyClauses(text []byte) (taken int) {
-	if p.stats.Open > 0 || p.trailingEmpty > 0 || p.clauses == 0 || p.inHeader || p.trailer.begun {
+	if len(p.open) > 0 || p.trailingEmpty > 0 || p.clauses == 0 || p.inHeader || p.trailer.begun {
 		return 0
 	}
 	var room [longestTidy]cnf.Dense
@@ -26,8 +26,7 @@ func (p *parser) tidyClauses(text []byte) (taken int) {
 		if len(clause) == 0 {
 			break
 		}
-		p.repeats.clause(clause, p.stats.Clauses)
-		p.stats.Clause(clause)
+		p.count(clause)
 		p.clauses++
 		if p.literalLine, p.lineEnded = p.line, text[end] == '\n' && p.lineEnd == '\n'; !p.lineEnded {
 			p.out = append(append(p.out, text[:end]...), '\n')

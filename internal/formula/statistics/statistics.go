@@ -20,10 +20,6 @@ type Counts struct {
 	Used    cnf.Dense // the highest variable
 	Clauses int
 
-	Open          int // literals in the clause being read
-	openNegative  int
-	first, latest cnf.Dense
-
 	occurrences [][2]uint32 // by variable and sign
 	unsampled   bitset.Set[cnf.Dense]
 	byLength    [9]int // the last holds all longer clauses
@@ -35,29 +31,13 @@ type Counts struct {
 	allPositive int
 	allNegative int
 	spanBits    int
+	lastSpan    int // which an empty clause repeats
 }
 
-// Literal counts one more of the open clause.
-func (c *Counts) Literal(variable cnf.Dense, negative bool) {
-	sign := oneIf(negative)
-	if c.Open == 0 {
-		c.first = variable
-	}
-	c.Open++
-	c.openNegative += sign
-	c.latest = variable
-	c.Used = max(c.Used, variable)
-	if int(variable) < len(c.occurrences) {
-		c.occurrences[variable][sign]++
-	} else {
-		c.countFirst(variable, sign)
-	}
-}
-
-// Clause is Literal for each of a clause's, and then EndClause.
-func (c *Counts) Clause(literals []cnf.Dense) {
-	occurrences, used, negatives := c.occurrences, c.Used, 0
-	for _, literal := range literals {
+// Add counts a clause.
+func (c *Counts) Add(clause []cnf.Dense) {
+	occurrences, used, negative := c.occurrences, c.Used, 0
+	for _, literal := range clause {
 		variable, sign := literal.Variable(), uint32(literal)>>31
 		if int(variable) < len(occurrences) {
 			occurrences[variable][sign]++
@@ -65,13 +45,24 @@ func (c *Counts) Clause(literals []cnf.Dense) {
 			c.countFirst(variable, int(sign))
 			occurrences = c.occurrences
 		}
-		used, negatives = max(used, variable), negatives+int(sign)
+		used, negative = max(used, variable), negative+int(sign)
 	}
-	if c.Used, c.Open, c.openNegative = used, len(literals), negatives; len(literals) > 0 {
-		first, latest := literals[0], literals[len(literals)-1]
-		c.first, c.latest = first.Variable(), latest.Variable()
+	length, positive := len(clause), len(clause)-negative
+	c.Used = used
+	c.Clauses++
+	c.byLength[min(length, len(c.byLength)-1)]++
+	c.literals += length
+	c.negative += negative
+	c.squares += float64(length) * float64(length)
+	c.longest = max(c.longest, length)
+	c.horn += oneIf(positive <= 1)
+	c.allNegative += oneIf(positive == 0)
+	c.allPositive += oneIf(positive == length)
+	if length > 0 {
+		span := clause[length-1].Variable() - clause[0].Variable()
+		c.lastSpan = bits.Len32(uint32(max(span, -span)))
 	}
-	c.EndClause()
+	c.spanBits += c.lastSpan
 }
 
 // countFirst counts a variable that has no place in occurrences yet.
@@ -95,22 +86,6 @@ func (c *Counts) EachVariable(visit func(variable cnf.Dense)) {
 		}
 	}
 	c.unsampled.Each(visit)
-}
-
-// EndClause closes the open clause.
-func (c *Counts) EndClause() {
-	length, positive := c.Open, c.Open-c.openNegative
-	c.Clauses++
-	c.byLength[min(length, len(c.byLength)-1)]++
-	c.literals += length
-	c.negative += c.openNegative
-	c.squares += float64(length) * float64(length)
-	c.longest = max(c.longest, length)
-	c.horn += oneIf(positive <= 1)
-	c.allNegative += oneIf(positive == 0)
-	c.allPositive += oneIf(positive == length)
-	c.spanBits += bits.Len32(uint32(max(c.latest-c.first, c.first-c.latest)))
-	c.Open, c.openNegative = 0, 0
 }
 
 // Features describes size, clause lengths, polarity, variable degrees and
