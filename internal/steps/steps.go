@@ -1,5 +1,5 @@
 // Package steps says what a built-in step is: a function on clauses, which knows nothing
-// of solvers or processes. Each package below this one is a step.
+// of solvers or processes. Each package below this one is a step, but for gf2, which two share.
 //
 // May import: internal/formula/cnf, internal/formula/proofs
 package steps

@@ -3,7 +3,7 @@
 // and so a conflict-driven solver, can need exponential time (Urquhart, 1987; Soos,
 // Nohl and Castelluccia, SAT 2009).
 //
-// May import: internal/formula/cnf, internal/formula/structure, internal/steps
+// May import: internal/formula/cnf, internal/formula/structure, internal/steps, internal/steps/gf2
 package gauss
 
 import (
@@ -32,12 +32,12 @@ func Prepare(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
 	}
 	result, solved := cnf.Clauses{Variables: f.Variables}, make([]bool, f.Variables+1)
 	work := baseWork + workPerLiteral*f.Literals()
-	m := matrix{columnOf: make([]int32, f.Variables+1), work: work}
+	m := matrix{placeOf: make([]int32, f.Variables+1), work: work}
 	for _, system := range systems(xors, f.Variables) {
-		if !m.load(system) || !m.eliminate() {
+		if !m.eliminate(system) {
 			continue
 		}
-		if m.contradicts() {
+		if m.contradiction() != nil {
 			if lemmas != nil {
 				xors := culprits(system, f.Variables, workForTags*work)
 				if xors == nil {
@@ -50,8 +50,8 @@ func Prepare(f *cnf.Clauses, lemmas *steps.Lemmas) steps.Result {
 			return steps.Result{Changed: true, Proved: true}
 		}
 		if !slices.ContainsFunc(m.variables, func(v cnf.Dense) bool { return constrained[v] }) {
-			for column, literal := range m.solution() {
-				solved[m.variables[column]] = true
+			for _, literal := range m.solution() {
+				solved[literal.Variable()] = true
 				result.Add(literal)
 			}
 		}

@@ -1,14 +1,9 @@
 package gauss
 
-// Adding one equation to another keeps their solutions, and with a bit for each
-// coefficient it takes one instruction for 64 of them.
-
 import (
-	"math/bits"
-	"slices"
-
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/structure"
+	"satfolio/internal/steps/gf2"
 )
 
 // Work is counted in words read or written, each about a nanosecond.
@@ -19,110 +14,62 @@ const (
 	workForTags    = 8  // times that of the matrix without them
 )
 
-// matrix has a row for each XOR, a column for each variable, and then one for the sum.
+// matrix has a row for each XOR. From the highest column down come the variables, the sum and the tags.
 type matrix struct {
 	work      int         // what is left, over all systems
-	variables []cnf.Dense // by column
-	columnOf  []int32     // by variable, counting from 1; systems share none
-	words     []uint64
-	width     int
-	rows      int
-	tags      int   // further columns, if any: one for each XOR, to show which a row is the sum of
-	pivots    []int // the first column of each row that is not empty
+	variables []cnf.Dense // in the order of their columns
+	placeOf   []int32     // by variable, counting from 1; systems share none
+	tags      int         // none, or one for each XOR, to show which a row is the sum of
+	rows      gf2.Echelon
 }
 
-func (m *matrix) row(r int) []uint64 { return m.words[r*m.width : (r+1)*m.width] }
+func (m *matrix) column(place int) int { return len(m.rows) - 1 - place }
 
-func (m *matrix) tagOf(xor int) int { return len(m.variables) + 1 + xor }
+func (m *matrix) sum() int { return m.column(len(m.variables)) }
 
-func set(row []uint64, column int) { row[column>>6] |= 1 << (column & 63) }
+func (m *matrix) tag(xor int) int { return m.sum() - 1 - xor }
 
-// load reports false if the system is too large.
-func (m *matrix) load(system []structure.XOR) bool {
-	m.variables, m.pivots = m.variables[:0], m.pivots[:0]
-	for i := range system {
-		for _, v := range system[i].Variables {
-			if m.columnOf[v] == 0 {
+// eliminate reports false if the system is too large, or the work runs out.
+func (m *matrix) eliminate(system []structure.XOR) bool {
+	m.variables = m.variables[:0]
+	for _, x := range system {
+		for _, v := range x.Variables {
+			if m.placeOf[v] == 0 {
 				m.variables = append(m.variables, v)
-				m.columnOf[v] = int32(len(m.variables))
+				m.placeOf[v] = int32(len(m.variables))
 			}
 		}
 	}
-	m.rows, m.width = len(system), (len(m.variables)+m.tags)/64+1
-	if m.work -= workPerNewWord * m.rows * m.width; m.work < 0 {
-		return false
-	}
-	m.words = append(m.words[:0], make([]uint64, m.rows*m.width)...)
-	for r := range system {
+	row := make(gf2.Row, (len(m.variables)+m.tags)/64+1)
+	m.work -= workPerNewWord * len(system) * len(row)
+	m.rows = append(m.rows[:0], make(gf2.Echelon, 64*len(row))...)
+	for r := 0; r < len(system) && m.work >= 0; r++ {
 		for _, v := range system[r].Variables {
-			set(m.row(r), int(m.columnOf[v]-1))
+			row.Set(m.column(int(m.placeOf[v] - 1)))
 		}
 		if system[r].Odd {
-			set(m.row(r), len(m.variables))
+			row.Set(m.sum())
 		}
 		if m.tags > 0 {
-			set(m.row(r), m.tagOf(r))
+			row.Set(m.tag(r))
 		}
+		m.rows.Add(row, m.sum(), func(words int) { m.work -= words })
 	}
-	return true
+	return m.work >= 0
 }
 
-// eliminate adds earlier rows to each until it starts in a column of its own, or is
-// empty and dropped. It reports false if the work runs out.
-func (m *matrix) eliminate() bool {
-	owner := make([]int32, len(m.variables)+1) // by column, the row that starts there, counting from 1
-	for r := range m.rows {
-		row := m.row(r)
-		for w := 0; w < len(row); {
-			if row[w] == 0 {
-				w++
-				continue
-			}
-			column := 64*w + bits.TrailingZeros64(row[w])
-			if column > len(m.variables) {
-				break // only tags are left
-			} else if owner[column] == 0 {
-				copy(m.row(len(m.pivots)), row)
-				m.pivots = append(m.pivots, column)
-				owner[column] = int32(len(m.pivots))
-				break
-			}
-			rest := row[w:]
-			for i, word := range m.row(int(owner[column] - 1))[w:] {
-				rest[i] ^= word
-			}
-			if m.work -= len(rest); m.work < 0 {
-				return false
-			}
-		}
-	}
-	return true
-}
+// contradiction returns the row that says that 0 is 1, or nil.
+func (m *matrix) contradiction() gf2.Row { return m.rows[m.sum()] }
 
-// contradicts reports whether a row says that 0 is 1.
-func (m *matrix) contradicts() bool { return slices.Contains(m.pivots, len(m.variables)) }
-
-// solution returns a true literal for each column. A row's first variable depends only
-// on later ones, so it goes from the last back, leaving free variables false.
-func (m *matrix) solution() []cnf.Dense {
-	values, literals := make([]uint64, m.width), make([]cnf.Dense, len(m.variables))
-	set(values, len(m.variables))
-	rowOf := make([]int, len(m.variables)) // counting from 1
-	for r, column := range m.pivots {
-		rowOf[column] = r + 1
-	}
-	for column, v := range slices.Backward(m.variables) {
-		var sum uint64
-		if r := rowOf[column]; r > 0 {
-			for w, word := range m.row(r - 1) {
-				sum ^= word & values[w]
-			}
+// solution returns a true literal for each variable. Free ones are false.
+func (m *matrix) solution() (literals []cnf.Dense) {
+	values := make(gf2.Row, len(m.rows)/64)
+	m.rows.Solve(m.sum(), values, func(int) {})
+	for place, v := range m.variables {
+		if !values.Has(m.column(place)) {
+			v = -v
 		}
-		literals[column] = -v
-		if bits.OnesCount64(sum)%2 == 1 {
-			literals[column] = v
-			set(values, column)
-		}
+		literals = append(literals, v)
 	}
 	return literals
 }

@@ -15,13 +15,12 @@ import (
 
 // culprits returns the XORs of a contradictory system that sum to 0 = 1, or nil if that is too much work.
 func culprits(system []structure.XOR, variables int, work int) (found []structure.XOR) {
-	m := matrix{columnOf: make([]int32, variables+1), work: work, tags: len(system)}
-	if !m.load(system) || !m.eliminate() {
+	m := matrix{placeOf: make([]int32, variables+1), work: work, tags: len(system)}
+	if !m.eliminate(system) {
 		return nil
 	}
-	row := m.row(slices.Index(m.pivots, len(m.variables)))
 	for r, x := range system {
-		if column := m.tagOf(r); row[column>>6]>>(column&63)&1 == 1 {
+		if m.contradiction().Has(m.tag(r)) {
 			found = append(found, x)
 		}
 	}

@@ -6,10 +6,10 @@ package symmetry
 // In echelon form each flip starts at a variable of its own, which it lets us fix.
 
 import (
-	"math/bits"
 	"slices"
 
 	"satfolio/internal/formula/structure"
+	"satfolio/internal/steps/gf2"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
@@ -36,14 +36,20 @@ func (s *search) parityFlips(set *clauseset.Set) (flips []generator) {
 	if words*min(len(free), len(constraints)) > matrixWords+set.Size() {
 		return nil
 	}
-	rows, row := make(echelon, len(free)), make([]uint64, words)
+	rows, row := make(gf2.Echelon, len(free)), make(gf2.Row, words)
+	// A unit of work is four words.
+	chargeAdding := func(words int) { s.p.work += (words + 3) / 4 }
+	chargeSolving := func(words int) { s.p.work += 1 + words/4 }
 	for _, i := range constraints {
 		for _, l := range set.At(i) {
 			if c := column[l/2] - 1; c >= 0 {
-				row[c/64] |= 1 << (c % 64)
+				row.Set(int(c))
 			}
 		}
-		if s.p.work += rows.add(row); s.exhausted() {
+		if last := rows.Add(row, 0, chargeAdding); last >= 0 {
+			chargeAdding(len(rows[last]))
+		}
+		if s.p.work += words / 4; s.exhausted() {
 			return nil
 		}
 	}
@@ -51,10 +57,12 @@ func (s *search) parityFlips(set *clauseset.Set) (flips []generator) {
 		if rows[first] != nil {
 			continue
 		}
-		columns, work := rows.solve(first, row)
-		s.p.work, s.moves = s.p.work+work, s.moves[:0]
-		for _, c := range columns {
-			s.moves = append(s.moves, clauseset.Move{From: free[c], To: free[c] ^ 1})
+		rows.Solve(first, row, chargeSolving)
+		s.moves = s.moves[:0]
+		for c := first; c < len(free); c++ {
+			if row.Has(c) {
+				s.moves = append(s.moves, clauseset.Move{From: free[c], To: free[c] ^ 1})
+			}
 		}
 		if s.confirmed() {
 			flips = append(flips, slices.Clone(s.moves))
@@ -73,43 +81,4 @@ func parities(set *clauseset.Set) (constraints []int32, inParity []bool) {
 		}
 	}
 	return constraints, inParity
-}
-
-// echelon has equations as bit sets, each at the index of its last column.
-// Its methods count a unit of work for four words.
-type echelon [][]uint64
-
-// add reduces an equation and keeps what is left. It leaves the row empty.
-func (e echelon) add(row []uint64) (work int) {
-	for word := len(row) - 1; word >= 0; word-- {
-		for row[word] != 0 {
-			last := 64*word + bits.Len64(row[word]) - 1
-			if e[last] == nil {
-				e[last] = slices.Clone(row[:word+1])
-			}
-			for k, w := range e[last] {
-				row[k] ^= w
-			}
-			work += 1 + word/4
-		}
-	}
-	return work + len(row)/4
-}
-
-// solve returns the columns of the solution in which, of those that end no equation,
-// only the first is set.
-func (e echelon) solve(first int, scratch []uint64) (columns []int, work int) {
-	clear(scratch)
-	for c := first; c < len(e); c++ {
-		var sum uint64
-		for k := first / 64; k < len(e[c]); k++ {
-			sum ^= e[c][k] & scratch[k]
-		}
-		if c == first || bits.OnesCount64(sum)%2 == 1 {
-			scratch[c/64] |= 1 << (c % 64)
-			columns = append(columns, c)
-		}
-		work += 1 + max(0, len(e[c])-first/64)/4
-	}
-	return columns, work
 }
