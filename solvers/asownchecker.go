@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
@@ -81,7 +82,7 @@ func checkerMain(args []string) (code int, err error) {
 		clean = bytes.NewReader(text)
 	}
 	core, err := drat.Check(clean, steps, drat.Options[cnf.Dense]{OnlyDRAT: !allowsDSR})
-	var refusal *drat.Refusal
+	var refusal *answer.Refusal
 	switch {
 	case errors.As(err, &refusal) && !allowsDSR && errors.Is(claim.DoubtDRAT(args[0]), claim.ErrDSR):
 		return exitNoProof, fmt.Errorf("%w, which --proof-format dsr would allow", claim.ErrDSR)

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"satfolio/configs"
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/claim"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/dimacs"
@@ -44,7 +45,7 @@ If a file cannot be read or holds nothing to check, or a limit is reached, it pr
 				return undecided(command, err)
 			}
 			switch err := call.run(command, args[0], args[1]); {
-			case errors.As(err, new(*claim.Refusal)):
+			case errors.As(err, new(*answer.Refusal)):
 				*exitCode = exitRefused
 				fmt.Fprintf(command.OutOrStdout(), "s NOT VERIFIED\nc %s\n", eventlog.Printable(err.Error()))
 			case err != nil:

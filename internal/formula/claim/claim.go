@@ -14,15 +14,11 @@ import (
 	"fmt"
 	"io"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/formula/packing"
 )
-
-// Refusal says why what a file claims is false, or not shown by its proof.
-type Refusal struct{ Cause string }
-
-func (r *Refusal) Error() string { return r.Cause }
 
 // Finding is what has been verified.
 type Finding struct {
@@ -33,7 +29,7 @@ type Finding struct {
 }
 
 // Check takes a file in the user's numbering, which may be packed. Any error
-// but a *Refusal leaves the claim undecided.
+// but a *answer.Refusal leaves the claim undecided.
 func Check(formula *cnf.Formula, file io.Reader, progress *drat.Progress) (Finding, error) {
 	unpacked, err := packing.Unpack(file)
 	if err != nil {
@@ -55,7 +51,7 @@ func Check(formula *cnf.Formula, file io.Reader, progress *drat.Progress) (Findi
 	case p.checked:
 		return p.judge(said, out.stray)
 	case said.unsatisfiable:
-		if p.check(bytes.NewReader(nil)); errors.As(p.err, new(*drat.Refusal)) {
+		if p.check(bytes.NewReader(nil)); errors.As(p.err, new(*answer.Refusal)) {
 			return Finding{}, errors.New("it says UNSATISFIABLE, but holds no proof to check")
 		}
 		return p.judge(said, nil)

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/testkit"
 )
@@ -27,7 +28,7 @@ const (
 func outcome(t *testing.T, formula string, file io.Reader) string {
 	t.Helper()
 	found, err := Check(testkit.Formula(t, []byte(formula)), file, new(drat.Progress))
-	if errors.As(err, new(*Refusal)) {
+	if errors.As(err, new(*answer.Refusal)) {
 		return refused + err.Error()
 	} else if err != nil {
 		return undecided + err.Error()

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 )
 
@@ -68,11 +69,11 @@ func (m *models) take(word string) {
 	case errors.Is(err, strconv.ErrSyntax):
 		m.fail(fmt.Errorf("holds %q, which is no number", word))
 	case err != nil || max(number, -number) > int64(m.formula.Variables):
-		m.fail(&Refusal{fmt.Sprintf("holds %q, which is no literal of the formula", word)})
+		m.fail(&answer.Refusal{Cause: fmt.Sprintf("holds %q, which is no literal of the formula", word)})
 	case literal == 0:
 		m.endList()
 	case m.listed.has(-literal):
-		m.fail(&Refusal{fmt.Sprintf("makes variable %d both true and false", max(literal, -literal))})
+		m.fail(&answer.Refusal{Cause: fmt.Sprintf("makes variable %d both true and false", max(literal, -literal))})
 	case !m.listed.has(literal):
 		if m.current != nil && (m.current.has(literal) || m.current.has(-literal)) {
 			m.endModel()
@@ -134,7 +135,7 @@ func (m *models) check(model assignment) (refusal error) {
 	number := 0
 	err := m.formula.EachOriginal(func(clause []cnf.User) {
 		if number++; refusal == nil && !slices.ContainsFunc(clause, model.has) && !isTautology(clause) {
-			refusal = &Refusal{fmt.Sprintf("does not satisfy clause %d, %s", number, cnf.QuoteClause(clause))}
+			refusal = &answer.Refusal{Cause: fmt.Sprintf("does not satisfy clause %d, %s", number, cnf.QuoteClause(clause))}
 		}
 	})
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
 	"satfolio/internal/formula/proofs"
@@ -65,7 +66,7 @@ func (p *proof) looksLikeModel() bool {
 // judge takes the first line that was passed over without being understood, if there is one.
 func (p *proof) judge(said *statements, stray error) (Finding, error) {
 	var bad *proofs.Error
-	refusal, refused := errors.AsType[*drat.Refusal](p.err)
+	refusal, refused := errors.AsType[*answer.Refusal](p.err)
 	switch {
 	case p.err == nil && p.progress.IsDSR.Load():
 		return Finding{"a DSR proof", p.core}, nil
@@ -83,7 +84,7 @@ func (p *proof) judge(said *statements, stray error) (Finding, error) {
 	case stray != nil && (refused || !said.unsatisfiable):
 		return Finding{}, fmt.Errorf("it is no plain DRAT or DSR proof: %w", stray)
 	case refused:
-		return Finding{}, &Refusal{refusal.Cause}
+		return Finding{}, refusal
 	}
 	return Finding{"a proof, which needs no step: unit propagation alone refutes the formula", p.core}, nil
 }

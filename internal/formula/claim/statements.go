@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"satfolio/internal/formula/answer"
 )
 
 // statements are what a solver says of its answer.
@@ -64,7 +66,7 @@ func (s *statements) judge(hasBareModel bool) (Finding, error) {
 	case m.err != nil:
 		return Finding{}, m.failure()
 	case s.contradictory:
-		return Finding{}, &Refusal{"it claims both a model and UNSATISFIABLE"}
+		return Finding{}, &answer.Refusal{Cause: "it claims both a model and UNSATISFIABLE"}
 	case m.count == 0 && m.check(assignment{}) == nil: // a formula may need no value
 	case m.count == 0 && hasBareModel:
 		return Finding{}, errBareModel

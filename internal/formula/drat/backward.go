@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/proofs"
 )
 
@@ -18,11 +19,11 @@ func (c *checker) conclude(readErr error) (core Core, _ error) {
 		return nil, c.failure
 	case c.conflict != none:
 	case isBad && bad.CutOff:
-		return nil, &Refusal{Cause: bad.Error(), Unfinished: true}
+		return nil, &answer.Refusal{Cause: bad.Error(), Unfinished: true}
 	case readErr != nil:
 		return nil, readErr
 	default:
-		return nil, &Refusal{Cause: "the proof ends before it reaches a contradiction", Unfinished: true}
+		return nil, &answer.Refusal{Cause: "the proof ends before it reaches a contradiction", Unfinished: true}
 	}
 	c.progress.IsDSR.Store(c.isDSR)
 	if err := c.backward(); err != nil {
@@ -79,5 +80,5 @@ func (c *checker) check(lemma ref) error {
 }
 
 func (c *checker) refusal(lemma ref, format string, args ...any) error {
-	return &Refusal{Cause: c.name(c.place(lemma)) + " of the proof adds " + fmt.Sprintf(format, args...)}
+	return &answer.Refusal{Cause: c.name(c.place(lemma)) + " of the proof adds " + fmt.Sprintf(format, args...)}
 }

@@ -12,7 +12,7 @@
 //
 // All that must be trusted is this package and the readers in packages cnf and proofs.
 //
-// May import: internal/formula/cnf, internal/formula/proofs
+// May import: internal/formula/answer, internal/formula/cnf, internal/formula/proofs
 package drat
 
 import (
@@ -47,21 +47,12 @@ type Progress struct {
 // Core is the positions, from 0 and in order, of clauses that are unsatisfiable together.
 type Core []int
 
-// Refusal says why a proof shows nothing.
-type Refusal struct {
-	Cause string
-	// Unfinished means that it ends too soon, which a full disk can cause. Otherwise a step is false.
-	Unfinished bool
-}
-
-func (r *Refusal) Error() string { return r.Cause }
-
 // spareLiterals is how much longer than the formula's variables allow a step may be.
 // It bounds the memory that a step without end can take.
 const spareLiterals = 1 << 20
 
 // Check returns a core if the proof shows a clean copy to be unsatisfiable, and a
-// *Refusal if it does not. Any other error leaves that undecided.
+// *answer.Refusal if it does not. Any other error leaves that undecided.
 func Check[L cnf.Literal](clean, proof io.Reader, options Options[L]) (Core, error) {
 	formula, err := cnf.NewCleanReader(clean)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/formula/proofs"
@@ -115,7 +116,7 @@ func TestCasesOnWhichCheckersDiffer(t *testing.T) {
 	} {
 		core, err := check(t, []byte(c.formula), strings.NewReader(c.proof))
 		got := fmt.Sprint(core)
-		if errors.As(err, new(*Refusal)) {
+		if errors.As(err, new(*answer.Refusal)) {
 			got = "refused: " + err.Error()
 		} else if err != nil {
 			got = "undecided: " + err.Error()
@@ -187,7 +188,7 @@ func FuzzCheck(f *testing.F) {
 	}
 	text := []byte("p cnf 4 7\n1 2 0\n-1 2 0\n1 -2 0\n3 0\n-1 -2 -3 4 0\n-4 1 0\n4 -2 0\n")
 	f.Fuzz(func(t *testing.T, proof []byte) {
-		if _, err := check(t, text, bytes.NewReader(proof)); !errors.As(err, new(*Refusal)) && !errors.As(err, new(*proofs.Error)) && !errors.As(err, new(*FormatError)) {
+		if _, err := check(t, text, bytes.NewReader(proof)); !errors.As(err, new(*answer.Refusal)) && !errors.As(err, new(*proofs.Error)) && !errors.As(err, new(*FormatError)) {
 			t.Fatalf("%q ended with %v", proof, err)
 		}
 	})

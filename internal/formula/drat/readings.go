@@ -8,6 +8,7 @@ import (
 	"errors"
 	"slices"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/proofs"
 )
 
@@ -43,7 +44,7 @@ func (c *checker) read(s proofStep, onlyDRAT bool) (more bool) {
 
 // isFault tells an error of the proof from one of the machine.
 func isFault(err error) bool {
-	return errors.As(err, new(*Refusal)) || errors.As(err, new(*proofs.Error))
+	return errors.As(err, new(*answer.Refusal)) || errors.As(err, new(*proofs.Error))
 }
 
 // reread gives the other reading its turn, after this one has failed for a cause.

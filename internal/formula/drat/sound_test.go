@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"satfolio/internal/formula/answer"
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/proofs"
 	"satfolio/internal/testkit"
@@ -28,7 +29,7 @@ func (t *tally) expect(f generate.Formula, satisfiable bool, proof []step, verdi
 	t.Helper()
 	core, err := check(t, f.DIMACS(), encode(proof, len(proof)%2 == 0))
 	switch {
-	case err != nil && (verdict == valid || !errors.As(err, new(*Refusal)) && !strings.Contains(err.Error(), "its witness")):
+	case err != nil && (verdict == valid || !errors.As(err, new(*answer.Refusal)) && !strings.Contains(err.Error(), "its witness")):
 		t.Fatalf("%v: %v, for the proof\n%s", f, err, encode(proof, false))
 	case err != nil:
 		t.refused++
