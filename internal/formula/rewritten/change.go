@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/hashing"
 )
 
 // Change returns the share of the original's variables that the step has put in
@@ -17,12 +18,13 @@ func (f *Formula) Change() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	known := make(hashSet, 2<<bits.Len(uint(f.original.Clauses)))
+	known := make(hashing.Table[uint64], 2<<bits.Len(uint(f.original.Clauses)))
+	slot := func(hash uint64) *uint64 { return known.Find(hash, func(entry uint64) bool { return entry == hash }) }
 	const used, touched = 1, 2
 	marks := make([]byte, before.Variables+1)
 	err = before.Each(func(clause []cnf.Dense) {
 		hash := hashOf(clause)
-		*known.slot(hash) = hash
+		*slot(hash) = hash
 		for _, literal := range clause {
 			marks[literal.Variable()] = used
 		}
@@ -35,7 +37,7 @@ func (f *Formula) Change() (float64, error) {
 		for i, literal := range clause {
 			clause[i] = f.back.Original(cnf.Rewritten(literal))
 		}
-		if *known.slot(hashOf(clause)) != 0 {
+		if *slot(hashOf(clause)) != 0 {
 			return
 		}
 		isChanged, isRefuted = true, isRefuted || len(clause) == 0
@@ -66,17 +68,4 @@ func hashOf(clause []cnf.Dense) (sum uint64) {
 		sum += x ^ x>>32
 	}
 	return sum | 1<<63
-}
-
-// hashSet is a table with linear probing, whose size is a power of two. A map
-// would take several times as long as the rest of the comparison.
-type hashSet []uint64
-
-// slot returns where a hash is, or else the free place where it belongs.
-func (s hashSet) slot(hash uint64) *uint64 {
-	for at := hash; ; at++ {
-		if slot := &s[at&uint64(len(s)-1)]; *slot == 0 || *slot == hash {
-			return slot
-		}
-	}
 }

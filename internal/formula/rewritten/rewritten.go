@@ -1,6 +1,6 @@
 // Package rewritten holds what a step has made of a job's formula, and takes a solver's answer to that back to the job's.
 //
-// May import: internal/formula/cnf, internal/formula/proofs
+// May import: internal/formula/cnf, internal/formula/hashing, internal/formula/proofs
 package rewritten
 
 import (

@@ -2,7 +2,7 @@
 // at-most-one groups. Which reasoning wins on a formula depends on these more than
 // on its size, so they are features for the learner, and input for preparing steps.
 //
-// May import: internal/formula/cnf.
+// May import: internal/formula/cnf, internal/formula/hashing
 package structure
 
 import (

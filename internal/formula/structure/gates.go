@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/hashing"
 )
 
 // mostBranches is how many one condition and output may have. It is part of the feature, whose values are stored.
@@ -16,7 +17,7 @@ const mostBranches = 8
 
 // inGates marks the clauses that encode an AND, or an "if, then, else", which covers the XOR of two.
 func inGates(c *cnf.Clauses) (member []bool) {
-	g := gateFinder{clauses: c, table: newSlots(c.Len()), member: make([]bool, c.Len())}
+	g := gateFinder{clauses: c, table: hashing.NewTable(c.Len()), member: make([]bool, c.Len())}
 	for i := range c.Len() {
 		if clause := c.At(i); len(clause) == 2 || len(clause) == 3 {
 			if slot := g.slot(clause...); *slot == 0 {
@@ -31,16 +32,16 @@ func inGates(c *cnf.Clauses) (member []bool) {
 
 type gateFinder struct {
 	clauses *cnf.Clauses
-	table   slots // the first copy of each short clause, counting from 1
+	table   hashing.Table[int32] // the first copy of each short clause, counting from 1
 	member  []bool
 }
 
 func (g *gateFinder) slot(literals ...cnf.Dense) *int32 {
 	var hash uint64
 	for _, literal := range literals {
-		hash += Mix(uint64(literal))
+		hash += hashing.Mix(uint64(literal))
 	}
-	return g.table.find(hash, func(entry int32) bool {
+	return g.table.Find(hash, func(entry int32) bool {
 		clause := g.clauses.At(int(entry - 1))
 		return len(clause) == len(literals) && within(clause, literals) && within(literals, clause)
 	})
@@ -124,9 +125,9 @@ func (g *gateFinder) findChoices() {
 		}
 	}
 	// A group is the branches of one output and one condition's variable, counted by its sign.
-	table, groups, sizes := newSlots(len(branches)), make([]int32, len(branches)), make([][2]int32, len(branches)+1)
+	table, groups, sizes := hashing.NewTable(len(branches)), make([]int32, len(branches)), make([][2]int32, len(branches)+1)
 	for i, b := range branches {
-		slot := table.find(Mix(uint64(b.output)<<32|uint64(b.condition.Variable())), func(entry int32) bool {
+		slot := table.Find(hashing.Mix(uint64(b.output)<<32|uint64(b.condition.Variable())), func(entry int32) bool {
 			return branches[entry-1].output == b.output && branches[entry-1].condition.Variable() == b.condition.Variable()
 		})
 		*slot = cmp.Or(*slot, int32(i+1))

@@ -4,7 +4,10 @@ package structure
 // (Weisfeiler and Leman, 1968) colours each literal by those of its clauses, round after
 // round, so a formula whose literals end up all different has no symmetry.
 
-import "satfolio/internal/formula/cnf"
+import (
+	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/hashing"
+)
 
 // Colours has a hash for each literal, by its Index, beside the sum from which the next is
 // made. With 32 bits it is quicker on a large formula, but a few colours are equal by chance.
@@ -22,15 +25,15 @@ func (c Colours[H]) Refine(f *cnf.Clauses, visit func(class H, signless bool)) {
 		for _, literal := range clause {
 			hash += c[literal.Index()].now
 		}
-		hash = Mix(hash)
+		hash = hashing.Mix(hash)
 		for _, literal := range clause {
 			c[literal.Index()].sum += hash
 		}
 	}
 	for l := 2; l < len(c); l += 2 {
 		if yes, no := &c[l], &c[l+1]; yes.sum != 0 || no.sum != 0 {
-			a, b := Mix(yes.now+yes.sum), Mix(no.now+no.sum)
-			yes.now, yes.sum, no.now, no.sum = Mix(2*a+b), 0, Mix(2*b+a), 0
+			a, b := hashing.Mix(yes.now+yes.sum), hashing.Mix(no.now+no.sum)
+			yes.now, yes.sum, no.now, no.sum = hashing.Mix(2*a+b), 0, hashing.Mix(2*b+a), 0
 			visit(a+b, a == b)
 		}
 	}
@@ -41,7 +44,7 @@ const mostRounds = 6
 
 // unsplit counts the variables whose literals share their colour with another literal.
 func unsplit(f *cnf.Clauses) (alike, used int) {
-	colours, table := NewColours[uint64](f.Variables), newSlots(f.Variables)
+	colours, table := NewColours[uint64](f.Variables), hashing.NewTable(f.Variables)
 	classes, shared := make([]uint64, f.Variables+1), make([]bool, f.Variables+1) // by a class's first variable
 	for round, known := 0, 0; round < mostRounds; round++ {
 		clear(table)
@@ -50,7 +53,7 @@ func unsplit(f *cnf.Clauses) (alike, used int) {
 		used = 0
 		colours.Refine(f, func(class uint64, signless bool) {
 			used++
-			slot := table.find(class, func(first int32) bool { return classes[first] == class })
+			slot := table.Find(class, func(first int32) bool { return classes[first] == class })
 			if *slot != 0 {
 				shared[used], shared[*slot] = true, true
 				return

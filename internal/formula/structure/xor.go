@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/hashing"
 )
 
 // XOR says that an odd, or an even, number of its variables is true.
@@ -39,7 +40,7 @@ func XORs(c *cnf.Clauses, shortest, longest int) (found []XOR, member []bool) {
 	var candidates []candidate
 	var variables cnf.Clauses // by candidate
 	var seen []bool
-	table, candidateOf, room := newSlots(fitting), make([]int32, c.Len()), make([]cnf.Dense, longest)
+	table, candidateOf, room := hashing.NewTable(fitting), make([]int32, c.Len()), make([]cnf.Dense, longest)
 	for i := range c.Len() {
 		clause := c.At(i)
 		if len(clause) < shortest || len(clause) > longest || *counter(clause) < 1<<(len(clause)-1) {
@@ -49,7 +50,7 @@ func XORs(c *cnf.Clauses, shortest, longest int) (found []XOR, member []bool) {
 		if !ok {
 			continue
 		}
-		slot := table.find(Mix(hashVariables(clause)), func(entry int32) bool {
+		slot := table.Find(hashing.Mix(hashVariables(clause)), func(entry int32) bool {
 			return candidates[entry-1].odd == x.Odd && slices.Equal(variables.At(int(entry-1)), x.Variables)
 		})
 		if needed := int32(1) << (len(clause) - 1); *slot == 0 {
@@ -76,7 +77,7 @@ func XORs(c *cnf.Clauses, shortest, longest int) (found []XOR, member []bool) {
 
 func hashVariables(clause []cnf.Dense) (hash uint64) {
 	for _, literal := range clause {
-		hash += Mix(uint64(literal.Variable()))
+		hash += hashing.Mix(uint64(literal.Variable()))
 	}
 	return hash
 }

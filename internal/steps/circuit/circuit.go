@@ -3,7 +3,7 @@
 // the variables that compute the same, as when two designs are compared. A
 // conflict-driven solver sees neither, and can take very long on both.
 //
-// May import: internal/formula/cnf, internal/steps
+// May import: internal/formula/cnf, internal/formula/hashing, internal/steps
 package circuit
 
 import (

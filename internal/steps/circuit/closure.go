@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/hashing"
 	"satfolio/internal/steps"
 )
 
@@ -46,7 +47,7 @@ type closure struct {
 	first   []int32 // by variable, the head of its uses, counting from 1
 	used    []int32 // by variable, how long that list is
 	queue   []int32
-	table   []int32 // clauses by hash, counting from 1
+	table   hashing.Table[int32] // clauses by hash, counting from 1
 	entries int
 }
 
@@ -56,7 +57,7 @@ func newClosure(f *cnf.Clauses, lemmas *steps.Lemmas) *closure {
 		lemmas: lemmas, sweepWork: mostWork,
 		equals: make([]literal, f.Variables+1), first: make([]int32, f.Variables+1), used: make([]int32, f.Variables+1),
 		clauses: make([]clause, f.Len()), negated: make([]literal, 0, f.Literals()), uses: make([]use, 0, f.Literals()),
-		table: make([]int32, 2<<bits.Len(uint(f.Len()))), work: 10000 + 30*f.Literals(),
+		table: make(hashing.Table[int32], 2<<bits.Len(uint(f.Len()))), work: 10000 + 30*f.Literals(),
 	}
 	for v := range c.equals {
 		c.equals[v] = literal(2 * v)
@@ -178,12 +179,7 @@ func (c *closure) slot(negated []literal, except int32) *int32 {
 	for _, l := range negated {
 		hash = (bits.RotateLeft64(hash, 23) + uint64(l)) * 0x9e3779b97f4a7c15
 	}
-	for at := hash >> 32; ; at++ {
-		slot := &c.table[at&uint64(len(c.table)-1)]
-		if *slot == 0 || *slot-1 != except && slices.Equal(c.live(*slot-1), negated) {
-			return slot
-		}
-	}
+	return c.table.Find(hash>>32, func(entry int32) bool { return entry-1 != except && slices.Equal(c.live(entry-1), negated) })
 }
 
 // live returns the negated literals of a clause, or nil if other clauses or merges imply it.

@@ -10,7 +10,7 @@ package symmetry
 import (
 	"slices"
 
-	"satfolio/internal/formula/structure"
+	"satfolio/internal/formula/hashing"
 	"satfolio/internal/steps/symmetry/clauseset"
 )
 
@@ -177,7 +177,7 @@ func (p *partition) splitTouched() (hash uint32) {
 	}
 	slices.Sort(p.touchedCells)
 	for _, cell := range p.touchedCells {
-		hash = structure.Mix(hash + p.split(cell))
+		hash = hashing.Mix(hash + p.split(cell))
 	}
 	for _, v := range p.touched {
 		p.vertices[v].count = 0
@@ -197,7 +197,7 @@ func (p *partition) split(cell int32) (hash uint32) {
 	for place := first; place < end; place++ {
 		x := &p.vertices[p.at[place]]
 		if x.count != previous {
-			previous, hash = x.count, structure.Mix(hash+uint32(place))+uint32(x.count)
+			previous, hash = x.count, hashing.Mix(hash+uint32(place))+uint32(x.count)
 			if place > cell {
 				p.size[part], part = place-part, place
 				p.splits = append(p.splits, part)

@@ -16,7 +16,8 @@
 //   - breaking.go writes the clauses for the symmetry that is left;
 //   - where a proof is wanted, sorting.go takes its place, with paths.go and sortproof.go.
 //
-// May import: internal/formula/cnf, internal/formula/structure, internal/steps, internal/steps/gf2, internal/steps/symmetry/clauseset
+// May import: internal/formula/cnf, internal/formula/hashing, internal/formula/structure, internal/steps,
+// internal/steps/gf2, internal/steps/symmetry/clauseset
 package symmetry
 
 import (

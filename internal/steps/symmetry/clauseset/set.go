@@ -4,14 +4,14 @@
 //
 // A literal is a number from 0: twice its variable's index, plus one if negated.
 //
-// May import: internal/formula/cnf
+// May import: internal/formula/cnf, internal/formula/hashing
 package clauseset
 
 import (
-	"math/bits"
 	"slices"
 
 	"satfolio/internal/formula/cnf"
+	"satfolio/internal/formula/hashing"
 )
 
 // FromDIMACS numbers a literal from 0.
@@ -24,9 +24,9 @@ func ToDIMACS(literal int32) cnf.Dense { return cnf.AtIndex(literal + 2) }
 type Set struct {
 	Literals int // twice the number of variables
 
-	members, starts        []int32 // the clauses, end to end
-	table                  []int32 // open addressing: a clause's index plus one
-	holders, holdersStarts []int32 // the clauses of each literal
+	members, starts        []int32              // the clauses, end to end
+	table                  hashing.Table[int32] // a clause's index plus one
+	holders, holdersStarts []int32              // the clauses of each literal
 }
 
 // Of returns what is left of a formula after unit propagation, or nil if that
@@ -37,7 +37,7 @@ func Of(f *cnf.Clauses) *Set {
 		Literals:      2 * f.Variables,
 		members:       make([]int32, 0, f.Literals()),
 		starts:        make([]int32, 1, f.Len()+1),
-		table:         make([]int32, 1<<bits.Len(uint(f.Len()+f.Len()/2))),
+		table:         hashing.NewTable(f.Len()),
 		holders:       make([]int32, f.Literals()),
 		holdersStarts: make([]int32, 2*f.Variables+1),
 	}
@@ -119,11 +119,7 @@ func (s *Set) slot(clause []int32) *int32 {
 	for _, l := range clause {
 		hash = (hash ^ hash>>29 + uint64(l) + 1) * 0x9e3779b97f4a7c15
 	}
-	for i := int(hash >> 33); ; i++ {
-		if slot := &s.table[i&(len(s.table)-1)]; *slot == 0 || slices.Equal(s.At(*slot-1), clause) {
-			return slot
-		}
-	}
+	return s.table.Find(hash>>33, func(entry int32) bool { return slices.Equal(s.At(entry-1), clause) })
 }
 
 func (s *Set) index() {
