@@ -23,10 +23,21 @@ func NewLemmas(variables int) *Lemmas {
 	return &Lemmas{cnf.Clauses{Variables: variables}, map[int][]cnf.Dense{}, map[int]bool{}}
 }
 
+// Witness is a substitution, whose pairs put the second literal in place of the first. They apply at
+// once and one way, so a swap takes two. It makes its lemma's first literal true, unless a pair maps that.
+type Witness [][2]cnf.Dense
+
 // AddWitnessed appends a lemma that need not follow, but keeps a satisfiable formula so.
 // Its witness should satisfy the formula and the lemma wherever only the lemma is false.
 func (l *Lemmas) AddWitnessed(witness Witness, clause ...cnf.Dense) {
-	l.witnesses[l.Len()] = witness.spell(clause[0])
+	spelt := []cnf.Dense{clause[0]}
+	if len(witness) > 0 {
+		spelt = append(spelt, clause[0])
+	}
+	for _, pair := range witness {
+		spelt = append(spelt, pair[:]...)
+	}
+	l.witnesses[l.Len()] = spelt
 	l.Add(clause...)
 }
 
@@ -35,9 +46,6 @@ func (l *Lemmas) AddDeletion(lemma ...cnf.Dense) {
 	l.deletions[l.Len()] = true
 	l.Add(lemma...)
 }
-
-// HasWitnesses reports whether a proof from these lemmas is DSR, and not DRAT.
-func (l *Lemmas) HasWitnesses() bool { return len(l.witnesses) > 0 }
 
 // WriteProof writes a proof that leads from one formula to another, given that the lemmas
 // make each new clause follow by propagation. It leaves only the new clauses, so that any

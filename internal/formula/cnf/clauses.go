@@ -22,21 +22,13 @@ func ReadClauses(clean io.Reader) (*Clauses, error) {
 	if err != nil {
 		return nil, err
 	}
-	return in.load()
+	all := &Clauses{Variables: in.Variables, literals: make([]Dense, 0, 3*in.Clauses), ends: make([]int, 0, in.Clauses)}
+	return all, in.Each(func(clause []Dense) { all.Add(clause...) })
 }
 
 // Load returns the clauses of the clean copy.
 func (f *Formula) Load() (*Clauses, error) {
-	in, err := f.Reader()
-	if err != nil {
-		return nil, err
-	}
-	return in.load()
-}
-
-func (c *CleanReader) load() (*Clauses, error) {
-	all := &Clauses{Variables: c.Variables, literals: make([]Dense, 0, 3*c.Clauses), ends: make([]int, 0, c.Clauses)}
-	return all, c.Each(func(clause []Dense) { all.Add(clause...) })
+	return ReadClauses(io.NewSectionReader(f.clean, 0, f.size))
 }
 
 // Len is the number of clauses.

@@ -4,9 +4,7 @@
 // May import: internal/formula/bitset
 package cnf
 
-import (
-	"os"
-)
+import "os"
 
 // Formula is a parsed formula. It holds memory until it is closed.
 type Formula struct {

@@ -53,11 +53,8 @@ func (m Map[C, O]) AppendOriginals(originals []O, literals []C) []O {
 	return originals
 }
 
-// clean undoes Original, for a literal whose variable is used.
+// clean undoes a sparse map's Original, for a literal whose variable is used.
 func (m Map[C, O]) clean(literal O) C {
-	if !m.IsSparse() {
-		return C(literal)
-	}
 	place, _ := slices.BinarySearch(m.used, max(literal, -literal))
 	return C(place+1) * C(literal>>31|1)
 }
@@ -87,10 +84,7 @@ func (m Map[C, O]) OriginalModel(clean Model[C], highest int) (original Model[O]
 
 // OriginalFile returns the file itself, if no number in it has to change.
 func (m Map[C, O]) OriginalFile(clean File[C]) (_ File[O], fits bool) {
-	if m.IsSparse() {
-		return "", false
-	}
-	return File[O](clean), true
+	return File[O](clean), !m.IsSparse()
 }
 
 // Literals visits a model in the original's numbers. Unused variables are false.

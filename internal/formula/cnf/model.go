@@ -1,8 +1,6 @@
 package cnf
 
-import (
-	"fmt"
-)
+import "fmt"
 
 // Model is an assignment, one bit per variable. Variables past its end are false.
 type Model[L Literal] []byte

@@ -13,7 +13,9 @@ import (
 // Variable 0 stands for the constants in a witness.
 const truth, falsehood lit = 0, 1
 
-// witness is as steps.Witness describes it.
+// witness makes the pivot p, its lemma's first literal, and t1 to tm true, and puts each b in place of its a:
+//
+//	p c2 … ck  [ p t1 … tm  [ p a1 b1 a2 b2 … ] ]  0
 type witness struct{ trueOnes, pairs []lit }
 
 // split takes a lemma apart where its first literal comes for the second and third time.

@@ -147,8 +147,8 @@ func TestFewInputsHaveAProofByCases(t *testing.T) {
 		}
 	}
 	for _, f := range all {
-		c, lemmas := testkit.Clauses(f), steps.NewLemmas(f.Variables)
-		if Prepare(c, lemmas); c.Literals() > 0 || lemmas.HasWitnesses() || !stepproof.Check(t, Prepare, f) {
+		c := testkit.Clauses(f)
+		if Prepare(c, steps.NewLemmas(f.Variables)); c.Literals() > 0 || !stepproof.CheckDRAT(t, Prepare, f) {
 			t.Fatalf("%.500v has no DRAT proof by the step alone", f)
 		}
 	}

@@ -64,7 +64,7 @@ func (p permutation) isSwap() bool {
 
 func (p permutation) witness() (w steps.Witness) {
 	for _, m := range p {
-		w.Pairs = append(w.Pairs, [2]cnf.Dense{clauseset.ToDIMACS(m.From), clauseset.ToDIMACS(m.To)})
+		w = append(w, [2]cnf.Dense{clauseset.ToDIMACS(m.From), clauseset.ToDIMACS(m.To)})
 	}
 	return w
 }

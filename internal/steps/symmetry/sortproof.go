@@ -129,6 +129,6 @@ func (m matrix) insert(neighbours []comparison, lemmas *steps.Lemmas, spare *cnf
 // replace has a witness put another comparison's variables in place of these, but for the first, which is true.
 func (c comparison) replace(witness *steps.Witness, other comparison) {
 	for row := 1; row < len(c); row++ {
-		witness.Pairs = append(witness.Pairs, [2]cnf.Dense{c[row], other[row]})
+		*witness = append(*witness, [2]cnf.Dense{c[row], other[row]})
 	}
 }

@@ -20,6 +20,17 @@ import (
 // Check has the checker verify the Refutation of a formula, if the step gives one.
 func Check(t testing.TB, step steps.Step, f generate.Formula) (proved bool) {
 	t.Helper()
+	return check(t, step, f, false)
+}
+
+// CheckDRAT is Check for a proof that may have no witnesses.
+func CheckDRAT(t testing.TB, step steps.Step, f generate.Formula) (proved bool) {
+	t.Helper()
+	return check(t, step, f, true)
+}
+
+func check(t testing.TB, step steps.Step, f generate.Formula, onlyDRAT bool) (proved bool) {
+	t.Helper()
 	proof := Refutation(t, step, f)
 	if proof == nil {
 		return false
@@ -30,7 +41,7 @@ func Check(t testing.TB, step steps.Step, f generate.Formula) (proved bool) {
 	clean, err := formula.Open()
 	testkit.Must(t, err)
 	defer clean.Close()
-	if _, err := drat.Check(clean, bytes.NewReader(proof), drat.Options[cnf.Dense]{}); err != nil {
+	if _, err := drat.Check(clean, bytes.NewReader(proof), drat.Options[cnf.Dense]{OnlyDRAT: onlyDRAT}); err != nil {
 		t.Fatalf("%.2000s: %v", fmt.Sprint(f), err)
 	}
 	return true
