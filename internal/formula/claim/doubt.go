@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"slices"
 
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/drat"
@@ -23,25 +22,15 @@ var ErrDSR = errors.New("it looks like a DSR proof")
 
 // DoubtDRAT is Doubt for a proof that must not be DSR.
 func DoubtDRAT(path string) error {
+	const shortest = 4 // a shorter lemma is more likely DRAT
 	witnessed := false
 	err := doubt(path, func(step *proofs.Step[cnf.Dense]) {
-		witnessed = witnessed || !step.Deletes && hasWitness(step.Literals)
+		witnessed = witnessed || !step.Deletes && len(step.Literals) >= shortest && proofs.LooksWitnessed(step.Literals)
 	})
 	if err == nil && witnessed {
 		return ErrDSR
 	}
 	return err
-}
-
-// hasWitness is false for a lemma that only repeats some of its literals.
-func hasWitness(literals []cnf.Dense) bool {
-	if len(literals) == 0 {
-		return false
-	}
-	again := 1 + slices.Index(literals[1:], literals[0])
-	isNew := func(l cnf.Dense) bool { return !slices.Contains(literals[:again], l) }
-	const shortest = 4 // a shorter one is more likely DRAT
-	return again > 0 && len(literals) >= shortest && slices.ContainsFunc(literals[again:], isNew)
 }
 
 func doubt(path string, watch func(*proofs.Step[cnf.Dense])) error {

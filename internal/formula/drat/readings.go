@@ -84,11 +84,4 @@ func (c *checker) replay(other *checker) {
 	}
 }
 
-// looksWitnessed is true if what follows the repeat is more than further repeats.
-func (n note) looksWitnessed() bool {
-	if !n.repeatsPivot() {
-		return false
-	}
-	clause, _ := split(n.literals)
-	return slices.ContainsFunc(n.literals[len(clause):], func(l lit) bool { return !slices.Contains(clause, l) })
-}
+func (n note) looksWitnessed() bool { return !n.deletes && proofs.LooksWitnessed(n.literals) }

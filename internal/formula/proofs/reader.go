@@ -29,6 +29,15 @@ type Step[L cnf.Literal] struct {
 // IsLast reports whether it adds the empty clause, after which nothing matters.
 func (s *Step[L]) IsLast() bool { return !s.Deletes && len(s.Literals) == 0 }
 
+// LooksWitnessed is true if a lemma's first literal comes again, and then more than further repeats.
+func LooksWitnessed[L comparable](lemma []L) bool {
+	if len(lemma) == 0 {
+		return false
+	}
+	again := 1 + slices.Index(lemma[1:], lemma[0])
+	return again > 0 && slices.ContainsFunc(lemma[again:], func(l L) bool { return !slices.Contains(lemma[:again], l) })
+}
+
 // Error says why input is no DRAT or DSR proof.
 type Error struct {
 	Place, Cause string
