@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"satfolio/internal/api"
-	"satfolio/internal/api/server"
 	"satfolio/internal/folder/outbox"
 	"satfolio/internal/folder/record"
 	"satfolio/internal/scheduler"
@@ -29,7 +28,7 @@ type desk struct {
 	locks [256]sync.Mutex
 }
 
-var errStopping = server.Refuse(http.StatusServiceUnavailable, "the daemon is stopping; its jobs go on at the next start")
+var errStopping = api.Refuse(http.StatusServiceUnavailable, "the daemon is stopping; its jobs go on at the next start")
 
 // cancellation is the cause with which a job is ended on purpose, and for good.
 type cancellation string
@@ -59,9 +58,9 @@ func (d *desk) ask(question func() error) error {
 
 func (d *desk) unknown(id string) error {
 	if file, isFile := api.FileOf(id); isFile {
-		return server.Refuse(http.StatusNotFound, "the watched folder has no job %.200q", file)
+		return api.Refuse(http.StatusNotFound, "the watched folder has no job %.200q", file)
 	}
-	return server.Refuse(http.StatusNotFound, "there is no job %.60q; a finished one is kept for %v (--keep-submitted)", id, d.current().Settings.KeepSubmitted)
+	return api.Refuse(http.StatusNotFound, "there is no job %.60q; a finished one is kept for %v (--keep-submitted)", id, d.current().Settings.KeepSubmitted)
 }
 
 // about is ask for a job that may exist, given its input's name.
@@ -84,7 +83,7 @@ func (d *desk) Await(ctx context.Context, id string) (job api.Job, err error) {
 		err := d.about(id, func(known string) error {
 			name, job.File, submitted = known, d.labelOf(known), d.submissions[known]
 			if _, blocked := d.blocked[name]; blocked {
-				return server.Refuse(http.StatusConflict, "something is in the way of the result of %s; the daemon's log says what", job.File)
+				return api.Refuse(http.StatusConflict, "something is in the way of the result of %s; the daemon's log says what", job.File)
 			} else if in := d.inputs[name]; in != nil {
 				over = in.ended()
 				submitted.attend(+1)
@@ -148,7 +147,7 @@ func (d *desk) Open(job api.Job, part string) (*os.File, error) {
 	only.Solution, only.Proof, only.Core = part == api.Solution, part == api.Proof, part == api.Core
 	file, err := d.doorOf(name).out.Open(name, only)
 	if isMissing(err) {
-		return nil, server.Refuse(http.StatusNotFound, "the %s has been removed", part)
+		return nil, api.Refuse(http.StatusNotFound, "the %s has been removed", part)
 	}
 	return file, err
 }
@@ -196,7 +195,7 @@ func (d *desk) Retry(id string, timeout time.Duration) error {
 		name, open = known, d.inputs[known] != nil
 		old, recorded = d.records[name]
 		if then, _ := old.Terms(); open && timeout != 0 && timeout != then.RetryLimit {
-			return server.Refuse(http.StatusConflict, "%s has no result yet; cancel it first to give it another limit", d.labelOf(name))
+			return api.Refuse(http.StatusConflict, "%s has no result yet; cancel it first to give it another limit", d.labelOf(name))
 		}
 		return nil
 	})
@@ -205,7 +204,7 @@ func (d *desk) Retry(id string, timeout time.Duration) error {
 	}
 	if !recorded {
 		if result, err := d.resultOf(name); err == nil && !result.Status.Answered() {
-			return server.Refuse(http.StatusConflict, "%s is no longer there to be tried again", result.File)
+			return api.Refuse(http.StatusConflict, "%s is no longer there to be tried again", result.File)
 		}
 		return nil
 	}

@@ -23,7 +23,7 @@ func (d *desk) lockFor(id string) *sync.Mutex {
 
 func (d *desk) Submit(s server.Submission) (id string, err error) {
 	if d.current().Settings.Once { // it might end before the client has its answer
-		return "", server.Refuse(http.StatusForbidden, "this daemon runs with --once, and takes no further jobs")
+		return "", api.Refuse(http.StatusForbidden, "this daemon runs with --once, and takes no further jobs")
 	}
 	if err := d.checkTerms(s.Terms); err != nil {
 		return "", err
@@ -66,25 +66,25 @@ func (d *desk) checkTerms(terms map[string]string) error {
 	setup := d.current()
 	own := submittedTerms(setup.Settings, terms)
 	if own.err != nil {
-		return server.Refuse(http.StatusBadRequest, "%v", own.err)
+		return api.Refuse(http.StatusBadRequest, "%v", own.err)
 	} else if setup.Settings.NATS != "" { // each worker has its own solvers
 		return nil
 	}
 	have := scheduler.Names(setup.All)
 	for _, name := range own.terms.Solvers {
 		if !slices.Contains(have, name) && terms["solvers"] != "" {
-			return server.Refuse(http.StatusBadRequest, "the daemon has no solver %s; it has %s", name, strings.Join(have, ", "))
+			return api.Refuse(http.StatusBadRequest, "the daemon has no solver %s; it has %s", name, strings.Join(have, ", "))
 		}
 	}
 	if err := setup.CheckTask(scheduler.Task{Terms: own.terms, Checks: own.checks}); err != nil {
-		return server.Refuse(http.StatusBadRequest, "%v", err)
+		return api.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	return nil
 }
 
 func (d *daemon) checkRoom(id string) error {
 	if most := d.current().Settings.MaxQueue; d.openSubmissions >= most && !d.submissions[id].exists() {
-		return server.Refuse(http.StatusTooManyRequests, "the queue is full, with %d submitted jobs (--max-queue); try again later", most)
+		return api.Refuse(http.StatusTooManyRequests, "the queue is full, with %d submitted jobs (--max-queue); try again later", most)
 	}
 	return nil
 }
@@ -100,7 +100,7 @@ func (d *desk) claim(id string, ticket spool.Ticket) (known, failed bool, err er
 			}
 			return err
 		} else if !old.Equals(ticket) {
-			return server.Refuse(http.StatusConflict, "this %s was used for another formula, name or terms", api.KeyHeader)
+			return api.Refuse(http.StatusConflict, "this %s was used for another formula, name or terms", api.KeyHeader)
 		}
 		old.touched = time.Now()
 		if r, recorded := d.records[id]; recorded && d.inputs[id] == nil {

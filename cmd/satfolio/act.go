@@ -94,7 +94,7 @@ func (a action) run(command *cobra.Command, args []string) error {
 		var job api.Job
 		if job, err = a.send(command.Context(), server, jobs[i].ID, settings); err == nil {
 			fmt.Fprintf(command.OutOrStdout(), "%-9s %s\n", job.Status, eventlog.Printable(job.File))
-		} else if errors.As(err, new(*client.Refusal)) {
+		} else if errors.As(err, new(api.Refusal)) {
 			a.fail(command, jobs[i].File, err)
 			err = nil
 		}

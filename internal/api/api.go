@@ -7,6 +7,7 @@ package api
 import (
 	_ "embed"
 	"encoding/json"
+	"fmt"
 	"net"
 	"slices"
 	"strings"
@@ -72,9 +73,17 @@ func (j Job) MarshalJSON() ([]byte, error) {
 // Open is true while the job has no result.
 func (j Job) Open() bool { return j.Status == Queued || j.Status == Running }
 
-// Refusal is the body of every reply whose status is 400 or more.
+// Refusal is a server's no, and the body of every reply whose status is 400 or more.
 type Refusal struct {
-	Error string `json:"error"`
+	Status int    `json:"-"`
+	Text   string `json:"error"`
+}
+
+func (r Refusal) Error() string { return r.Text }
+
+// Refuse returns a Refusal with that HTTP status.
+func Refuse(status int, format string, args ...any) error {
+	return Refusal{status, fmt.Sprintf(format, args...)}
 }
 
 // IsLoopback reports whether a host, with or without a port, names this machine.

@@ -37,17 +37,9 @@ type request struct {
 	take func(io.Reader) error
 }
 
-// Refusal is a server's no.
-type Refusal struct {
-	Status int
-	text   string
-}
-
-func (r *Refusal) Error() string { return r.text }
-
-// IsRefusal reports whether err is one with that HTTP status.
+// IsRefusal reports whether err is a server's no with that HTTP status.
 func IsRefusal(err error, status int) bool {
-	refusal, is := errors.AsType[*Refusal](err)
+	refusal, is := errors.AsType[api.Refusal](err)
 	return is && refusal.Status == status
 }
 
@@ -156,19 +148,19 @@ func (c *Client) try(ctx context.Context, r request) error {
 
 func (c *Client) refusal(reply *http.Response) error {
 	const longest = 16 << 10
-	var said api.Refusal
+	said := api.Refusal{Status: reply.StatusCode}
 	text, _ := io.ReadAll(io.LimitReader(reply.Body, longest)) // the status is enough
-	if json.Unmarshal(text, &said) != nil || said.Error == "" {
+	if json.Unmarshal(text, &said) != nil || said.Text == "" {
 		// This is a proxy, another program, or a release that takes no jobs.
 		firstLine, _, _ := strings.Cut(string(text), "\n")
-		said.Error = fmt.Sprintf("%s, %.100q", reply.Status, firstLine)
+		said.Text = fmt.Sprintf("%s, %.100q", reply.Status, firstLine)
 		if reply.StatusCode == http.StatusServiceUnavailable {
-			return lost{&Refusal{reply.StatusCode, said.Error}}
+			return lost{said}
 		}
 	} else if reply.StatusCode == http.StatusUnauthorized {
-		said.Error += " (--token-file or " + tokenVariable + ")"
+		said.Text += " (--token-file or " + tokenVariable + ")"
 	}
-	return &Refusal{reply.StatusCode, fmt.Sprintf("the server %s says: %s", c.server, said.Error)}
+	return api.Refuse(said.Status, "the server %s says: %s", c.server, said.Text)
 }
 
 // replyBody tells a broken connection from a failure of whatever takes the reply.

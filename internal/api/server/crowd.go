@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"sync/atomic"
 	"syscall"
+
+	"satfolio/internal/api"
 )
 
 const mostConnections = 4096
@@ -38,7 +40,7 @@ func (c *crowd) limit(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if c.open.Load() > c.most {
 			w.Header().Set("Connection", "close")
-			refuse(w, r, Refuse(http.StatusServiceUnavailable, "the daemon has its most connections, %d; try again shortly", c.most))
+			refuse(w, r, api.Refuse(http.StatusServiceUnavailable, "the daemon has its most connections, %d; try again shortly", c.most))
 			return
 		}
 		next.ServeHTTP(w, r)

@@ -93,11 +93,11 @@ func (s *Server) checkToken(r *http.Request) error {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	switch {
 	case want == nil:
-		return Refuse(http.StatusForbidden, "this route is off, as the daemon has no --token-file; its socket needs none")
+		return api.Refuse(http.StatusForbidden, "this route is off, as the daemon has no --token-file; its socket needs none")
 	case !strings.EqualFold(scheme, "Bearer"):
-		return Refuse(http.StatusUnauthorized, "this route needs the header Authorization: Bearer TOKEN")
+		return api.Refuse(http.StatusUnauthorized, "this route needs the header Authorization: Bearer TOKEN")
 	case subtle.ConstantTimeCompare(hashed(strings.TrimSpace(token)), want) != 1:
-		return Refuse(http.StatusUnauthorized, "the token is wrong")
+		return api.Refuse(http.StatusUnauthorized, "the token is wrong")
 	}
 	return nil
 }
@@ -105,12 +105,12 @@ func (s *Server) checkToken(r *http.Request) error {
 // checkSite refuses what a browser sends for another site's page. Such a site can also point its own name at 127.0.0.1.
 func checkSite(r *http.Request, loopback bool) error {
 	if loopback && !api.IsLoopback(r.Host) {
-		return Refuse(http.StatusForbidden, "this daemon answers only to localhost")
+		return api.Refuse(http.StatusForbidden, "this daemon answers only to localhost")
 	}
 	asChange := *r
 	asChange.Method = http.MethodPost // the check lets every GET pass
 	if new(http.CrossOriginProtection).Check(&asChange) != nil {
-		return Refuse(http.StatusForbidden, "a page of another site may not use this route")
+		return api.Refuse(http.StatusForbidden, "a page of another site may not use this route")
 	}
 	return nil
 }

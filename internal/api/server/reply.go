@@ -3,7 +3,6 @@ package server
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"strconv"
@@ -17,31 +16,19 @@ import (
 // clients read no reply until they have sent it all.
 const lingering = 2 * time.Second
 
-type refusal struct {
-	status int
-	text   string
-}
-
-func (r refusal) Error() string { return r.text }
-
-// Refuse returns an error that a client gets with that status.
-func Refuse(status int, format string, args ...any) error {
-	return refusal{status, fmt.Sprintf(format, args...)}
-}
-
-func refusalOf(err error) (r refusal) {
+func refusalOf(err error) (r api.Refusal) {
 	switch {
 	case errors.As(err, &r):
 		return r
 	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
-		return refusal{http.StatusInsufficientStorage, "the daemon's disk has no room: " + err.Error()}
+		return api.Refusal{Status: http.StatusInsufficientStorage, Text: "the daemon's disk has no room: " + err.Error()}
 	}
-	return refusal{http.StatusInternalServerError, err.Error()}
+	return api.Refusal{Status: http.StatusInternalServerError, Text: err.Error()}
 }
 
 func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	why := refusalOf(err)
-	switch why.status {
+	switch why.Status {
 	case http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
@@ -50,7 +37,7 @@ func refuse(w http.ResponseWriter, r *http.Request, err error) {
 	if r.ContentLength != 0 {
 		w.Header().Set("Connection", "close") // or else net/http waits for the body before it replies
 	}
-	reply(w, why.status, api.Refusal{Error: why.text})
+	reply(w, why.Status, why)
 	if control := http.NewResponseController(w); r.ContentLength != 0 && control.Flush() == nil && control.SetReadDeadline(time.Now().Add(lingering)) == nil {
 		_, _ = io.Copy(io.Discard, r.Body)
 	}

@@ -27,15 +27,15 @@ type parameters map[string]string
 func parametersOf(r *http.Request, known []string) (parameters, error) {
 	values, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
-		return nil, Refuse(http.StatusBadRequest, "the query cannot be read: %v", err)
+		return nil, api.Refuse(http.StatusBadRequest, "the query cannot be read: %v", err)
 	}
 	all := parameters{}
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		switch {
 		case !slices.Contains(known, key):
-			return nil, Refuse(http.StatusBadRequest, "unknown parameter %.60q; this route takes [%s]", key, strings.Join(known, ", "))
+			return nil, api.Refuse(http.StatusBadRequest, "unknown parameter %.60q; this route takes [%s]", key, strings.Join(known, ", "))
 		case len(values[key]) > 1:
-			return nil, Refuse(http.StatusBadRequest, "%s is given twice", key)
+			return nil, api.Refuse(http.StatusBadRequest, "%s is given twice", key)
 		}
 		all[key] = values[key][0]
 	}
@@ -52,13 +52,13 @@ func (p parameters) time(key string, least time.Duration) (time.Duration, error)
 	}
 	span, err := time.ParseDuration(text)
 	if err != nil || span < least || span > api.NoLimit {
-		return 0, Refuse(http.StatusBadRequest, "%s is %.60q: expected a time such as 30s or 2h, from %v to %.0fh", key, p[key], least, api.NoLimit.Hours())
+		return 0, api.Refuse(http.StatusBadRequest, "%s is %.60q: expected a time such as 30s or 2h, from %v to %.0fh", key, p[key], least, api.NoLimit.Hours())
 	}
 	return span, nil
 }
 
 func tooLarge(most int64) error {
-	return Refuse(http.StatusRequestEntityTooLarge, "the formula is larger than %s (--max-upload); it may be sent packed", humanize.IBytes(uint64(most)))
+	return api.Refuse(http.StatusRequestEntityTooLarge, "the formula is larger than %s (--max-upload); it may be sent packed", humanize.IBytes(uint64(most)))
 }
 
 // upload is a request's body, held to the limits on size and pace.
@@ -86,9 +86,9 @@ func (u *upload) Read(into []byte) (int, error) {
 		err = tooLarge(u.most)
 	case err == nil, errors.Is(err, io.EOF):
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		err = Refuse(http.StatusRequestTimeout, "the upload has stalled: less than %s came in %v (--client-timeout)", humanize.IBytes(leastProgress), u.patience)
+		err = api.Refuse(http.StatusRequestTimeout, "the upload has stalled: less than %s came in %v (--client-timeout)", humanize.IBytes(leastProgress), u.patience)
 	default:
-		err = Refuse(http.StatusBadRequest, "the upload broke off after %d bytes: %v", u.read, err)
+		err = api.Refuse(http.StatusBadRequest, "the upload broke off after %d bytes: %v", u.read, err)
 	}
 	u.end = err
 	return n, err

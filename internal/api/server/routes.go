@@ -105,9 +105,9 @@ func (c call) submit() (err error) {
 	case err != nil:
 		return err
 	case len(s.Name) > longestName || !utf8.ValidString(s.Name):
-		return Refuse(http.StatusBadRequest, "name must be UTF-8 text of at most %d bytes", longestName)
+		return api.Refuse(http.StatusBadRequest, "name must be UTF-8 text of at most %d bytes", longestName)
 	case strings.HasPrefix(c.r.Header.Get("Content-Type"), "multipart/"):
-		return Refuse(http.StatusUnsupportedMediaType, "the body must be the formula itself, not a form; with curl, use --data-binary @FILE")
+		return api.Refuse(http.StatusUnsupportedMediaType, "the body must be the formula itself, not a form; with curl, use --data-binary @FILE")
 	case s.Size > settings.MaxUpload:
 		return tooLarge(settings.MaxUpload)
 	}
@@ -171,9 +171,9 @@ func (c call) download() error {
 	case err != nil:
 		return err
 	case job.Open():
-		return Refuse(http.StatusConflict, "%s has no result yet", job.File)
+		return api.Refuse(http.StatusConflict, "%s has no result yet", job.File)
 	case !has:
-		return Refuse(http.StatusNotFound, "the result of %s is %s, and has no %s", job.File, job.Status, part)
+		return api.Refuse(http.StatusNotFound, "the result of %s is %s, and has no %s", job.File, job.Status, part)
 	}
 	file, err := c.Jobs.Open(job, part)
 	if err != nil {
@@ -199,9 +199,9 @@ func (c call) queue() error {
 	limit, err := strconv.ParseUint(cmp.Or(c.p["limit"], "0"), 10, 31)
 	switch {
 	case err != nil:
-		return Refuse(http.StatusBadRequest, "limit is %.60q: expected a whole number", c.p["limit"])
+		return api.Refuse(http.StatusBadRequest, "limit is %.60q: expected a whole number", c.p["limit"])
 	case status != "" && status != string(api.Queued) && status != string(api.Running):
-		return Refuse(http.StatusBadRequest, "status is %.60q: expected queued or running", status)
+		return api.Refuse(http.StatusBadRequest, "status is %.60q: expected queued or running", status)
 	}
 	jobs, err := c.Jobs.Queue()
 	if err != nil {

@@ -29,7 +29,7 @@ const (
 	stopGrace = 500 * time.Millisecond
 )
 
-// Jobs is the daemon behind the routes. An error from Refuse reaches the client as it is.
+// Jobs is the daemon behind the routes. An api.Refusal reaches the client as it is.
 type Jobs interface {
 	// Submit returns once the job is safe on disk.
 	Submit(Submission) (id string, err error)

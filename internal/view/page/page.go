@@ -95,9 +95,9 @@ func Handler(source overview.Source, loopback bool) http.Handler {
 		mux.HandleFunc("GET /api/"+path, func(w http.ResponseWriter, r *http.Request) {
 			w.Header().Set("Content-Type", "application/json")
 			value, err := answer(r)
-			if errors.Is(err, errBadParameter) {
-				w.WriteHeader(http.StatusBadRequest)
-				value = api.Refusal{Error: err.Error()}
+			if refusal, is := errors.AsType[api.Refusal](err); is {
+				w.WriteHeader(refusal.Status)
+				value = refusal
 			} else if err != nil {
 				http.Error(w, err.Error(), http.StatusInternalServerError)
 				return
