@@ -11,10 +11,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -66,10 +64,13 @@ type file struct {
 // Run ends when its time is up, or sooner if there is nothing more to try. What it has kept stays if the context ends.
 func (r *Rehearsal) Run(ctx context.Context) (Findings, error) {
 	began := time.Now()
-	paths, err := formulasIn(r.Folder, uint64(r.Setup.Settings.Seed))
+	paths, err := inbox.Formulas(r.Folder)
 	if err != nil {
 		return Findings{}, err
+	} else if len(paths) == 0 {
+		return Findings{}, fmt.Errorf("%s holds no formula to learn from", r.Folder)
 	}
+	rand.New(rand.NewPCG(uint64(r.Setup.Settings.Seed), 0)).Shuffle(len(paths), func(i, j int) { paths[i], paths[j] = paths[j], paths[i] })
 	r.terms = r.Setup.Settings.Terms
 	r.terms.Timeout = min(r.terms.Timeout, r.For/longestJob)
 	ctx, cancel := context.WithTimeout(ctx, r.For)
@@ -90,20 +91,6 @@ func (r *Rehearsal) Run(ctx context.Context) (Findings, error) {
 	findings.Seconds = time.Since(began).Seconds()
 	findings.describe(r.Scheduler)
 	return findings, err
-}
-
-func formulasIn(folder string, seed uint64) (paths []string, err error) {
-	err = filepath.WalkDir(folder+"/", func(path string, entry fs.DirEntry, err error) error {
-		if info, missing := os.Stat(path); err == nil && missing == nil && info.Mode().IsRegular() && inbox.IsFormula(entry.Name()) {
-			paths = append(paths, filepath.Clean(path))
-		}
-		return err
-	})
-	if err == nil && len(paths) == 0 {
-		err = fmt.Errorf("%s holds no formula to learn from", folder)
-	}
-	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(paths), func(i, j int) { paths[i], paths[j] = paths[j], paths[i] })
-	return paths, err
 }
 
 func costOf(files []file) (total float64) {

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"io/fs"
 	"log"
 	"os"
 	"os/exec"
@@ -25,15 +24,7 @@ var provers = []struct{ name, line string }{
 	{"gophersat", `exec "$0" solve -q -n --cores 1 --timeout 5s --policy single:gophersat --solvers gophersat --state "$0.state" "$1" "$2"`},
 }
 
-func formulasIn(folder string) (files []string) {
-	harness.Must(filepath.WalkDir(folder, func(path string, _ fs.DirEntry, err error) error {
-		if inbox.IsFormula(path) {
-			files = append(files, path)
-		}
-		return err
-	}))
-	return files
-}
+func formulasIn(folder string) []string { return harness.Get(inbox.Formulas(folder)) }
 
 func exitCode(command *exec.Cmd) int {
 	_ = command.Run()

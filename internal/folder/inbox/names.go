@@ -1,6 +1,9 @@
 package inbox
 
 import (
+	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -27,4 +30,15 @@ func IsFormula(name string) bool {
 		name = name[:strings.LastIndexByte(name, '.')]
 	}
 	return endsInAny(name, formulaSuffixes)
+}
+
+// Formulas lists the regular files at or below a folder that are named like formulas, and links to such.
+func Formulas(folder string) (paths []string, err error) {
+	err = filepath.WalkDir(folder+"/", func(path string, entry fs.DirEntry, err error) error {
+		if info, missing := os.Stat(path); err == nil && missing == nil && info.Mode().IsRegular() && IsFormula(entry.Name()) {
+			paths = append(paths, filepath.Clean(path))
+		}
+		return err
+	})
+	return paths, err
 }

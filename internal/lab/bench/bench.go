@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -149,21 +148,17 @@ func (b *bench) read(path string) (*cnf.Formula, error) {
 // findFormulas leaves out repeats, since a warm run must not have seen what it is measured on.
 func (b *bench) findFormulas() error {
 	seen := map[string]bool{}
-	err := filepath.WalkDir(b.Folder+"/", func(path string, entry fs.DirEntry, err error) error {
-		if info, statErr := os.Stat(path); err != nil || statErr != nil || !info.Mode().IsRegular() || !inbox.IsFormula(entry.Name()) {
-			return err
-		}
+	paths, err := inbox.Formulas(b.Folder)
+	for _, path := range paths {
 		formula, err := b.read(path)
 		if err != nil {
 			b.say("leaving out %s: %v", path, err)
-			return nil
+			continue
 		}
-		defer formula.Close()
-		if !seen[formula.Digest] {
-			seen[formula.Digest], b.files = true, append(b.files, filepath.Clean(path))
+		if formula.Close(); !seen[formula.Digest] {
+			seen[formula.Digest], b.files = true, append(b.files, path)
 		}
-		return nil
-	})
+	}
 	if err == nil && len(b.files) < 2 {
 		err = fmt.Errorf("%s holds fewer than two different formulas", b.Folder)
 	}
