@@ -32,12 +32,7 @@ func holdsFormula(path string, info fs.FileInfo) bool {
 	if !info.Mode().IsRegular() {
 		return info.Mode()&fs.ModeNamedPipe != 0
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	formula, err := dimacs.Read(file, dimacs.Options{Relaxed: true, MaxBytes: 1 << 20})
+	formula, err := dimacs.ReadFile(path, dimacs.Options{Relaxed: true, MaxBytes: 1 << 20})
 	if err == nil {
 		formula.Close()
 	}

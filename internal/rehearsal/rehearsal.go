@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"sync"
 	"time"
@@ -200,12 +199,7 @@ func (r *Rehearsal) solve(ctx context.Context, path string, terms configs.Terms,
 	cancel := r.Scheduler.Submit(scheduler.Task{
 		Name: path, Terms: &terms, Checks: new(r.Setup.Checks()), Rehearsal: &how,
 		Read: func(_ context.Context, options dimacs.Options) (*cnf.Formula, error) {
-			input, err := os.Open(path)
-			if err != nil {
-				return nil, err
-			}
-			defer input.Close()
-			return dimacs.Read(input, options)
+			return dimacs.ReadFile(path, options)
 		},
 		Done: func(report scheduler.Report) {
 			f, o = file{path, report.Result.CPUSeconds, report.Result.Status.Answered()}, report.Observation

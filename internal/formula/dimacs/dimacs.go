@@ -12,6 +12,7 @@ import (
 	"hash"
 	"io"
 	"math"
+	"os"
 
 	"satfolio/internal/formula/cnf"
 )
@@ -90,4 +91,14 @@ func (s *source) Read(p []byte) (int, error) {
 		s.err = err
 	}
 	return n, err
+}
+
+// ReadFile is Read of the file at a path.
+func ReadFile(path string, options Options) (*cnf.Formula, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return Read(file, options)
 }

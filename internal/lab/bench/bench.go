@@ -22,7 +22,6 @@ import (
 
 	"satfolio/configs"
 	"satfolio/internal/folder/inbox"
-	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/dimacs"
 	"satfolio/internal/prepare"
 	"satfolio/internal/results"
@@ -136,21 +135,12 @@ func (b *bench) say(format string, args ...any) {
 	_, _ = fmt.Fprintln(b.Progress, eventlog.Printable(fmt.Sprintf(format, args...)))
 }
 
-func (b *bench) read(path string) (*cnf.Formula, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return dimacs.Read(file, scheduler.ReadOptions(b.Settings))
-}
-
 // findFormulas leaves out repeats, since a warm run must not have seen what it is measured on.
 func (b *bench) findFormulas() error {
 	seen := map[string]bool{}
 	paths, err := inbox.Formulas(b.Folder)
 	for _, path := range paths {
-		formula, err := b.read(path)
+		formula, err := dimacs.ReadFile(path, scheduler.ReadOptions(b.Settings))
 		if err != nil {
 			b.say("leaving out %s: %v", path, err)
 			continue
@@ -179,7 +169,7 @@ func (b *bench) alone(ctx context.Context, solver *solvers.Solver) (seconds []fl
 	launcher := solvers.NewLauncher()
 	defer launcher.Close()
 	one := func(file string) (float64, error) {
-		formula, err := b.read(file)
+		formula, err := dimacs.ReadFile(file, scheduler.ReadOptions(b.Settings))
 		if err != nil {
 			return 0, err
 		}
