@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 )
 
@@ -102,43 +101,33 @@ func newCleanReader(r io.Reader, buffer int) (*CleanReader, error) {
 // Each calls visit with every clause in order. The slice is reused.
 func (c *CleanReader) Each(visit func(clause []Dense)) error {
 	var clause []Dense
-	for seen := 0; ; seen++ {
-		switch line, err := c.line(); {
-		case err == nil:
-			clause = appendLiterals(clause[:0], line)
-			visit(clause)
-		case !errors.Is(err, io.EOF):
+	value, sign, seen := Dense(0), Dense(1), 0
+	for {
+		if _, err := c.in.Peek(1); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
 			return err
-		case seen != c.Clauses:
-			return fmt.Errorf("the clean copy has %d clauses, not %d", seen, c.Clauses)
-		default:
-			return nil
 		}
-	}
-}
-
-// line returns the next clause as text, which lasts until the next call.
-func (c *CleanReader) line() ([]byte, error) {
-	line, err := c.in.ReadSlice('\n')
-	if err != nil && errors.Is(err, bufio.ErrBufferFull) {
-		start := slices.Clone(line)
-		line, err = c.in.ReadBytes('\n')
-		line = append(start, line...)
-	}
-	return line, err
-}
-
-func appendLiterals(clause []Dense, line []byte) []Dense {
-	variable, sign := Dense(0), Dense(1)
-	for _, b := range line {
-		switch {
-		case b >= '0':
-			variable = variable*10 + Dense(b-'0')
-		case b == '-':
-			sign = -1
-		case b == ' ':
-			clause, variable, sign = append(clause, sign*variable), 0, 1
+		chunk, _ := c.in.Peek(c.in.Buffered())
+		for _, b := range chunk {
+			switch {
+			case b >= '0':
+				value = value*10 + Dense(b-'0')
+			case b == '-':
+				sign = -1
+			case b == ' ':
+				clause = append(clause, sign*value)
+				value, sign = 0, 1
+			default:
+				visit(clause)
+				clause = clause[:0]
+				seen++
+			}
 		}
+		_, _ = c.in.Discard(len(chunk)) // buffered, so it cannot fail
 	}
-	return clause
+	if seen != c.Clauses {
+		return fmt.Errorf("the clean copy has %d clauses, not %d", seen, c.Clauses)
+	}
+	return nil
 }

@@ -7,6 +7,7 @@ package cnf
 
 import (
 	"bufio"
+	"errors"
 
 	"satfolio/internal/formula/bitset"
 )
@@ -66,7 +67,7 @@ func (f *Formula) DropRepeats(r *Repeats) (err error) {
 		var clause []Dense
 		header := in.Header
 		for position := range int32(in.Clauses) {
-			line, err := in.line()
+			line, err := appendLine(out.AvailableBuffer(), in.in)
 			if err != nil {
 				return header, err
 			}
@@ -75,11 +76,35 @@ func (f *Formula) DropRepeats(r *Repeats) (err error) {
 					header.Clauses--
 					continue
 				}
-				line = AppendClause(out.AvailableBuffer(), r.distinct)
+				line = AppendClause(line[:0], r.distinct)
 			}
 			_, _ = out.Write(line)
 		}
 		return header, nil
 	})
 	return err
+}
+
+func appendLine(out []byte, in *bufio.Reader) ([]byte, error) {
+	for {
+		part, err := in.ReadSlice('\n')
+		if out = append(out, part...); !errors.Is(err, bufio.ErrBufferFull) {
+			return out, err
+		}
+	}
+}
+
+func appendLiterals(clause []Dense, line []byte) []Dense {
+	variable, sign := Dense(0), Dense(1)
+	for _, b := range line {
+		switch {
+		case b >= '0':
+			variable = variable*10 + Dense(b-'0')
+		case b == '-':
+			sign = -1
+		case b == ' ':
+			clause, variable, sign = append(clause, sign*variable), 0, 1
+		}
+	}
+	return clause
 }
