@@ -28,12 +28,15 @@ type candidate struct {
 // clauses that they stand for.
 func XORs(c *cnf.Clauses, shortest, longest int) (found []XOR, member []bool) {
 	// Most clauses have too few others over their variables, which a count shows cheaply.
-	counts, fitting := make([]uint16, 2<<bits.Len(uint(c.Len()))), 0
-	counter := func(clause []cnf.Dense) *uint16 { return &counts[hashVariables(clause)&uint64(len(counts)-1)] }
+	const mostCounted = 128
+	counts, hashes, fitting := make([]uint8, 2<<bits.Len(uint(c.Len()))), make([]uint32, c.Len()), 0
+	counter := func(i int) *uint8 { return &counts[int(hashes[i])&(len(counts)-1)] }
 	for i := range c.Len() {
 		if clause := c.At(i); len(clause) >= shortest && len(clause) <= longest {
-			n := counter(clause)
-			*n = min(*n+1, 1<<15)
+			for _, literal := range clause {
+				hashes[i] += hashing.Mix(uint32(literal.Variable()))
+			}
+			*counter(i) = min(*counter(i)+1, mostCounted)
 			fitting++
 		}
 	}
@@ -43,14 +46,14 @@ func XORs(c *cnf.Clauses, shortest, longest int) (found []XOR, member []bool) {
 	table, candidateOf, room := hashing.NewTable(fitting), make([]int32, c.Len()), make([]cnf.Dense, longest)
 	for i := range c.Len() {
 		clause := c.At(i)
-		if len(clause) < shortest || len(clause) > longest || *counter(clause) < 1<<(len(clause)-1) {
+		if len(clause) < shortest || len(clause) > longest || int(*counter(i)) < min(1<<(len(clause)-1), mostCounted) {
 			continue
 		}
 		x, signs, ok := partOf(clause, room)
 		if !ok {
 			continue
 		}
-		slot := table.Find(hashing.Mix(hashVariables(clause)), func(entry int32) bool {
+		slot := table.Find(uint64(hashes[i]), func(entry int32) bool {
 			return candidates[entry-1].odd == x.Odd && slices.Equal(variables.At(int(entry-1)), x.Variables)
 		})
 		if needed := int32(1) << (len(clause) - 1); *slot == 0 {
@@ -73,13 +76,6 @@ func XORs(c *cnf.Clauses, shortest, longest int) (found []XOR, member []bool) {
 		}
 	}
 	return found, member
-}
-
-func hashVariables(clause []cnf.Dense) (hash uint64) {
-	for _, literal := range clause {
-		hash += hashing.Mix(uint64(literal.Variable()))
-	}
-	return hash
 }
 
 // partOf returns the XOR that has this clause, unless a variable repeats. The signs have a bit for each negation.

@@ -1,6 +1,8 @@
 package gauss
 
 import (
+	"slices"
+
 	"satfolio/internal/formula/cnf"
 	"satfolio/internal/formula/structure"
 	"satfolio/internal/steps/gf2"
@@ -62,14 +64,13 @@ func (m *matrix) eliminate(system []structure.XOR) bool {
 func (m *matrix) contradiction() gf2.Row { return m.rows[m.sum()] }
 
 // solution returns a true literal for each variable. Free ones are false.
-func (m *matrix) solution() (literals []cnf.Dense) {
-	values := make(gf2.Row, len(m.rows)/64)
+func (m *matrix) solution() []cnf.Dense {
+	values, literals := make(gf2.Row, len(m.rows)/64), slices.Clone(m.variables)
 	m.rows.Solve(m.sum(), values, func(int) {})
 	for place, v := range m.variables {
 		if !values.Has(m.column(place)) {
-			v = -v
+			literals[place] = -v
 		}
-		literals = append(literals, v)
 	}
 	return literals
 }
