@@ -82,9 +82,9 @@ type Result struct {
 	// Job is the id of a job that was submitted over HTTP, whose File is only a label.
 	Job string `json:"job,omitempty"`
 
+	Model cnf.Model[cnf.Dense] `json:"-"`
 	// Numbering leads model, proof and core back to the user's numbers.
-	Model     cnf.Model[cnf.Dense] `json:"-"`
-	Numbering cnf.Numbering        `json:"-"`
+	Numbering cnf.Numbering `json:"-"`
 	// ProofFile and CoreFile are where those lie until the result is published.
 	ProofFile cnf.File[cnf.Dense] `json:"-"`
 	CoreFile  cnf.File[cnf.Dense] `json:"-"`

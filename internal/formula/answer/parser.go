@@ -1,4 +1,4 @@
-// Package answer reads and writes what a solver prints: its s line and its model.
+// Package answer reads and writes what a solver prints: its s line and its model. A Refusal says why that is not believed.
 //
 // May import: internal/formula/cnf
 package answer

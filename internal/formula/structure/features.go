@@ -1,6 +1,6 @@
-// Package structure finds what a formula's clauses encode: XORs, gates and
-// at-most-one groups. Which reasoning wins on a formula depends on these more than
-// on its size, so they are features for the learner, and input for preparing steps.
+// Package structure finds what a formula's clauses encode: XORs, gates, at-most-one
+// groups and literals that look alike. Which reasoning wins on a formula depends on these more
+// than on its size, so they are features for the learner, and input for the steps.
 //
 // May import: internal/formula/cnf, internal/formula/hashing
 package structure

@@ -1,8 +1,8 @@
 // Package bench races satfolio against each solver alone, on a folder of formulas.
 // Every contender is a real process, started as a user would start it.
 //
-// May import: configs, solvers, internal/folder/inbox, internal/formula/cnf, internal/formula/dimacs, internal/prepare,
-// internal/results, internal/scheduler, internal/view/eventlog
+// May import: configs, solvers, internal/folder/inbox, internal/formula/dimacs, internal/prepare, internal/results,
+// internal/scheduler, internal/view/eventlog
 package bench
 
 import (

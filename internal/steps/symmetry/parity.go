@@ -47,7 +47,7 @@ func (s *search) parityFlips(set *clauseset.Set) (flips []generator) {
 			}
 		}
 		if last := rows.Add(row, 0, chargeAdding); last >= 0 {
-			chargeAdding(len(rows[last]))
+			chargeAdding(len(rows[last])) // for keeping it
 		}
 		if s.p.work += words / 4; s.exhausted() {
 			return nil
