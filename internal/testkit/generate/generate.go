@@ -40,8 +40,19 @@ func (f Formula) SatisfiedBy(value func(variable int) bool) bool {
 
 // BruteForce decides a formula of few variables.
 func (f Formula) BruteForce() bool {
-	for bits := range 1 << f.Variables {
-		if f.SatisfiedBy(func(variable int) bool { return bits>>(variable-1)&1 == 1 }) {
+	type signs struct{ positive, negative int } // a bit for each variable
+	clauses := make([]signs, len(f.Clauses))
+	for i, clause := range f.Clauses {
+		for _, literal := range clause {
+			if literal > 0 {
+				clauses[i].positive |= 1 << (literal - 1)
+			} else {
+				clauses[i].negative |= 1 << (-literal - 1)
+			}
+		}
+	}
+	for values := range 1 << f.Variables {
+		if !slices.ContainsFunc(clauses, func(c signs) bool { return c.positive&values|c.negative&^values == 0 }) {
 			return true
 		}
 	}
