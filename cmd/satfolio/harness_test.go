@@ -263,7 +263,7 @@ type event struct {
 func (p *process) events(name, text string) (found []event) {
 	for line := range strings.Lines(p.log()) {
 		var e event
-		if json.Unmarshal([]byte(line), &e) == nil && e.Event == name && strings.Contains(line, text) {
+		if strings.Contains(line, name) && strings.Contains(line, text) && json.Unmarshal([]byte(line), &e) == nil && e.Event == name {
 			found = append(found, e)
 		}
 	}

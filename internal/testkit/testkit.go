@@ -108,11 +108,11 @@ func Formula(t testing.TB, text []byte) *cnf.Formula {
 	return formula
 }
 
-// Eventually waits, generously, for a condition.
+// Eventually waits, generously, for a condition. In a long wait it looks less often, as looking takes CPU time.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
+	for began := time.Now(); !holds(); time.Sleep(5*time.Millisecond + min(time.Since(began)/20, 25*time.Millisecond)) {
+		if time.Since(began) > time.Minute {
 			t.Fatalf("gave up waiting until %s", what)
 		}
 	}
