@@ -75,6 +75,7 @@ func TestOtherToolsCalls(t *testing.T) {
 }
 
 func TestInheritedCPULimitBoundsTheWholeJob(t *testing.T) {
+	t.Parallel()
 	const burn = "while :; do :; done"
 	for name, configure := range map[string]func(*site) string{
 		"two solvers": func(*site) string { return "" },

@@ -128,7 +128,7 @@ func TestRestartsAreLearnedLive(t *testing.T) {
 	s := newSite(t)
 	s.configure(`solvers = ["lucky"]` + s.solver("lucky", `[ $(($2 % 4)) = 0 ] || `+spin+"\n"+denier, "{seed}"))
 	s.dropUnsat(0, 70)
-	p := s.once("--max-active=1", "--cores=1", "--timeout=2s")
+	p := s.once("--max-active=1", "--cores=1", "--timeout=700ms") // some fifteen jobs use it up, before a restart is tried
 	for i := 50; i < 70; i++ {
 		s.expect(fmt.Sprintf("%03d.cnf", i), results.Unsat)
 	}

@@ -10,9 +10,9 @@ import (
 	"satfolio/internal/testkit"
 )
 
-// tunable is a solver that counts to 150,000 before it answers, and far less with one of its options.
+// tunable is a solver that counts to 80,000 before it answers, and far less with one of its options.
 func (s *site) tunable() string {
-	const body = `case $2 in --turbo=1) n=15000;; *) n=150000;; esac
+	const body = `case $2 in --turbo=1) n=15000;; *) n=80000;; esac
 while [ $n -gt 0 ]; do n=$((n-1)); done
 ` + denier
 	return "solvers = ['mine']" + s.solver("mine", body) + "options = ['--plain', '--turbo=1']\n"

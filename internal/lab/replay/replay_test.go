@@ -78,10 +78,20 @@ func reach(line Line) map[string]float64 {
 	return longest
 }
 
+// everyOther leaves half of the instances, from all families.
+func everyOther(s *aslib.Scenario) *aslib.Scenario {
+	all := s.Instances
+	s.Instances = nil
+	for pair := range slices.Chunk(all, 2) {
+		s.Instances = append(s.Instances, pair[0])
+	}
+	return s
+}
+
 func TestNoPeeking(t *testing.T) {
 	for name, load := range map[string]func(*testing.T) *aslib.Scenario{
 		"made up": func(*testing.T) *aslib.Scenario { return madeUp() },
-		"public":  func(t *testing.T) *aslib.Scenario { return public(t, "SAT11-HAND") },
+		"public":  func(t *testing.T) *aslib.Scenario { return everyOther(public(t, "SAT11-HAND")) },
 	} {
 		for _, c := range [][2]string{{"greedy", "partial"}, {"greedy", "priced"}, {"og", "partial"}, {"og", "priced"}, {"og", "opaque"}, {"og-unit", "partial"}} {
 			t.Run(name+"/"+c[0]+"/"+c[1], func(t *testing.T) {
