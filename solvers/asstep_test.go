@@ -21,7 +21,7 @@ func scriptedStep(t *testing.T, body string) *Solver {
 
 func TestEveryInstalledStepKeepsItsPromise(t *testing.T) {
 	testkit.Slow(t)
-	for _, r := range stepRecipes(nil) {
+	for _, r := range stepPresets {
 		t.Run(r.name, func(t *testing.T) {
 			seeds := uint64(60) // the built-in steps have thousands more in their own packages
 			if r.program != "" {

@@ -75,7 +75,7 @@ type Availability struct {
 
 // Survey looks for the built-in solvers, the presets and the user's own. One
 // of the user's own replaces a preset of the same name.
-func Survey(own []Custom) []Availability { return survey(withOwn(presets, own)) }
+func Survey(own []Custom) []Availability { return survey(withOwn(presets, own, asSolver)) }
 
 func survey(recipes []recipe) (all []Availability) {
 	for _, r := range recipes {
@@ -87,7 +87,7 @@ func survey(recipes []recipe) (all []Availability) {
 // Find returns the named solvers or, without names, all that are used by
 // default. A missing solver is an error if it was named or is the user's own.
 func Find(names []string, own []Custom) ([]*Solver, error) {
-	return findAmong(withOwn(presets, own), names, "solver")
+	return findAmong(withOwn(presets, own, asSolver), names, "solver")
 }
 
 func findAmong(known []recipe, names []string, kind string) ([]*Solver, error) {
@@ -117,11 +117,11 @@ func findAmong(known []recipe, names []string, kind string) ([]*Solver, error) {
 	return append(found, variants...), nil
 }
 
-func withOwn(presets []recipe, own []Custom) []recipe {
+func withOwn(presets []recipe, own []Custom, as role) []recipe {
 	all := slices.Clone(presets)
 	for _, c := range own {
 		all = slices.DeleteFunc(all, func(r recipe) bool { return r.name == c.Name })
-		all = append(all, recipe{name: c.Name, program: c.Command[0], args: c.Command[1:], incomplete: c.Incomplete, options: c.Options, custom: true})
+		all = append(all, recipe{name: c.Name, program: c.Command[0], args: c.Command[1:], role: as, incomplete: c.Incomplete, options: c.Options, custom: true})
 	}
 	return all
 }
@@ -151,8 +151,8 @@ func (r recipe) locate() Availability {
 			return a
 		}
 		s.mayFork = !s.fingerprint(version, s.Path) || r.custom
-		for _, arg := range r.args {
-			if r.custom {
+		if r.custom {
+			for _, arg := range r.args {
 				s.fingerprint(version, arg) // the script that an interpreter runs
 			}
 		}

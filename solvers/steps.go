@@ -15,35 +15,27 @@ import (
 var builtinSteps = map[string]steps.Step{"symmetry": symmetry.Prepare, "gauss": gauss.Prepare, "circuit": circuit.Prepare}
 
 var stepPresets = []recipe{
-	{name: "symmetry", proofArgs: builtinProofArgs, needsDSR: true, revision: "2"},
-	{name: "gauss", proofArgs: builtinProofArgs, revision: "1"},
-	{name: "circuit", proofArgs: builtinProofArgs, revision: "1"},
+	{name: "symmetry", role: asStep, proofArgs: builtinProofArgs, needsDSR: true, revision: "2"},
+	{name: "gauss", role: asStep, proofArgs: builtinProofArgs, revision: "1"},
+	{name: "circuit", role: asStep, proofArgs: builtinProofArgs, revision: "1"},
 	{
-		name: "satsuma", program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
+		name: "satsuma", role: asStep, program: "satsuma", args: []string{"lex", "--file", "{cnf}", "--out-file", "{out}"},
 		install: "build github.com/markusa4/satsuma and put satsuma on PATH",
 	},
 	{
-		name: "breakid", program: "breakid", args: []string{"--verb", "0", "{cnf}", "{out}"},
+		name: "breakid", role: asStep, program: "breakid", args: []string{"--verb", "0", "{cnf}", "{out}"},
 		install: "build github.com/meelgroup/breakid and put breakid on PATH",
 	},
 	{
-		name: "sbva", program: "sbva", args: []string{"-i", "{cnf}", "-o", "{out}"}, proofArgs: []string{"-p", "{proof}"},
+		name: "sbva", role: asStep, program: "sbva", args: []string{"-i", "{cnf}", "-o", "{out}"}, proofArgs: []string{"-p", "{proof}"},
 		install: "build github.com/hgarrereyn/SBVA and put sbva on PATH",
 		// It was once given repeated literals. A false answer from then must not count against it.
 		revision: "2",
 	},
 }
 
-func stepRecipes(own []Custom) []recipe {
-	all := withOwn(stepPresets, own)
-	for i := range all {
-		all[i].role = asStep
-	}
-	return all
-}
-
 // SurveySteps is Survey for the steps that prepare a formula.
-func SurveySteps(own []Custom) []Availability { return survey(stepRecipes(own)) }
+func SurveySteps(own []Custom) []Availability { return survey(withOwn(stepPresets, own, asStep)) }
 
 // FindMembers is Find for members, which are solvers or names such as symmetry+cadical.
 // Without names it returns the solvers, and each step with the most promising of them.
@@ -59,7 +51,7 @@ func FindMembers(names []string, own, ownSteps []Custom) ([]*Solver, error) {
 	if err != nil || len(names) > 0 && len(stepNames) == 0 {
 		return all, err
 	}
-	steps, err := findAmong(stepRecipes(ownSteps), stepNames, "step")
+	steps, err := findAmong(withOwn(stepPresets, ownSteps, asStep), stepNames, "step")
 	if err != nil {
 		return nil, err
 	}
