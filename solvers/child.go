@@ -45,8 +45,5 @@ func runBuiltin(name string, args []string) (code int, err error) {
 		}
 		return 0, nil
 	}
-	if proof != "" {
-		return builtin.Prove(seed, os.Stdin, os.Stdout, proof)
-	}
-	return builtin.Run(name, seed, os.Stdin, os.Stdout)
+	return builtin.Run(name, seed, os.Stdin, os.Stdout, proof)
 }

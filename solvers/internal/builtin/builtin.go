@@ -28,7 +28,8 @@ type search func(p *problem, seed uint64) (verdict, []bool)
 var searches = map[string]search{"gophersat": gophersat, "walk": walk}
 
 // Run solves the formula on in with the named solver and returns its exit code.
-func Run(name string, seed uint64, in io.Reader, out io.Writer) (int, error) {
+// Only gophersat may be given the path for a proof.
+func Run(name string, seed uint64, in io.Reader, out io.Writer, proof string) (int, error) {
 	solve, known := searches[name]
 	if !known {
 		return 1, fmt.Errorf("no built-in solver is called %q", name)
@@ -36,6 +37,8 @@ func Run(name string, seed uint64, in io.Reader, out io.Writer) (int, error) {
 	p, err := readProblem(in)
 	if err != nil {
 		return 1, err
+	} else if proof != "" {
+		return p.prove(seed, out, proof)
 	}
 	result, values := solve(p, seed)
 	return p.answer(out, result, values)

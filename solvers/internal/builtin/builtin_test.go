@@ -35,7 +35,7 @@ func solve(t rapid.TB, name string, seed uint64, formula *cnf.Formula) (code int
 	in := cleanCopy(t, formula)
 	defer in.Close()
 	var out bytes.Buffer
-	code, err := Run(name, seed, in, &out)
+	code, err := Run(name, seed, in, &out, "")
 	if err != nil {
 		t.Fatal(err)
 	}

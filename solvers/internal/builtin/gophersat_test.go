@@ -31,7 +31,7 @@ func TestThousandsOfLearnedUnits(t *testing.T) {
 	prove := func(want verdict) (proof []byte) {
 		in, path := cleanCopy(t, testkit.Formula(t, f.DIMACS())), filepath.Join(t.TempDir(), "proof")
 		defer in.Close()
-		if code, err := Prove(0, in, io.Discard, path); code != int(want) {
+		if code, err := Run("gophersat", 0, in, io.Discard, path); code != int(want) {
 			t.Fatalf("exit code %d, %v", code, err)
 		}
 		proof, err := os.ReadFile(path)

@@ -11,14 +11,10 @@ import (
 	"strings"
 )
 
-// Prove is Run for gophersat, and writes a DRAT proof in text to the named file.
+// prove runs gophersat, and writes a DRAT proof in text to the named file.
 // Every step follows by unit propagation, which also finds again what
 // readProblem settled, so only the numbering has to be undone.
-func Prove(seed uint64, in io.Reader, out io.Writer, path string) (int, error) {
-	p, err := readProblem(in)
-	if err != nil {
-		return 1, err
-	}
+func (p *problem) prove(seed uint64, out io.Writer, path string) (int, error) {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
 	if err != nil {
 		return 1, err
@@ -49,7 +45,7 @@ func searchWithProof(p *problem, seed uint64, proof *bufio.Writer) (verdict, []b
 		defer close(written)
 		for lemma := range lemmas {
 			if lemma == "0" {
-				continue // Prove ends the proof
+				continue // prove ends the proof
 			}
 			line := proof.AvailableBuffer()
 			for word := range strings.FieldsSeq(lemma) {

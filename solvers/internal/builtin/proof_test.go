@@ -51,7 +51,7 @@ func TestEveryStepOfAProofFollows(t *testing.T) {
 	for i, f := range formulas {
 		in, err := testkit.Formula(t, f.DIMACS()).WithoutRepeats().Open()
 		testkit.Must(t, err)
-		code, err := Prove(uint64(i%3), in, io.Discard, path)
+		code, err := Run("gophersat", uint64(i%3), in, io.Discard, path)
 		in.Close()
 		if testkit.Must(t, err); code != int(unsatisfiable) {
 			continue
