@@ -52,12 +52,10 @@ func (c *Crew) Start(member *solvers.Solver, options solvers.RunOptions) (portfo
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	key := stepKey{member.Step.Name, options.Proof != ""}
-	step := c.steps[key]
-	if step == nil {
-		step = newPreparation(c, member.Step, options)
-		c.steps[key] = step
+	if c.steps[key] == nil {
+		c.steps[key] = newPreparation(c, member.Step, options)
 	}
-	return &run{crew: c, member: member, options: options, step: step}, nil
+	return &run{crew: c, member: member, options: options, step: c.steps[key]}, nil
 }
 
 func (c *Crew) claim(member *solvers.Solver, digest string) bool {
@@ -68,6 +66,14 @@ func (c *Crew) claim(member *solvers.Solver, digest string) bool {
 		c.owners[key] = member.Name
 	}
 	return c.owners[key] == member.Name
+}
+
+// Idle reports whether a member's step, which must be over, has neither changed the formula nor refuted it.
+func (c *Crew) Idle(member *solvers.Solver, proving bool) bool {
+	c.mutex.Lock()
+	step := c.steps[stepKey{member.Step.Name, proving}]
+	c.mutex.Unlock()
+	return step != nil && step.end.Status == solvers.Prepared && step.rewritten == nil && !step.end.Refuted
 }
 
 // Close frees what the steps have made.

@@ -12,6 +12,11 @@ import (
 	"satfolio/solvers"
 )
 
+// StepError is that of a model which fits the step's formula, but not the user's.
+type StepError struct{ error }
+
+func (e StepError) Unwrap() error { return e.error }
+
 // onRewritten is a solver's run on what a step has written. The launcher takes any formula for
 // a job's own. So this holds the only such process, and hands on its answer in the job's numbers.
 type onRewritten struct {
