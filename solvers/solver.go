@@ -12,7 +12,6 @@
 package solvers
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -96,9 +95,13 @@ func findAmong(known []recipe, names []string, kind string) ([]*Solver, error) {
 		if slices.Contains(names[:i], name) || slices.ContainsFunc(known, func(r recipe) bool { return r.name == name }) {
 			continue
 		}
-		variant, err := findVariant(known, name)
-		if variant == nil {
-			return nil, cmp.Or(err, fmt.Errorf("no %s is called %q; `satfolio solvers` lists them", kind, name))
+		at := slices.IndexFunc(known, func(r recipe) bool { return r.hasVariant(name) })
+		if at < 0 {
+			return nil, fmt.Errorf("no %s is called %q; `satfolio solvers` lists them", kind, name)
+		}
+		variant, err := known[at].findVariant(name)
+		if err != nil {
+			return nil, err
 		}
 		variants = append(variants, variant)
 	}

@@ -84,22 +84,16 @@ func (r recipe) hasVariant(name string) bool {
 	return slices.ContainsFunc(r.options, func(option string) bool { return variantName(r.name, option) == name })
 }
 
-// findVariant returns the variant of that name, or nil if no known solver has it.
-func findVariant(known []recipe, name string) (*Solver, error) {
-	for _, r := range known {
-		if !r.hasVariant(name) {
-			continue
-		}
-		a := r.locate()
-		if a.Solver == nil {
-			return nil, fmt.Errorf("solver %s was not found: %s", r.name, a.Advice)
-		}
-		for _, variant := range a.Solver.Variants(true) {
-			if variant.Name == name {
-				return variant, nil
-			}
-		}
-		return nil, fmt.Errorf("%s needs an option that %s does not have", name, a.Solver.Path)
+// findVariant returns one that the recipe has, if the installed program has it too.
+func (r recipe) findVariant(name string) (*Solver, error) {
+	a := r.locate()
+	if a.Solver == nil {
+		return nil, fmt.Errorf("solver %s was not found: %s", r.name, a.Advice)
 	}
-	return nil, nil
+	for _, variant := range a.Solver.Variants(true) {
+		if variant.Name == name {
+			return variant, nil
+		}
+	}
+	return nil, fmt.Errorf("%s needs an option that %s does not have", name, a.Solver.Path)
 }
