@@ -53,7 +53,7 @@ func (l *Launcher) Close() { l.supervisor.Close() }
 // Start begins a run. The process is running: call Advance at once, and Close
 // in the end.
 func (l *Launcher) Start(s *Solver, formula *cnf.Formula, options RunOptions) (*Process, error) {
-	p := &Process{options: options, mayFork: s.mayFork}
+	p := &Process{options: options}
 	if err := l.start(p, request{solver: s, formula: formula, options: options}); err != nil {
 		p.Close()
 		return nil, err

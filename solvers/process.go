@@ -30,10 +30,9 @@ type Process struct {
 	options RunOptions
 	folder  string // its own, if it has one
 
-	tree          *proc.Tree
-	mayFork, calm bool
-	reaped        bool
-	exit          syscall.WaitStatus
+	tree         *proc.Tree
+	calm, reaped bool
+	exit         syscall.WaitStatus
 
 	pipes   []*os.File
 	readers sync.WaitGroup
@@ -67,7 +66,7 @@ func (p *Process) watch(ctx context.Context, slice *proc.Slice) Outcome {
 		if exited {
 			return p.conclude(slice)
 		}
-		p.calm = !p.mayFork && !now.Asleep && now.Threads == 1 && (p.options.MaxMemory == 0 || now.Memory+calmMargin < p.options.MaxMemory)
+		p.calm = now.Steady && (p.options.MaxMemory == 0 || now.Memory+calmMargin < p.options.MaxMemory)
 		switch memory := now.Memory + sizeOf(p.wiring.product); {
 		case p.options.MaxMemory > 0 && memory > p.options.MaxMemory:
 			p.Close()

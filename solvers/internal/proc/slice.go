@@ -12,8 +12,7 @@ const (
 	overdue = 100 * time.Millisecond
 )
 
-// Slice gives a tree so much more CPU time. Time in which it is blocked counts too, so that
-// a sleeper gives its core back.
+// Slice gives a tree so much more time, on a CPU or blocked.
 type Slice struct {
 	CPU, Blocked time.Duration
 	// Over is true once the tree is suspended and is to stay so.

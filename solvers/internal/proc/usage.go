@@ -11,10 +11,10 @@ import (
 
 // Usage is a tree's state at one moment.
 type Usage struct {
-	CPU     time.Duration
-	Memory  int64
-	Threads int
-	Asleep  bool // no thread is ready to run
+	CPU    time.Duration
+	Memory int64
+	Asleep bool // no thread is ready to run
+	Steady bool // it is one busy thread that cannot fork
 }
 
 // CPU is the time used so far. It is exact while the tree is suspended.
@@ -35,12 +35,11 @@ func (t *Tree) Usage() Usage {
 		members = t.descendants.members()
 		now.CPU = t.descendants.cpu(members)
 	} else if stat, ok := readStat(t.pid); ok {
-		members, now.CPU = []procStat{stat}, cpuClock(t.pid)
+		members, now.CPU, now.Steady = []procStat{stat}, cpuClock(t.pid), stat.threads == 1 && stat.runnable()
 	}
 	for _, member := range members {
 		t.suspended = t.suspended || member.state == 'T'
 		now.Memory += member.memory
-		now.Threads += member.threads
 		now.Asleep = now.Asleep && !member.runnable()
 	}
 	return now
