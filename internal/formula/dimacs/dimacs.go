@@ -23,8 +23,8 @@ type Options struct {
 	MaxBytes     int64 // of unpacked text
 	MaxVariables int64
 	MaxClauses   int64
-	// Reserve, if set, is told after each chunk of text by how many bytes the
-	// clean copy is to grow. Its error ends the read and is returned as it is.
+	// Reserve, if set, is told after each chunk of text by how many bytes the clean copy, and
+	// a very long clause, are to grow. Its error ends the read and is returned as it is.
 	Reserve func(bytes int64) error
 }
 

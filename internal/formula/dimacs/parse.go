@@ -35,6 +35,7 @@ type parser struct {
 	doubts              doubts
 
 	open          []cnf.Dense // the clause being read
+	openReserved  int         // bytes
 	clauses       int64
 	trailingEmpty int64 // lone zeros since the last literal, not yet written
 	literalLine   int   // of the latest literal
@@ -120,8 +121,10 @@ func (p *parser) copy(clean io.Writer, raw io.Reader) error {
 }
 
 func (p *parser) flush(clean io.Writer) error {
-	if p.Reserve != nil {
-		if err := p.Reserve(int64(len(p.out))); err != nil {
+	// A clause without end takes more room as literals than as text.
+	grown := max(0, 4*cap(p.open)-chunkSize-p.openReserved)
+	if p.openReserved += grown; p.Reserve != nil {
+		if err := p.Reserve(int64(len(p.out) + grown)); err != nil {
 			if refusal, is := errors.AsType[*Error](err); is {
 				refusal.Line = p.line
 			}

@@ -209,3 +209,16 @@ func TestLayoutDoesNotMatter(t *testing.T) {
 		tidy.Close()
 	}
 }
+
+func TestALongClauseCountsWhileItIsHeld(t *testing.T) {
+	const literals = 1 << 20
+	var reserved int64
+	f, err := Read(strings.NewReader(strings.Repeat("1 ", literals)+"0\n"), Options{Reserve: func(bytes int64) error { reserved += bytes; return nil }})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	if least := f.Size() + 3*literals; reserved < least {
+		t.Errorf("it reserved %d bytes, and holds more than %d", reserved, least)
+	}
+}
