@@ -70,6 +70,7 @@ func (n *server) address() string { return n.host + ":24222" }
 func (n *server) up() *server {
 	n.Helper()
 	n.command = exec.Command(n.program, append([]string{"-js", "-a", n.host, "-p", "24222", "-sd", n.path("nats"), "-l", n.path("nats.log")}, n.flags...)...)
+	n.command.Stderr = os.Stderr // which gets nothing but a crash report
 	testkit.Must(n.T, n.command.Start())
 	testkit.Eventually(n.T, "the server listens", func() bool {
 		conn, err := net.Dial("tcp", n.address())
