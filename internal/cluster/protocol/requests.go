@@ -30,7 +30,10 @@ type response struct {
 	}
 	// payload is the message's, still in base64.
 	payload []byte
-	State   struct{ Subjects Listing }
+	State   struct {
+		Subjects Listing
+		LastSeq  uint64 `json:"last_seq"`
+	}
 	Cluster *struct{ Leader string }
 	Total   int
 }
@@ -59,11 +62,31 @@ func (s *Session) ask(ctx context.Context, verb string, part Part, request field
 	}
 	if err == nil && r.Error != nil {
 		err = r.Error
+	} else if err == nil && r.Cluster != nil && r.Cluster.Leader == "" && s.Conn.ConnectedClusterName() != "" {
+		err = errors.New("the stream " + s.Stream(part) + " has no leader")
 	}
 	return r, err
 }
 
+// checkWritten fails with jetstream.ErrMsgNotFound until a stream has had a message. NATS 2.9
+// crashes if it is asked for one of a stream that it is still making, as a worker's look at a new board may.
+func (s *Session) checkWritten(ctx context.Context, part Part) error {
+	reconnects := s.Conn.Stats().Reconnects // the server may have lost its disk meanwhile
+	if seenAt, _ := s.written.Load(part); seenAt == reconnects {
+		return nil
+	}
+	info, err := s.ask(ctx, "INFO", part, fields{})
+	if err != nil || info.State.LastSeq == 0 {
+		return cmp.Or[error](err, jetstream.ErrMsgNotFound)
+	}
+	s.written.Store(part, reconnects)
+	return nil
+}
+
 func (s *Session) get(ctx context.Context, part Part, which fields) (jetstream.RawStreamMsg, error) {
+	if err := s.checkWritten(ctx, part); err != nil {
+		return jetstream.RawStreamMsg{}, err
+	}
 	r, err := s.ask(ctx, "MSG.GET", part, which)
 	m := jetstream.RawStreamMsg{Sequence: r.Message.Seq}
 	if err == nil {
@@ -93,8 +116,6 @@ func (s *Session) List(part Part) (Listing, error) {
 		page, err := s.ask(s.Ctx, "INFO", part, fields{"subjects_filter": ">", "offset": before})
 		if err != nil {
 			return nil, err
-		} else if page.Cluster != nil && page.Cluster.Leader == "" && s.Conn.ConnectedClusterName() != "" {
-			return nil, errors.New("the stream " + s.Stream(part) + " has no leader")
 		}
 		if maps.Copy(all, page.State.Subjects); len(all) >= page.Total || len(all) == before {
 			return all, nil

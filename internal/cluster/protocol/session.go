@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -22,6 +23,8 @@ type Session struct {
 	end        context.CancelCauseFunc
 	// Ready lets errands use the session.
 	Ready func()
+	// written has, by Part, how often the client had reconnected when it saw that the stream is in use.
+	written sync.Map
 	// listed are the objects as RemoveStrays last saw them.
 	listed   Listing
 	listedAt time.Time
