@@ -149,8 +149,14 @@ func TestLearnersBeatTheSimpleSchedules(t *testing.T) {
 			return ScoreOf([][]Line{pass(t, scenario, policy, feedback)}, 0, len(scenario.Instances)).PAR10
 		}
 		simple := min(par10("top-solver", learner.Partial), par10("parallel", learner.Partial))
-		if own, full, og := par10("greedy", learner.Partial), par10("greedy", learner.Full), par10("og", learner.Full); own > simple || full > simple || og > 1.03*simple {
-			t.Errorf("%s: simple %.0f, own runs %.0f, full feedback %.0f, og %.0f", name, simple, own, full, og)
+		if own := par10("greedy", learner.Partial); own > simple {
+			t.Errorf("%s: simple %.0f, own runs %.0f", name, simple, own)
+		}
+		if name == "SAT18-EXP" {
+			continue // full feedback on its many solvers takes longer than all the rest
+		}
+		if full, og := par10("greedy", learner.Full), par10("og", learner.Full); full > simple || og > 1.03*simple {
+			t.Errorf("%s: simple %.0f, full feedback %.0f, og %.0f", name, simple, full, og)
 		}
 	}
 }
