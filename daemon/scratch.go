@@ -4,10 +4,10 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
 
 	"golang.org/x/sys/unix"
 
+	"satfolio/internal/disk"
 	"satfolio/internal/folder/proofdir"
 )
 
@@ -39,16 +39,11 @@ func removeAbandonedScratch() {
 	entries, _ := os.ReadDir(os.TempDir())
 	for _, entry := range entries {
 		path := filepath.Join(os.TempDir(), entry.Name())
-		if strings.HasPrefix(entry.Name(), scratchPrefix) && isOwnFolder(path) && isAbandoned(path) ||
-			strings.HasPrefix(entry.Name(), unlockedScratchPrefix) && isOwnFolder(path) && proofdir.RemoveStale(path) {
+		if strings.HasPrefix(entry.Name(), scratchPrefix) && disk.IsOwnFolder(path) && isAbandoned(path) ||
+			strings.HasPrefix(entry.Name(), unlockedScratchPrefix) && disk.IsOwnFolder(path) && proofdir.RemoveStale(path) {
 			_ = os.RemoveAll(path)
 		}
 	}
-}
-
-func isOwnFolder(path string) bool {
-	var stat syscall.Stat_t
-	return syscall.Lstat(path, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFDIR && int(stat.Uid) == os.Geteuid()
 }
 
 func isAbandoned(scratch string) bool {

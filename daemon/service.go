@@ -1,9 +1,9 @@
 // Package daemon is satfolio at work: Run serves a watched folder, and Solve
 // one formula. Both learn into the same store. Work solves for a Run elsewhere.
 //
-// May import: configs, learner, solvers, internal/api/..., internal/cluster/..., internal/folder/...,
-// internal/formula/..., internal/rehearsal, internal/results, internal/sandbox, internal/scheduler, internal/state,
-// internal/trust, internal/view/...
+// May import: configs, learner, solvers, internal/api/..., internal/cluster/..., internal/disk,
+// internal/folder/..., internal/formula/..., internal/rehearsal, internal/results, internal/sandbox,
+// internal/scheduler, internal/state, internal/trust, internal/view/...
 package daemon
 
 import (

@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"syscall"
 
 	"golang.org/x/sys/unix"
 
@@ -55,9 +54,7 @@ func (r request) openInput(w wiring) (input *os.File, path string, err error) {
 // a cleaner of /tmp has removed it, and does not use one that is another user's.
 func makeFolder(above, name string) string {
 	_ = os.Mkdir(above, 0o700)
-	var stat syscall.Stat_t
-	ours := syscall.Lstat(above, &stat) == nil && stat.Mode&syscall.S_IFMT == syscall.S_IFDIR && int(stat.Uid) == os.Geteuid()
-	if folder := filepath.Join(above, name); ours && os.Mkdir(folder, 0o700) == nil {
+	if folder := filepath.Join(above, name); disk.IsOwnFolder(above) && os.Mkdir(folder, 0o700) == nil {
 		return folder
 	}
 	return ""
