@@ -47,7 +47,11 @@ func Trusted(all []state.Distrust, members []*solvers.Solver) []*solvers.Solver 
 
 // IsSetAside reports whether a list holds a member, or one that it falls with.
 func IsSetAside(all []state.Distrust, member *solvers.Solver) bool {
-	return len(all) > 0 && state.Fallen(all, WordsOf(member)...)
+	if len(all) == 0 { // as it nearly always is, and each turn asks
+		return false
+	}
+	_, charged := Charge(all, member)
+	return charged
 }
 
 // releasedMode is the one mode whose answers releases have stored under its own version.
