@@ -29,7 +29,7 @@ func (s *Scheduler) solve(j *job, features []float64) {
 	if s.queue.Len() > flood {
 		decisions = 1
 	}
-	own := learner.Preview(j.runs.plan.Plan, j.runs.task, decisions)
+	own := learner.Preview(j.runs.plan, j.runs.task, decisions)
 	brief.LogStart(s.log, j.task.Name, "", j.formula.Variables, j.formula.Clauses, own)
 	if j.task.Started != nil {
 		j.task.Started(j.formula, own)
