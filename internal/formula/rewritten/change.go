@@ -63,9 +63,7 @@ func (f *Formula) Change() (float64, error) {
 // hashOf does not depend on the order of the literals, and is never 0.
 func hashOf(clause []cnf.Dense) (sum uint64) {
 	for _, literal := range clause {
-		x := uint64(literal) * 0x9e3779b97f4a7c15
-		x = (x ^ x>>32) * 0xd6e8feb86659fd93
-		sum += x ^ x>>32
+		sum += hashing.Mix(uint64(literal))
 	}
 	return sum | 1<<63
 }
