@@ -91,12 +91,7 @@ func (r *recorder) add(entry string) error {
 
 func (r *recorder) observe(path string) (learner.Observation, error) {
 	o := learner.Observation{ID: path, Limit: r.limit.Seconds()}
-	file, err := os.Open(path)
-	if err != nil {
-		return o, err
-	}
-	defer file.Close()
-	formula, err := dimacs.Read(file, dimacs.Options{})
+	formula, err := dimacs.ReadFile(path, dimacs.Options{})
 	if err != nil {
 		return o, err
 	}
