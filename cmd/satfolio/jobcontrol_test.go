@@ -61,21 +61,26 @@ func TestSolversStopAndContinueWithIt(t *testing.T) {
 					return other.Parent == p.Process.Pid && strings.Contains(other.Command, "minder") && strings.IndexByte(states, other.State) >= 0
 				})) > 0
 			}
-			for _, stop := range []syscall.Signal{syscall.SIGTSTP, syscall.SIGTTIN, syscall.SIGTTOU, syscall.SIGTSTP, syscall.SIGSTOP} {
-				if stop == syscall.SIGSTOP {
-					testkit.Eventually(t, "the minder is there", func() bool { return hasMinder("S") })
-				}
+			stopAndContinue := func(stop syscall.Signal) (states string) {
 				testkit.Eventually(t, "a solver runs", isRunning)
 				testkit.Must(t, syscall.Kill(-p.Process.Pid, stop))
 				if got := p.awaitStop(); got != stop {
 					t.Errorf("%v stopped it as %v", stop, got)
 				}
 				testkit.Eventually(t, fmt.Sprint("the solvers follow ", stop), func() bool {
-					states := s.solverStates()
+					states = s.solverStates()
 					// The minder is for SIGSTOP alone.
-					return states != "" && !strings.ContainsAny(states, "RS") && (stop == syscall.SIGSTOP || !hasMinder("RS"))
+					return !strings.ContainsAny(states, "RS") && (stop == syscall.SIGSTOP || !hasMinder("RS"))
 				})
 				testkit.Must(t, syscall.Kill(-p.Process.Pid, syscall.SIGCONT))
+				return states
+			}
+			for _, stop := range []syscall.Signal{syscall.SIGTSTP, syscall.SIGTTIN, syscall.SIGTTOU, syscall.SIGTSTP, syscall.SIGSTOP} {
+				if stop == syscall.SIGSTOP {
+					testkit.Eventually(t, "the minder is there", func() bool { return hasMinder("S") })
+				}
+				// A stop between two runs finds no solver and shows nothing, so it is repeated.
+				testkit.Eventually(t, fmt.Sprint(stop, " finds a solver"), func() bool { return stopAndContinue(stop) != "" })
 			}
 			testkit.Eventually(t, "a solver runs again", isRunning)
 			p.stop()
