@@ -17,6 +17,8 @@ const (
 	// minderStays spares the next job of a stream the cost of starting it again.
 	minderStays = time.Second
 	mindEvery   = 250 * time.Millisecond
+	// minderOnly begins the tag of a run that cannot fork, so that no Supervisor's tracker claims it.
+	minderOnly = "lone-"
 )
 
 // live are the trees of every Supervisor.
@@ -38,6 +40,13 @@ func (r *roll) all() []*Tree {
 		trees = append(trees, r.minder.tree)
 	}
 	return trees
+}
+
+// announce lets the minder find a run by its tag, as this process may be stopped before it learns the run's id.
+func (r *roll) announce(tag string) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.tell(0, tag)
 }
 
 func (r *roll) add(t *Tree, tag string) {
@@ -121,7 +130,7 @@ func mind() {
 		}
 	}()
 	hear(func(leader int, tag string) {
-		if leader > 0 {
+		if leader >= 0 {
 			runs.add(leader, tag)
 		} else {
 			runs.forget(-leader, tag)

@@ -60,7 +60,7 @@ func startHelper(argv, environment []string, onOurDeath syscall.Signal) (*helper
 	return h, nil
 }
 
-// tell reports a tree's start by its id, and its end by the negative.
+// tell reports a tree's start by its id, or by 0 beforehand, and its end by the negative.
 func (h *helper) tell(leader int, tag string) { _, _ = fmt.Fprintln(h.pipe, leader, tag) }
 
 // hear is the helper's side of tell. It returns once the pipe is closed.

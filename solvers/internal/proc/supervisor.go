@@ -94,12 +94,16 @@ func (s *Supervisor) Start(c Command) (*Tree, error) {
 	if c.Builtin != "" {
 		program, name = self, ChildPrefix+c.Builtin
 	}
+	if !c.MayFork {
+		c.Tag = minderOnly + c.Tag
+	}
+	attributes.Env = append(attributes.Env, tagVariable+"="+c.Tag)
+	live.announce(c.Tag)
 	if c.MayFork {
 		guard, err := s.guarded()
 		if err != nil {
 			return nil, err
 		}
-		attributes.Env = append(attributes.Env, tagVariable+"="+c.Tag)
 		s.tracker.add(0, c.Tag)
 		t.descendants = &descendants{tracker: s.tracker, guard: guard, tag: c.Tag}
 		if s.cgroups != "" {

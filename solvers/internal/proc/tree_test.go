@@ -10,7 +10,7 @@ import (
 	"satfolio/internal/testkit"
 )
 
-func init() { ServeChild(nil) }
+func init() { ServeChild(keepStarting) }
 
 // ownCgroup makes one below this process's, as systemd's delegation would.
 func ownCgroup(t *testing.T) string {
