@@ -37,10 +37,10 @@ func (s *Settings) WithChecks(checks Checks) *Settings {
 
 func (s *Settings) checksTable() []setting {
 	return []setting{
-		{"check-unsat", Solving, "none", choice{&s.CheckUnsat, []string{"none", "second", "proof"}}, "verify UNSAT by a second solver, or by checking a proof"},
-		{"proof", Solving, "false", toggle{&s.Proof}, "keep a proof of UNSAT, using only solvers that write one"},
-		{"proof-format", Solving, defaultProofFormat, choice{&s.ProofFormat, []string{defaultProofFormat, "dsr"}}, "format of proofs that are kept or go to --proof-checker; dsr lets symmetry prove"},
-		{"unsat-core", Solving, "false", toggle{&s.UnsatCore}, "check a proof of UNSAT, and keep the clauses that it uses"},
-		{"require-proof", Solving, "false", toggle{&s.RequireProof}, "check a proof of UNSAT, and give no answer without one"},
+		{"check-unsat", Solving, "none", choice(&s.CheckUnsat, "none", "second", "proof"), "verify UNSAT by a second solver, or by checking a proof"},
+		{"proof", Solving, "false", toggle(&s.Proof), "keep a proof of UNSAT, using only solvers that write one"},
+		{"proof-format", Solving, defaultProofFormat, choice(&s.ProofFormat, defaultProofFormat, "dsr"), "format of proofs that are kept or go to --proof-checker; dsr lets symmetry prove"},
+		{"unsat-core", Solving, "false", toggle(&s.UnsatCore), "check a proof of UNSAT, and keep the clauses that it uses"},
+		{"require-proof", Solving, "false", toggle(&s.RequireProof), "check a proof of UNSAT, and give no answer without one"},
 	}
 }

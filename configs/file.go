@@ -116,9 +116,7 @@ func (s section) apply(table []setting, tables ...string) error {
 }
 
 func setFromTOML(v value, decoded any) error {
-	_, isCommand := v.(command)
-	many, isList := v.(list)
-	_, isPath := v.(path)
+	isList := v.setAll != nil
 	switch decoded := decoded.(type) {
 	case []any:
 		if !isList {
@@ -131,13 +129,13 @@ func setFromTOML(v value, decoded any) error {
 				return errors.New("expected a list of strings in quotes")
 			}
 		}
-		return many.setAll(items)
+		return v.setAll(items)
 	case string:
-		if !isCommand {
+		if v.kind != commandKind {
 			return v.set(decoded)
 		}
 	case bool, int64, float64:
-		if !isList && !isPath {
+		if !isList && v.kind != pathKind {
 			return v.set(fmt.Sprint(decoded))
 		}
 	}
@@ -178,10 +176,10 @@ func (s section) programs(kind string) (all []Solver, err error) {
 	tables, err := s.tables(kind)
 	for _, table := range tables {
 		var own Solver
-		keys := []setting{{key: "name", value: name{&own.Name}}, {key: "command", value: command{&own.Command, stepPlaceholders}}}
+		keys := []setting{{key: "name", value: name(&own.Name)}, {key: "command", value: command(&own.Command, stepPlaceholders)}}
 		if kind == "solver" {
-			keys[1].value = command{&own.Command, solverPlaceholders}
-			keys = append(keys, setting{key: "incomplete", value: toggle{&own.Incomplete}}, setting{key: "options", value: options{&own.Options}})
+			keys[1].value = command(&own.Command, solverPlaceholders)
+			keys = append(keys, setting{key: "incomplete", value: toggle(&own.Incomplete)}, setting{key: "options", value: options(&own.Options)})
 		}
 		switch err := table.apply(keys); {
 		case err != nil:
@@ -211,7 +209,7 @@ func (s section) applyFoldersTo(settings *Settings) error {
 		folder := Folder{Path: pathOf(table), Terms: settings.TermsFor(pathOf(table))}
 		inherited := settings.ChecksFor(folder.Path)
 		own := settings.WithChecks(inherited)
-		err := table.apply(slices.Concat(folder.table(), own.checksTable(), []setting{{key: "path", value: path{new(string)}}}))
+		err := table.apply(slices.Concat(folder.table(), own.checksTable(), []setting{{key: "path", value: path(new(string))}}))
 		if checks := own.ChecksFor(""); checks != inherited {
 			folder.Checks = &checks
 		}

@@ -14,7 +14,7 @@ func (s *Settings) ForJob(terms map[string]string) (*Settings, error) {
 	if _, asksForProof := terms["proof"]; asksForProof { // a caller that names no format may know no other
 		own.ProofFormat = defaultProofFormat
 	}
-	table := slices.Concat(own.Terms.table(), own.checksTable(), []setting{{key: "relaxed", value: toggle{&own.Relaxed}}})
+	table := slices.Concat(own.Terms.table(), own.checksTable(), []setting{{key: "relaxed", value: toggle(&own.Relaxed)}})
 	for _, key := range slices.Sorted(maps.Keys(terms)) {
 		at := slices.IndexFunc(table, func(entry setting) bool { return entry.key == key })
 		if at < 0 {

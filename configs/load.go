@@ -46,8 +46,8 @@ func AddNamedFlags(flags *pflag.FlagSet, keys ...string) {
 		if !slices.Contains(keys, s.key) {
 			continue
 		}
-		flag := flags.VarPF(&flagValue{s.initial, s.value.kind()}, s.key, "", s.help)
-		if _, isToggle := s.value.(toggle); isToggle {
+		flag := flags.VarPF(&flagValue{s.initial, s.value.kind}, s.key, "", s.help)
+		if s.value.kind == toggleKind {
 			flag.NoOptDefVal = "true"
 		}
 	}
@@ -119,7 +119,7 @@ func load(flags *pflag.FlagSet, defaultFile string, variable func(string) string
 func (s *Settings) KeepFixed(old *Settings) (keys []string) {
 	oldTable := old.table()
 	for i, entry := range s.table() {
-		now, before := entry.value.field(), oldTable[i].value.field()
+		now, before := entry.value.to, oldTable[i].value.to
 		if entry.group&fixed != 0 && !reflect.DeepEqual(now, before) {
 			reflect.ValueOf(now).Elem().Set(reflect.ValueOf(before).Elem())
 			keys = append(keys, entry.key)

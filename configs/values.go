@@ -2,9 +2,7 @@ package configs
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"math"
 	"net"
 	"regexp"
 	"slices"
@@ -18,255 +16,170 @@ import (
 	"satfolio/learner"
 )
 
-// value parses and checks one kind of setting, wherever its text came from.
-type value interface {
-	set(text string) error
-	kind() string // names the value in --help
-	field() any   // points to where set puts it
+// value parses and checks one setting, wherever its text came from.
+type value struct {
+	kind string // names it in --help
+	to   any    // points to its field
+	set  func(text string) error
+	// setAll is nil unless a TOML array can set it.
+	setAll func(items []string) error
 }
 
-// list is a value that a TOML array can set.
-type list interface{ setAll(items []string) error }
+// These kinds are written in a way of their own, as a flag or in the file.
+const toggleKind, pathKind, commandKind = "bool", "DIR", "COMMAND"
 
-type path struct{ to *string }
+func parsed[T any](kind string, to *T, parse func(text string) (T, error)) value {
+	return value{kind: kind, to: to, set: func(text string) (err error) {
+		*to, err = parse(text)
+		return err
+	}}
+}
 
-func (path) kind() string { return "DIR" }
-func (v path) field() any { return v.to }
-
-func (v path) set(text string) error {
-	if text == "" {
-		return errors.New("expected a path")
+func expect(holds bool, format string, args ...any) error {
+	if holds {
+		return nil
 	}
-	*v.to = text
-	return nil
+	return fmt.Errorf("expected "+format, args...)
+}
+
+func path(to *string) value {
+	return parsed(pathKind, to, func(text string) (string, error) { return text, expect(text != "", "a path") })
 }
 
 // verbatim is checked where it is used, by code that knows not to quote a secret.
-type verbatim struct {
-	to    *string
-	label string
-}
-
-func (v verbatim) kind() string { return v.label }
-func (v verbatim) field() any   { return v.to }
-
-func (v verbatim) set(text string) error {
-	*v.to = text
-	return nil
+func verbatim(to *string, kind string) value {
+	return parsed(kind, to, func(text string) (string, error) { return text, nil })
 }
 
 // word may be part of a NATS subject.
-type word struct{ to *string }
-
-func (word) kind() string { return "NAME" }
-func (v word) field() any { return v.to }
-
-func (v word) set(text string) error {
-	foreign := func(r rune) bool {
-		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '-'
-	}
-	if *v.to = text; text == "" || len(text) > 32 || strings.ContainsFunc(text, foreign) {
-		return errors.New("expected a name of up to 32 letters, digits and -")
-	}
-	return nil
-}
-
-type toggle struct{ to *bool }
-
-func (toggle) kind() string { return "bool" }
-func (v toggle) field() any { return v.to }
-
-func (v toggle) set(text string) (err error) {
-	if *v.to, err = strconv.ParseBool(text); err != nil {
-		return errors.New("expected true or false")
-	}
-	return nil
-}
-
-type choice struct {
-	to      *string
-	allowed []string
-}
-
-func (v choice) kind() string { return strings.Join(v.allowed, "|") }
-func (v choice) field() any   { return v.to }
-
-func (v choice) set(text string) error {
-	if !slices.Contains(v.allowed, text) {
-		return fmt.Errorf("expected one of %s", strings.Join(v.allowed, ", "))
-	}
-	*v.to = text
-	return nil
-}
-
-type policy struct{ to *string }
-
-func (policy) kind() string { return "NAME" }
-func (v policy) field() any { return v.to }
-
-func (v policy) set(text string) error {
-	*v.to = text
-	_, err := learner.New(text, learner.Options{})
-	return err
-}
-
-type count struct {
-	to          *int64
-	least, most int64
-}
-
-func (count) kind() string { return "N" }
-func (v count) field() any { return v.to }
-
-func (v count) set(text string) (err error) {
-	if *v.to, err = strconv.ParseInt(text, 10, 64); err != nil || *v.to < v.least || *v.to > v.most {
-		return fmt.Errorf("expected a whole number from %d to %d", v.least, v.most)
-	}
-	return nil
-}
-
-type number struct {
-	to          *float64
-	least, most float64
-}
-
-func (number) kind() string { return "X" }
-func (v number) field() any { return v.to }
-
-func (v number) set(text string) (err error) {
-	if *v.to, err = strconv.ParseFloat(text, 64); err != nil || math.IsNaN(*v.to) || *v.to < v.least || *v.to > v.most {
-		return fmt.Errorf("expected a number from %g to %g", v.least, v.most)
-	}
-	return nil
-}
-
-type span struct {
-	to          *time.Duration
-	least, most time.Duration
-}
-
-func (span) kind() string { return "TIME" }
-func (v span) field() any { return v.to }
-
-func (v span) set(text string) (err error) {
-	if _, err := strconv.ParseFloat(text, 64); err == nil {
-		text += "s" // as timeout(1) and most solvers read a bare number
-	}
-	if *v.to, err = time.ParseDuration(text); err != nil || *v.to < v.least || *v.to > v.most {
-		return fmt.Errorf("expected a time such as 500ms, 30s or 2h, from %v to %.0fh", v.least, v.most.Hours())
-	}
-	return nil
-}
-
-type size struct {
-	to    *int64
-	least uint64
-}
-
-func (size) kind() string { return "SIZE" }
-func (v size) field() any { return v.to }
-
-func (v size) set(text string) error {
-	bytes, err := humanize.ParseBytes(text)
-	if err != nil || bytes < v.least || bytes > 1<<60 || strings.Contains(text, ",") {
-		return errors.New("expected a size such as 512MiB or 4GB")
-	}
-	*v.to = int64(bytes)
-	return nil
+func word(to *string) value {
+	return parsed("NAME", to, func(text string) (string, error) {
+		isASCII := !strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII })
+		return text, expect(isASCII && isName(text, 32, "-"), "a name of up to 32 letters, digits and -")
+	})
 }
 
 // name is a solver's, which appears in lists with commas and in logs.
-type name struct{ to *string }
+func name(to *string) value {
+	return parsed("NAME", to, func(text string) (string, error) { return text, checkName(text) })
+}
 
-func (name) kind() string { return "NAME" }
-func (v name) field() any { return v.to }
+func checkName(text string) error {
+	return expect(isName(text, 64, "_.+-="), "a name of letters, digits and _ . + - =")
+}
 
-func (v name) set(text string) error {
-	foreign := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_.+-=", r)
+func isName(text string, longest int, signs string) bool {
+	return text != "" && len(text) <= longest && !strings.ContainsFunc(text, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune(signs, r)
+	})
+}
+
+func toggle(to *bool) value {
+	return parsed(toggleKind, to, func(text string) (bool, error) {
+		on, err := strconv.ParseBool(text)
+		return on, expect(err == nil, "true or false")
+	})
+}
+
+func choice(to *string, allowed ...string) value {
+	return parsed(strings.Join(allowed, "|"), to, func(text string) (string, error) {
+		return text, expect(slices.Contains(allowed, text), "one of %s", strings.Join(allowed, ", "))
+	})
+}
+
+func policy(to *string) value {
+	return parsed("NAME", to, func(text string) (string, error) {
+		_, err := learner.New(text, learner.Options{})
+		return text, err
+	})
+}
+
+func count(to *int64, least, most int64) value {
+	return parsed("N", to, func(text string) (int64, error) {
+		n, err := strconv.ParseInt(text, 10, 64)
+		return n, expect(err == nil && least <= n && n <= most, "a whole number from %d to %d", least, most)
+	})
+}
+
+func number(to *float64, least, most float64) value {
+	return parsed("X", to, func(text string) (float64, error) {
+		x, err := strconv.ParseFloat(text, 64)
+		return x, expect(err == nil && least <= x && x <= most, "a number from %g to %g", least, most)
+	})
+}
+
+func span(to *time.Duration, least, most time.Duration) value {
+	return parsed("TIME", to, func(text string) (time.Duration, error) {
+		if _, err := strconv.ParseFloat(text, 64); err == nil {
+			text += "s" // as timeout(1) and most solvers read a bare number
+		}
+		t, err := time.ParseDuration(text)
+		return t, expect(err == nil && least <= t && t <= most, "a time such as 500ms, 30s or 2h, from %v to %.0fh", least, most.Hours())
+	})
+}
+
+func size(to *int64, least uint64) value {
+	return parsed("SIZE", to, func(text string) (int64, error) {
+		bytes, err := humanize.ParseBytes(text)
+		return int64(bytes), expect(err == nil && least <= bytes && bytes <= 1<<60 && !strings.Contains(text, ","), "a size such as 512MiB or 4GB")
+	})
+}
+
+func address(to *string) value {
+	return parsed("ADDR", to, func(text string) (string, error) {
+		if text == "" {
+			return "", nil
+		}
+		host, port, err := net.SplitHostPort(text)
+		if !strings.Contains(text, ":") {
+			port, err = text, nil
+		}
+		_, badPort := strconv.ParseUint(port, 10, 16)
+		return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), expect(err == nil && badPort == nil, "a port such as 9190, or an address such as 0.0.0.0:9190")
+	})
+}
+
+// list takes an array, or a text that split cuts into items.
+func list(kind string, to *[]string, split func(text string) []string, check func(items []string) error) value {
+	setAll := func(items []string) error {
+		*to = items
+		return check(items)
 	}
-	if *v.to = text; text == "" || len(text) > 64 || strings.ContainsFunc(text, foreign) {
-		return errors.New("expected a name of letters, digits and _ . + - =")
-	}
-	return nil
+	return value{kind, to, func(text string) error { return setAll(split(text)) }, setAll}
 }
 
 // options are a solver's flags, each of which becomes part of a name.
-type options struct{ to *[]string }
-
-func (options) kind() string { return "OPTIONS" }
-func (v options) field() any { return v.to }
-
-func (v options) set(text string) error { return v.setAll([]string{text}) }
-
-func (v options) setAll(items []string) error {
+func options(to *[]string) value {
 	const most, longest = 64, 40
-	if len(items) > most || slices.ContainsFunc(items, func(item string) bool { return strings.TrimSpace(item) == "" || len(item) > longest }) {
-		return fmt.Errorf("expected at most %d options, each of 1 to %d characters", most, longest)
+	return list("OPTIONS", to, func(text string) []string { return []string{text} }, func(items []string) error {
+		isBad := func(item string) bool { return strings.TrimSpace(item) == "" || len(item) > longest }
+		return expect(len(items) <= most && !slices.ContainsFunc(items, isBad), "at most %d options, each of 1 to %d characters", most, longest)
+	})
+}
+
+func names(to *[]string) value {
+	split := func(text string) []string {
+		return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ' ' })
 	}
-	*v.to = items
-	return nil
-}
-
-type names struct{ to *[]string }
-
-func (names) kind() string { return "A,B" }
-func (v names) field() any { return v.to }
-
-func (v names) set(text string) error {
-	return v.setAll(strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ' ' }))
-}
-
-func (v names) setAll(items []string) error {
-	for _, item := range items {
-		if err := (name{new(string)}).set(item); err != nil {
-			return err
+	return list("A,B", to, split, func(items []string) (err error) {
+		for _, item := range items {
+			err = cmp.Or(err, checkName(item))
 		}
-	}
-	*v.to = items
-	return nil
-}
-
-type command struct {
-	to           *[]string
-	placeholders [3]string
+		return err
+	})
 }
 
 var solverPlaceholders, stepPlaceholders = [3]string{"{cnf}", "{seed}", "{proof}"}, [3]string{"{cnf}", "{out}", "{proof}"}
 
-func (command) kind() string { return "COMMAND" }
-func (v command) field() any { return v.to }
-
-func (v command) set(text string) error { return v.setAll(strings.Fields(text)) }
-
-func (v command) setAll(items []string) error {
-	placeholder := regexp.MustCompile(`^(?:.*[^$])?(\{[a-z]+\})$`)
-	for _, item := range items {
-		// Only a whole word or its end is checked: a script may hold braces of its own.
-		if found := placeholder.FindStringSubmatch(item); found != nil && !strings.Contains(item, " ") && !slices.Contains(v.placeholders[:], found[1]) {
-			return fmt.Errorf("%s stands for nothing; there are %s, %s and %s", found[1], v.placeholders[0], v.placeholders[1], v.placeholders[2])
+func command(to *[]string, placeholders [3]string) value {
+	return list(commandKind, to, strings.Fields, func(items []string) error {
+		placeholder := regexp.MustCompile(`^(?:.*[^$])?(\{[a-z]+\})$`)
+		for _, item := range items {
+			// Only a whole word or its end is checked: a script may hold braces of its own.
+			if found := placeholder.FindStringSubmatch(item); found != nil && !strings.Contains(item, " ") && !slices.Contains(placeholders[:], found[1]) {
+				return fmt.Errorf("%s stands for nothing; there are %s, %s and %s", found[1], placeholders[0], placeholders[1], placeholders[2])
+			}
 		}
-	}
-	*v.to = items
-	return nil
-}
-
-type address struct{ to *string }
-
-func (address) kind() string { return "ADDR" }
-func (v address) field() any { return v.to }
-
-func (v address) set(text string) error {
-	if *v.to = text; text == "" {
 		return nil
-	}
-	host, port, err := net.SplitHostPort(text)
-	if !strings.Contains(text, ":") {
-		port, err = text, nil
-	}
-	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
-		return errors.New("expected a port such as 9190, or an address such as 0.0.0.0:9190")
-	}
-	*v.to = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
-	return nil
+	})
 }
