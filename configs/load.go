@@ -93,6 +93,7 @@ func load(flags *pflag.FlagSet, defaultFile string, variable func(string) string
 	if err != nil {
 		return nil, err
 	}
+	s.TimeoutIsSet = file.values["timeout"] != nil || variable("SATFOLIO_TIMEOUT") != "" || given["timeout"] != ""
 	if err := file.applyTo(s); err != nil {
 		return nil, err
 	}

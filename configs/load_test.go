@@ -39,7 +39,7 @@ func TestExampleShowsEverySettingAtItsDefault(t *testing.T) {
 	if len(shown.Own) != 1 || len(shown.Steps) != 1 || len(shown.Folders) != 1 {
 		t.Errorf("tables: %+v %+v", shown.Own, shown.Folders)
 	}
-	shown.Own, shown.Steps, shown.Folders, shown.File, shown.State = nil, nil, nil, defaults.File, defaults.State
+	shown.Own, shown.Steps, shown.Folders, shown.File, shown.State, shown.TimeoutIsSet = nil, nil, nil, defaults.File, defaults.State, false
 	if !reflect.DeepEqual(shown, defaults) {
 		t.Errorf("the example has\n%+v, the defaults are\n%+v", shown, defaults)
 	}

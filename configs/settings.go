@@ -75,6 +75,8 @@ type Settings struct {
 	Folders []Folder
 	// File is the settings file that was read, if any.
 	File string
+	// TimeoutIsSet is false if Timeout is only the default.
+	TimeoutIsSet bool
 }
 
 // Terms are the settings that a subfolder may have of its own.

@@ -110,6 +110,7 @@ func TestOnlyAChosenTimeoutBindsAStandIn(t *testing.T) {
 		{solveCall{}, "", "--seed=1", 300 * time.Second},
 		{solveCall{unlimited: true}, "", "--seed=1", api.NoLimit},
 		{solveCall{unlimited: true}, "timeout = 300", "--seed=1", 300 * time.Second},
+		{solveCall{unlimited: true}, "\xff\xfet\x00i\x00m\x00e\x00o\x00u\x00t\x00=\x007\x00", "--seed=1", 7 * time.Second}, // UTF-16
 		{solveCall{unlimited: true}, "", "--timeout=5s", 5 * time.Second},
 		{solveCall{unlimited: true}, "", "--policy=og", 300 * time.Second},
 		{solveCall{seconds: 1000}, "", "--cores=2000", 2_000_000 * time.Second},
@@ -119,7 +120,7 @@ func TestOnlyAChosenTimeoutBindsAStandIn(t *testing.T) {
 		testkit.Must(t, flags.Parse([]string{c.flag, "--config", testkit.Write(t, t.TempDir()+"/s.toml", []byte(c.file))}))
 		settings, err := configs.Load(flags)
 		testkit.Must(t, err)
-		_, release, err := c.call.limit(t.Context(), flags, settings)
+		_, release, err := c.call.limit(t.Context(), settings)
 		testkit.Must(t, err)
 		if release(); settings.Timeout != c.want {
 			t.Errorf("%+v: the limit is %v", c, settings.Timeout)

@@ -5,12 +5,9 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"strings"
 	"time"
 
-	"github.com/pelletier/go-toml/v2"
 	"github.com/prometheus/procfs"
-	"github.com/spf13/pflag"
 	"golang.org/x/sys/unix"
 
 	"satfolio/configs"
@@ -30,14 +27,14 @@ func (timeUp) Unwrap() error   { return context.DeadlineExceeded }
 // limit applies -t and the inherited CPU limit. Each goes into the settings, so that
 // the job is planned for it and learned from, and a little later ends the context,
 // which also bounds what the settings do not: reading, checking and copying a proof.
-func (c *solveCall) limit(ctx context.Context, flags *pflag.FlagSet, settings *configs.Settings) (context.Context, func(), error) {
+func (c *solveCall) limit(ctx context.Context, settings *configs.Settings) (context.Context, func(), error) {
 	if !(c.seconds >= 0) {
 		return nil, nil, fmt.Errorf("--time is %v: expected a number of seconds", c.seconds)
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	wall := time.Duration(min(c.seconds, api.NoLimit.Seconds()) * float64(time.Second))
 	needsLimit := settings.Server == "" && scheduler.NeedsLimit(settings) // a server sees to that itself
-	if (c.unlimited || wall > 0) && !timeoutIsSet(flags, settings.File) && !needsLimit {
+	if (c.unlimited || wall > 0) && !settings.TimeoutIsSet && !needsLimit {
 		settings.Timeout = api.NoLimit
 		if wall > 0 && settings.Server == "" { // a server's cores are not known
 			cores := max(int64(runtime.NumCPU()), settings.Cores)
@@ -61,14 +58,6 @@ func (c *solveCall) limit(ctx context.Context, flags *pflag.FlagSet, settings *c
 		})
 	}
 	return ctx, func() { cancel(nil) }, nil
-}
-
-// timeoutIsSet tells a --timeout that the user chose from the default.
-func timeoutIsSet(flags *pflag.FlagSet, settingsFile string) bool {
-	var keys map[string]any
-	text, _ := os.ReadFile(settingsFile) // Load has reported any fault
-	_ = toml.Unmarshal([]byte(strings.TrimPrefix(string(text), "\ufeff")), &keys)
-	return flags.Changed("timeout") || os.Getenv("SATFOLIO_TIMEOUT") != "" || keys["timeout"] != nil
 }
 
 // watchCPU reports when this process and its descendants have used a budget. The

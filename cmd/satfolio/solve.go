@@ -82,7 +82,7 @@ func (c *solveCall) run(command *cobra.Command, args []string) error {
 	if c.verbosity > 0 && !command.Flags().Changed("log-level") {
 		settings.LogLevel = "debug"
 	}
-	ctx, release, err := c.limit(command.Context(), command.Flags(), settings)
+	ctx, release, err := c.limit(command.Context(), settings)
 	if err != nil {
 		return err
 	}
