@@ -21,7 +21,6 @@ import (
 func benchCommand() *cobra.Command {
 	var options bench.Options
 	var plotFile string
-	var asJSON bool
 	command := &cobra.Command{
 		Use:   "bench FOLDER",
 		Short: "Race satfolio against each solver alone, on your own formulas",
@@ -49,14 +48,10 @@ It can take the limit, times the number of files, times the number of solvers pl
 			}
 			options.Folder, options.Progress = args[0], command.ErrOrStderr()
 			outcome, err := bench.Run(command.Context(), options)
-			switch {
-			case err != nil:
+			if err != nil {
 				return err
-			case asJSON:
-				err = printJSON(command.OutOrStdout(), outcome)
-			default:
-				err = printBench(command.OutOrStdout(), outcome)
 			}
+			err = present(command, outcome, printBench)
 			if plotFile != "" {
 				err = errors.Join(err, os.WriteFile(plotFile, cactus(outcome).SVG(), 0o666))
 				command.PrintErrln("the cactus plot is in", plotFile)
@@ -68,7 +63,7 @@ It can take the limit, times the number of files, times the number of solvers pl
 	command.Flags().StringSliceVar(&options.Only, "only", nil, "run only these `contenders`: solvers, parallel, cold, warm")
 	command.Flags().IntVar(&options.Orders, "orders", 1, "repeat the cold and warm runs in `N` shuffled orders")
 	command.Flags().StringVar(&plotFile, "plot", "cactus.svg", "write the cactus plot to this `FILE`; empty for none")
-	command.Flags().BoolVar(&asJSON, "json", false, "print JSON, with the time of every formula")
+	command.Flags().Bool("json", false, "print JSON, with the time of every formula")
 	return command
 }
 

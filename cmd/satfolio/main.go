@@ -77,6 +77,16 @@ func arguments(least, most int) cobra.PositionalArgs {
 	}
 }
 
+func addJSONFlag(command *cobra.Command) { command.Flags().Bool("json", false, "print JSON") }
+
+// present prints a command's outcome for people or, with --json, for programs.
+func present[T any](command *cobra.Command, outcome T, forPeople func(io.Writer, T) error) error {
+	if asJSON, _ := command.Flags().GetBool("json"); asJSON {
+		return printJSON(command.OutOrStdout(), outcome)
+	}
+	return forPeople(command.OutOrStdout(), outcome)
+}
+
 func printJSON(out io.Writer, value any) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)

@@ -19,7 +19,6 @@ import (
 )
 
 func scheduleCommand() *cobra.Command {
-	var asJSON bool
 	command := &cobra.Command{
 		Use:   "schedule [FILE]",
 		Short: "Show the learned schedule, in general or for one formula",
@@ -51,18 +50,15 @@ Solvers, limit and policy are those of the last daemon, unless a flag gives othe
 					subject, features = eventlog.Printable(args[0]), scheduler.FeaturesOf(formula)
 				}
 				learned, err := source.Learned(features)
-				switch {
-				case err != nil:
+				if err != nil {
 					return err
-				case asJSON:
-					return printJSON(command.OutOrStdout(), learned)
 				}
-				return printSchedule(command.OutOrStdout(), subject, learned)
+				return present(command, learned, func(out io.Writer, l overview.Learned) error { return printSchedule(out, subject, l) })
 			})
 		},
 	}
 	configs.AddNamedFlags(command.Flags(), "config", "state", "solvers", "timeout", "policy", "relaxed")
-	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	addJSONFlag(command)
 	return command
 }
 

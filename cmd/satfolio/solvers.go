@@ -34,7 +34,6 @@ type solverRow struct {
 }
 
 func solversCommand() *cobra.Command {
-	var asJSON bool
 	var acquitted string
 	command := &cobra.Command{
 		Use:   "solvers",
@@ -51,15 +50,11 @@ func solversCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			rows := solverRows(settings, distrusted)
-			if asJSON {
-				return printJSON(command.OutOrStdout(), rows)
-			}
-			return printSolvers(command.OutOrStdout(), rows)
+			return present(command, solverRows(settings, distrusted), printSolvers)
 		},
 	}
 	configs.AddNamedFlags(command.Flags(), "config", "state", "solvers")
-	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	addJSONFlag(command)
 	command.Flags().StringVar(&acquitted, "trust", "", "take back the solver or step of this `NAME`, which was set aside")
 	return command
 }

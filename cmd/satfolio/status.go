@@ -16,7 +16,6 @@ import (
 )
 
 func statusCommand() *cobra.Command {
-	var asJSON bool
 	command := &cobra.Command{
 		Use:   "status",
 		Short: "Show the queue, the running jobs and the totals",
@@ -26,18 +25,15 @@ func statusCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, _ []string) error {
 			return view(command, func(source overview.Source, _ *configs.Settings) error {
 				status, err := source.Status()
-				switch {
-				case err != nil:
+				if err != nil {
 					return err
-				case asJSON:
-					return printJSON(command.OutOrStdout(), status)
 				}
-				return printStatus(command.OutOrStdout(), status)
+				return present(command, status, printStatus)
 			})
 		},
 	}
 	configs.AddFlags(command.Flags(), configs.Stored)
-	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	addJSONFlag(command)
 	return command
 }
 

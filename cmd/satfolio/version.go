@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"runtime"
 	"runtime/debug"
 
@@ -19,19 +20,17 @@ func version() string {
 }
 
 func versionCommand() *cobra.Command {
-	var asJSON bool
 	command := &cobra.Command{
 		Use:   "version",
 		Short: "Show the version",
 		Args:  arguments(0, 0),
 		RunE: func(command *cobra.Command, _ []string) error {
-			if asJSON {
-				return printJSON(command.OutOrStdout(), map[string]string{"version": version(), "go": runtime.Version()})
-			}
-			_, err := fmt.Fprintf(command.OutOrStdout(), "satfolio %s, built with %s\n", version(), runtime.Version())
-			return err
+			return present(command, map[string]string{"version": version(), "go": runtime.Version()}, func(out io.Writer, of map[string]string) error {
+				_, err := fmt.Fprintf(out, "satfolio %s, built with %s\n", of["version"], of["go"])
+				return err
+			})
 		},
 	}
-	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	addJSONFlag(command)
 	return command
 }
