@@ -3,7 +3,7 @@
 //
 //	go run ./tools/prior RECORDING.jsonl...
 //
-// May import: learner, internal/lab/replay, internal/prior, tools/internal/harness
+// May import: learner, internal/lab/replay, internal/prior, tools/internal/account, tools/internal/harness.
 package main
 
 import (
@@ -17,6 +17,7 @@ import (
 	"satfolio/internal/lab/replay"
 	"satfolio/internal/prior"
 	"satfolio/learner"
+	"satfolio/tools/internal/account"
 	"satfolio/tools/internal/harness"
 )
 
@@ -51,7 +52,7 @@ func main() {
 			func(string) prior.Prior { return whole },
 		} {
 			ours := harness.Get(replay.Passes(context.Background(), scenario, replay.Options{Policy: "greedy", Prior: pick}, seeds))
-			fmt.Printf(" %.2f |", replay.AccountOf(scenario, ours, alone, 2).Ratio())
+			fmt.Printf(" %.2f |", account.Of(scenario, ours, alone, 2).Ratio())
 		}
 		fmt.Println()
 	}

@@ -7,6 +7,7 @@ import (
 
 	"satfolio/internal/lab/aslib"
 	"satfolio/internal/lab/replay"
+	"satfolio/tools/internal/account"
 	"satfolio/tools/internal/harness"
 )
 
@@ -20,7 +21,7 @@ func printAccounts(scenarios []*aslib.Scenario) {
 		}
 		theirs := harness.Get(replay.Pass(context.Background(), s, replay.Options{Policy: reference}))
 		ours := harness.Get(replay.Passes(context.Background(), s, replay.Options{Policy: "greedy"}, seeds))
-		a := replay.AccountOf(s, ours, theirs, penalty)
+		a := account.Of(s, ours, theirs, penalty)
 		fmt.Printf("| %s | %.2f | %+.2f | %+.2f | %+.2f | %+.2f | %+.2f |\n", s.Name, a.Ratio(), a.Losers, a.Winner, a.Split, a.Wrong, a.Gained)
 	}
 }
@@ -40,27 +41,6 @@ func printDraws(scenarios []*aslib.Scenario) {
 		}
 		theirs := harness.Get(replay.Pass(context.Background(), &drawn, replay.Options{Policy: "single:cadical"}))
 		ours := harness.Get(replay.Passes(context.Background(), &drawn, replay.Options{Policy: "greedy"}, seeds))
-		fmt.Printf("| %s | %.2f |\n", s.Name, replay.AccountOf(&drawn, ours, theirs, 2).Ratio())
+		fmt.Printf("| %s | %.2f |\n", s.Name, account.Of(&drawn, ours, theirs, 2).Ratio())
 	}
-}
-
-// printCalibration pools ASlib, and the recordings apart from it, for one seed.
-func printCalibration(scenarios []*aslib.Scenario) {
-	var rows [4]replay.Calibration
-	for _, s := range scenarios {
-		pair := rows[:2]
-		if s.Members != nil {
-			pair = rows[2:]
-		}
-		harness.Must(replay.Calibrate(context.Background(), s, 0, &pair[0], &pair[1]))
-	}
-	fmt.Println("\npercent given, percent finished (claims)")
-	for i, label := range []string{"ASlib, own schedule", "ASlib, general", "recordings, own schedule", "recordings, general"} {
-		fmt.Printf("| %s |", label)
-		for _, bin := range rows[i] {
-			fmt.Printf(" %.0f, %.0f (%.0f) |", 100*bin.Given/max(bin.Count, 1), 100*bin.Finished/max(bin.Count, 1), bin.Count)
-		}
-		fmt.Println()
-	}
-	fmt.Println()
 }

@@ -2,8 +2,8 @@
 //
 //	go run ./tools/tables SCENARIO_DIR... RECORDING.jsonl...
 //
-// May import: learner, internal/lab/aslib, internal/lab/replay, internal/view/plot,
-// tools/internal/harness
+// May import: learner, internal/lab/aslib, internal/lab/replay, internal/view/plot, tools/internal/account,
+// tools/internal/harness.
 package main
 
 import (

@@ -28,16 +28,10 @@ func TestARecordingIsReplayedWithItsSteps(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	total := 0.0
 	for _, line := range trace {
-		total += line.Seconds
 		if !line.Solved || line.Instance == "declined" && math.Abs(line.Seconds-2.01) > 1e-6 || line.Instance == "helped" && line.Slices[len(line.Slices)-1].Solver != "gauss+cadical" {
 			t.Errorf("%+v", line)
 		}
-	}
-	alone, _ := Pass(t.Context(), s, Options{Policy: "single:cadical"})
-	if a := AccountOf(s, [][]Line{trace}, alone, 2); math.Abs(a.Ratio()-total/42) > 1e-6 || math.Abs(a.Losers-0.01/42) > 1e-6 || math.Abs(a.Gained-(total-2.01-40)/42) > 1e-6 {
-		t.Errorf("%+v", a)
 	}
 }
 

@@ -32,8 +32,8 @@ type Options struct {
 	IdleRatio float64
 	// Prior, if set, gives the prior for an instance in place of the shipped one.
 	Prior func(instance string) prior.Prior
-	// before, if set, may ask for plans before each instance is run.
-	before func(learner.Task, func(learner.Task) learner.Plan)
+	// Before, if set, may ask for plans before each instance is run.
+	Before func(learner.Task, func(learner.Task) learner.Plan)
 }
 
 // Line is the trace of one instance.
@@ -105,8 +105,8 @@ func Pass(ctx context.Context, scenario *aslib.Scenario, options Options) ([]Lin
 			task.Features, task.Limit = instance.Features, task.Limit-line.FeatureSeconds
 			task = options.Prior(instance.Name).Apply(task)
 		}
-		if options.before != nil {
-			options.before(task, func(task learner.Task) learner.Plan { return plan(task, instance) })
+		if options.Before != nil {
+			options.Before(task, func(task learner.Task) learner.Plan { return plan(task, instance) })
 		}
 		job := portfolio.NewJob(task, plan(task, instance), func(solver, _ int) (portfolio.Run, error) {
 			seconds := instance.Times[columns[solver]]
