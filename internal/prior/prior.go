@@ -45,8 +45,8 @@ const (
 	xorShare, gateShare, atMostOneShare, symmetricShare, length = 20, 21, 22, 23, 24
 )
 
-// inputs returns what a rule weighs, each of about unit size, or nil for features that are not ours.
-func inputs(f []float64) []float64 {
+// Inputs returns what a rule weighs, each of about unit size, or nil for features that are not ours.
+func Inputs(f []float64) []float64 {
 	if len(f) < length || f[xorShare] < 0 {
 		return nil
 	}
@@ -66,7 +66,8 @@ func indicator(holds bool) float64 {
 	return 0
 }
 
-func (r Rule) chance(inputs []float64) float64 {
+// Chance takes what Inputs returns.
+func (r Rule) Chance(inputs []float64) float64 {
 	if len(inputs) != len(r.Weights) {
 		return r.Usual
 	}
@@ -80,10 +81,10 @@ func (r Rule) chance(inputs []float64) float64 {
 // Apply returns a task whose members have the promise that its features give them.
 func (p Prior) Apply(task learner.Task) learner.Task {
 	task.Solvers = slices.Clone(task.Solvers)
-	in := inputs(task.Features)
+	in := Inputs(task.Features)
 	for i, solver := range task.Solvers {
 		if rule, known := p[cmp.Or(alike[solver.Step], solver.Step, solver.Name)]; known {
-			task.Solvers[i].Promise = rule.chance(in)
+			task.Solvers[i].Promise = rule.Chance(in)
 		}
 	}
 	return task

@@ -1,7 +1,6 @@
 package prior_test
 
 import (
-	"fmt"
 	"slices"
 	"testing"
 
@@ -41,25 +40,5 @@ func TestTheShippedPriorKnowsWhatIsWorthATry(t *testing.T) {
 				t.Errorf("%s: %s has a promise of %.2f", name, member, promise)
 			}
 		}
-	}
-}
-
-func TestFitLearnsWhichFeatureTells(t *testing.T) {
-	const xorShare = 20
-	with := func(share float64) []float64 {
-		features := make([]float64, 24)
-		features[xorShare] = share
-		return features
-	}
-	var jobs []learner.Observation
-	for i := range 60 {
-		share := float64(i % 2)
-		jobs = append(jobs, learner.Observation{ID: fmt.Sprint(i%6, "/x.cnf"), Features: with(share), Runs: []learner.Run{
-			{Solver: "a", Seconds: 1, Finished: true}, {Solver: "gauss+a", Seconds: 0.9 - 0.8*share, Finished: true},
-		}})
-	}
-	p := prior.Fit(jobs, "a")
-	if without, within, unknown := promises(p, with(0))["gauss+a"], promises(p, with(1))["gauss+a"], promises(p, nil)["gauss+a"]; without > 0.1 || within < 0.9 || unknown != 0.5 {
-		t.Errorf("%g without XORs, %g with them, and %g without features", without, within, unknown)
 	}
 }

@@ -31,14 +31,14 @@ func main() {
 			harness.Must(json.Unmarshal(line, &jobs[len(jobs)-1]))
 		}
 	}
-	whole := prior.Fit(jobs, incumbent)
+	whole := fit(jobs)
 	text := bytes.ReplaceAll(harness.Get(json.Marshal(whole)), []byte("},"), []byte("},\n "))
 	harness.Must(os.WriteFile("internal/prior/prior.json", append(text, '\n'), 0o666))
 
 	without := map[string]prior.Prior{}
 	for _, job := range jobs {
-		if family := prior.Family(job.ID); without[family] == nil {
-			without[family] = prior.Fit(slices.DeleteFunc(slices.Clone(jobs), func(other learner.Observation) bool { return prior.Family(other.ID) == family }), incumbent)
+		if family := familyOf(job.ID); without[family] == nil {
+			without[family] = fit(slices.DeleteFunc(slices.Clone(jobs), func(other learner.Observation) bool { return familyOf(other.ID) == family }))
 		}
 	}
 	fmt.Println("| PAR2 over cadical's | no prior | its own family left out | all families |")
@@ -48,7 +48,7 @@ func main() {
 		fmt.Printf("| %s |", scenario.Name)
 		for _, pick := range []func(string) prior.Prior{
 			func(string) prior.Prior { return nil },
-			func(id string) prior.Prior { return without[prior.Family(id)] },
+			func(id string) prior.Prior { return without[familyOf(id)] },
 			func(string) prior.Prior { return whole },
 		} {
 			ours := harness.Get(replay.Passes(context.Background(), scenario, replay.Options{Policy: "greedy", Prior: pick}, seeds))

@@ -1,4 +1,4 @@
-package prior
+package main
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"satfolio/internal/prior"
 	"satfolio/learner"
 )
 
@@ -21,29 +22,32 @@ type example struct {
 	won, weight float64
 }
 
-// Family is the folder of a recorded job's file.
-func Family(id string) string { return path.Base(path.Dir(id)) }
+// familyOf is the folder of a recorded job's file.
+func familyOf(id string) string { return path.Base(path.Dir(id)) }
 
-// Fit learns from recordings in which the incumbent and each step or local search ran on its own.
-func Fit(jobs []learner.Observation, incumbent string) Prior {
+// fit learns from recordings in which the incumbent and each step or local search ran on its own.
+func fit(jobs []learner.Observation) prior.Prior {
 	sizes, examples := map[string]float64{}, map[string][]example{}
 	for _, job := range jobs {
-		sizes[Family(job.ID)]++
+		sizes[familyOf(job.ID)]++
 	}
 	for _, job := range jobs {
-		at, in := slices.IndexFunc(job.Runs, func(run learner.Run) bool { return run.Solver == incumbent }), inputs(job.Features)
+		at, in := slices.IndexFunc(job.Runs, func(run learner.Run) bool { return run.Solver == incumbent }), prior.Inputs(job.Features)
 		if at < 0 || in == nil || job.Runs[at].Seconds < trivial {
 			continue
 		}
 		for _, run := range job.Runs {
 			if name, _, isPair := strings.Cut(run.Solver, "+"); isPair || run.Incomplete {
-				won := run.Finished && (!job.Runs[at].Finished || run.Seconds < job.Runs[at].Seconds/2)
+				won := 0.0
+				if run.Finished && (!job.Runs[at].Finished || run.Seconds < job.Runs[at].Seconds/2) {
+					won = 1
+				}
 				// A large family counts for more than a small one, but not in proportion.
-				examples[name] = append(examples[name], example{in, indicator(won), 2 / math.Sqrt(sizes[Family(job.ID)])})
+				examples[name] = append(examples[name], example{in, won, 2 / math.Sqrt(sizes[familyOf(job.ID)])})
 			}
 		}
 	}
-	p := Prior{}
+	p := prior.Prior{}
 	for name, all := range examples {
 		p[name] = regress(all)
 	}
@@ -51,15 +55,15 @@ func Fit(jobs []learner.Observation, incumbent string) Prior {
 }
 
 // regress descends the gradient, which is quick enough for some hundred examples.
-func regress(examples []example) Rule {
-	rule, total := Rule{Weights: make([]float64, len(examples[0].inputs))}, 0.0
+func regress(examples []example) prior.Rule {
+	rule, total := prior.Rule{Weights: make([]float64, len(examples[0].inputs))}, 0.0
 	for _, e := range examples {
 		rule.Usual, total = rule.Usual+e.won*e.weight, total+e.weight
 	}
 	for range 3000 {
 		slope := make([]float64, len(rule.Weights))
 		for _, e := range examples {
-			miss := e.weight * (e.won - rule.chance(e.inputs))
+			miss := e.weight * (e.won - rule.Chance(e.inputs))
 			for i, input := range e.inputs {
 				slope[i] += miss * input
 			}
