@@ -56,12 +56,7 @@ func (j *stepJudge) readProduct() (*cnf.Formula, error) {
 	if info, err := os.Stat(j.product); errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() == 0 {
 		return nil, nil
 	}
-	file, err := os.Open(j.product)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	prepared, err := dimacs.Read(file, dimacs.Options{MaxBytes: j.maxBytes})
+	prepared, err := dimacs.ReadFile(j.product, dimacs.Options{MaxBytes: j.maxBytes})
 	if err != nil {
 		return nil, fmt.Errorf("what it wrote is no formula: %w", err)
 	}
