@@ -44,8 +44,8 @@ func TestAProofEndsOnceItHasPassedItsLimit(t *testing.T) {
 // A sparse file has the size without taking the room.
 func TestAProofMayTakeAsMuchAsItLeavesFree(t *testing.T) {
 	file := newFile(t)
-	free, known := freeBeside(file.Name())
-	if !known || file.Truncate(2*free) != nil {
+	free, total := roomBeside(file.Name())
+	if total == 0 || file.Truncate(2*free) != nil {
 		t.Skip("the temporary folder keeps no count of its room, or has no sparse files")
 	}
 	_, err := ProofRoom(file.Name(), 0)
@@ -105,8 +105,8 @@ func TestAnUploadLeavesAReserve(t *testing.T) {
 	upload := &Upload{File: newFile(t)}
 	_, err := upload.Write([]byte("p cnf"))
 	testkit.Must(t, err)
-	free, known := freeBeside(upload.File.Name())
-	if !known {
+	free, total := roomBeside(upload.File.Name())
+	if total == 0 {
 		t.Skip("the temporary folder keeps no count of its room")
 	}
 	if err := CheckUpload(upload.File.Name(), free); !errors.Is(err, syscall.ENOSPC) {

@@ -33,7 +33,7 @@ func ProofRoom(path string, most int64) (int64, error) {
 	if err == nil && info.Mode().IsRegular() && size >= largestFile() {
 		return 0, fmt.Errorf("its proof reached %s", SizeLimit())
 	}
-	if free, known := freeBeside(path); known && (err != nil || info.Mode().IsRegular()) {
+	if free, total := roomBeside(path); total > 0 && (err != nil || info.Mode().IsRegular()) {
 		if size > free {
 			return 0, fmt.Errorf("its proof of %s would fill the disk, which has %s left (a proof may take as much as it leaves free)", spell(size), spell(free))
 		}
@@ -42,12 +42,12 @@ func ProofRoom(path string, most int64) (int64, error) {
 	return room, nil
 }
 
-func freeBeside(path string) (bytes int64, known bool) {
+// roomBeside returns the bytes of a file's disk. The total is 0 if that is not known: some file systems keep no count.
+func roomBeside(path string) (free, total int64) {
 	var stat unix.Statfs_t
-	if unix.Statfs(filepath.Dir(path), &stat) != nil || stat.Blocks == 0 { // some file systems keep no count
-		return 0, false
-	}
-	return int64(stat.Bavail) * int64(stat.Bsize), true //nolint:unconvert // Bsize is smaller on some machines
+	_ = unix.Statfs(filepath.Dir(path), &stat)
+	block := int64(stat.Bsize) //nolint:unconvert // Bsize is smaller on some machines
+	return int64(stat.Bavail) * block, int64(stat.Blocks) * block
 }
 
 func spell(bytes int64) string {
