@@ -32,7 +32,9 @@ const suspectStrikes, fatalStrikes = 2, 100
 
 // attempt is one try at a file. It belongs to the scheduler's goroutines until it is over.
 type attempt struct {
-	*daemon
+	// Of the daemon it uses only what is safe for concurrent use, and posts the rest to its mailbox.
+	d *daemon
+
 	via   *door
 	name  string
 	place outbox.Place
@@ -55,7 +57,7 @@ func (d *daemon) try(in *input) {
 	key := fnv.New64a()
 	_, _ = fmt.Fprint(key, in.name, in.stamp)
 	a := &attempt{
-		daemon: d, via: d.doorOf(in.name), name: in.name, place: d.placeOf(in.name), stamp: in.stamp, since: in.since, key: key.Sum64(),
+		d: d, via: d.doorOf(in.name), name: in.name, place: d.placeOf(in.name), stamp: in.stamp, since: in.since, key: key.Sum64(),
 		submitted: d.submissions[in.name] != nil, own: d.ownTermsOf(in.name), withdrawn: in.withdrawn,
 	}
 	if r, recorded := d.records[in.name]; recorded && (r.HasDoubtedAnswer() || !d.isDue(in.name, r) && r.Status() != results.Error) {
@@ -87,7 +89,7 @@ func (a *attempt) read(ctx context.Context, options dimacs.Options) (*cnf.Formul
 		return nil, a.withdrawn
 	case a.own.err != nil:
 		return nil, a.own.err
-	case a.lock.Strikes(a.key) >= fatalStrikes:
+	case a.d.lock.Strikes(a.key) >= fatalStrikes:
 		return nil, errors.New("the daemon died again and again while this file was in progress; touch it to have it tried again")
 	case a.submitted:
 		options.Relaxed = a.own.relaxed
@@ -106,10 +108,10 @@ func (a *attempt) read(ctx context.Context, options dimacs.Options) (*cnf.Formul
 	} else if same {
 		options.Relaxed = true // as it may have been for that answer
 	} else if err := a.place.Retract(); err != nil {
-		a.log.Debug("retract_failed").Err(err).Msgf("the old result of %s stays for now: %v", spelling.Of(a.name), err)
+		a.d.log.Debug("retract_failed").Err(err).Msgf("the old result of %s stays for now: %v", spelling.Of(a.name), err)
 	}
-	if a.lock.Enter(a.key); a.remote != nil {
-		defer a.lock.Leave(a.key) // on a worker it cannot crash this process
+	if a.d.lock.Enter(a.key); a.d.remote != nil {
+		defer a.d.lock.Leave(a.key) // on a worker it cannot crash this process
 	}
 	formula, err := dimacs.Read(file, options)
 	var rejection *dimacs.Error
@@ -118,7 +120,7 @@ func (a *attempt) read(ctx context.Context, options dimacs.Options) (*cnf.Formul
 	if !file.Modified.IsZero() {
 		rested = max(rested, time.Since(file.Modified))
 	}
-	switch settle := a.current().Settings.Settle; {
+	switch settle := a.d.current().Settings.Settle; {
 	case !file.Steady():
 		err = inbox.ErrInFlux
 	case doubtful && !a.submitted && rested < settle:
@@ -136,7 +138,7 @@ func (a *attempt) read(ctx context.Context, options dimacs.Options) (*cnf.Formul
 
 // hasSameContent spares a file that was only touched, copied or given to another owner.
 func (a *attempt) hasSameContent(ctx context.Context, file *inbox.File) bool {
-	known, err := a.store.FileHash(a.via.shelf, a.name)
+	known, err := a.d.store.FileHash(a.via.shelf, a.name)
 	if err != nil || known == "" || !a.via.out.Has(a.name) {
 		return false
 	}
@@ -149,7 +151,7 @@ func (a *attempt) hasSameContent(ctx context.Context, file *inbox.File) bool {
 
 // done has a result stored and published, or sends the file back to wait.
 func (a *attempt) done(in *input, report scheduler.Report) {
-	a.lock.Leave(a.key)
+	a.d.lock.Leave(a.key)
 	result, cause := report.Result, report.Err
 	entry, held := report.Entry, record.Terms{}
 	if result.Job = ""; a.submitted {
@@ -169,17 +171,17 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	case errors.Is(cause, errRemoved) && a.previous == nil:
 		result.Status, result.Error = results.Cancelled, cause.Error()
 	case errors.Is(cause, watcher.ErrLeftWaiting):
-		a.progress.Open.Add(-1)
-		a.mailbox.post(func() { a.finished(in, state.Entry{}, false) })
+		a.d.progress.Open.Add(-1)
+		a.d.mailbox.post(func() { a.d.finished(in, state.Entry{}, false) })
 		return
 	case errors.Is(cause, scheduler.ErrStopped):
 		return
 	case errors.Is(cause, errRemoved), errors.Is(cause, errChanged), errors.Is(cause, inbox.ErrInFlux), errors.Is(cause, fs.ErrNotExist), errors.As(cause, &rest):
-		a.mailbox.post(func() { a.wait(in, cause) })
+		a.d.mailbox.post(func() { a.d.wait(in, cause) })
 		return
 	default:
 		result.Status, result.Error = results.Error, cause.Error()
-		held.Crashes = a.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, watcher.ErrKillsWorkers)
+		held.Crashes = a.d.lock.Strikes(a.key) >= fatalStrikes || errors.Is(cause, watcher.ErrKillsWorkers)
 	}
 	if entry.Result != nil && !result.Status.Answered() && a.previous != nil && a.previous.HasDoubtedAnswer() && a.via.out.Has(a.name) {
 		a.place.Spare = true
@@ -195,25 +197,25 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	}
 	a.via.publisher.Publish(entry, a.place, func(published bool, obstacle error) {
 		// Logged here, before the job's place is free for the next to start.
-		if a.progress.Open.Add(-1); published {
-			if a.lock.Acquit(a.key); a.submitted {
-				a.closeSubmission(result)
+		if a.d.progress.Open.Add(-1); published {
+			if a.d.lock.Acquit(a.key); a.submitted {
+				a.d.closeSubmission(result)
 			} else if entry.Result != nil {
-				a.progress.Finished(a.log, result)
+				a.d.progress.Finished(a.d.log, result)
 			}
 			a.clearAway(result)
 		}
 		if obstacle != nil {
-			a.mailbox.post(func() { a.block(in, result, obstacle) })
+			a.d.mailbox.post(func() { a.d.block(in, result, obstacle) })
 		} else {
-			a.mailbox.post(func() { a.finished(in, entry, published) })
+			a.d.mailbox.post(func() { a.d.finished(in, entry, published) })
 		}
 	})
 }
 
 // clearAway moves or deletes an answered input, if the settings ask for that.
 func (a *attempt) clearAway(result *results.Result) {
-	settings := a.current().Settings
+	settings := a.d.current().Settings
 	if settings.Answered == "keep" || a.submitted || !result.Status.Answered() || a.via.inbox.StampOf(a.name) != a.stamp {
 		return
 	}
@@ -224,6 +226,6 @@ func (a *attempt) clearAway(result *results.Result) {
 		err = os.Remove(path)
 	}
 	if err != nil {
-		a.log.Warn("input_kept").Str("file", result.File).Err(err).Msgf("could not %s %s: %v", settings.Answered, result.File, err)
+		a.d.log.Warn("input_kept").Str("file", result.File).Err(err).Msgf("could not %s %s: %v", settings.Answered, result.File, err)
 	}
 }
