@@ -2,13 +2,16 @@ package main
 
 import (
 	"bytes"
+	"fmt"
 	"os/exec"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/spf13/pflag"
+	"golang.org/x/sys/unix"
 
 	"satfolio/configs"
 	"satfolio/internal/api"
@@ -74,12 +77,38 @@ func TestOtherToolsCalls(t *testing.T) {
 	}
 }
 
+// workBetweenTicks uses a part of one core just after each tick of a kernel with 250 a second.
+// The kernel charges that time to whoever has the core at the next tick.
+func workBetweenTicks(t *testing.T) (core int) {
+	const tick = 4 * time.Millisecond
+	var allowed, only unix.CPUSet
+	testkit.Must(t, unix.SchedGetaffinity(0, &allowed))
+	for !allowed.IsSet(core) {
+		core++
+	}
+	only.Set(core)
+	go func() {
+		runtime.LockOSThread() // so that the thread ends with it
+		for _ = unix.SchedSetaffinity(0, &only); t.Context().Err() == nil; {
+			var now unix.Timespec
+			_ = unix.ClockGettime(unix.CLOCK_MONOTONIC, &now)
+			_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(tick+tick/10-time.Duration(now.Nano())%tick))), nil)
+			for began := time.Now(); time.Since(began) < tick/3; {
+			}
+		}
+	}()
+	return core
+}
+
 func TestInheritedCPULimitBoundsTheWholeJob(t *testing.T) {
 	t.Parallel()
 	const burn = "while :; do :; done"
 	for name, configure := range map[string]func(*site) string{
 		"two solvers": func(*site) string { return "" },
-		"a wrapper":   func(s *site) string { return `solvers = ["mine"]` + s.solver("mine", "sh -c '"+burn+"'; exit") },
+		"a wrapper on a busy core": func(s *site) string {
+			testkit.Need(s, "taskset")
+			return `solvers = ["mine"]` + s.solver("mine", fmt.Sprintf("taskset -c %d sh -c '%s'; exit", workBetweenTicks(s.T), burn))
+		},
 		"the checker": func(s *site) string {
 			checker := testkit.Script(t, s.path("check.sh"), burn)
 			return "solvers = ['mine']\nproof = true\nproof-checker = ['" + checker + "', '{proof}']" +

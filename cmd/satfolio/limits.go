@@ -69,7 +69,7 @@ func watchCPU(ctx context.Context, budget time.Duration, spent func()) {
 			return
 		case <-time.After(max((budget-used)/time.Duration(runtime.NumCPU()), 10*time.Millisecond)):
 		}
-		used = cpuOf(unix.RUSAGE_SELF) + cpuOf(unix.RUSAGE_CHILDREN) + descendantsCPU()
+		used = max(cpuOf(unix.RUSAGE_SELF), chargedCPU(os.Getpid())) + cpuOf(unix.RUSAGE_CHILDREN) + descendantsCPU()
 	}
 	spent()
 }
@@ -78,6 +78,14 @@ func cpuOf(who int) time.Duration {
 	var usage unix.Rusage
 	_ = unix.Getrusage(who, &usage) // fails only for an unknown who
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// chargedCPU is what the kernel holds against the limit. It comes from samples, and
+// on a busy machine can be a fifth more than the process has used.
+func chargedCPU(pid int) time.Duration {
+	var charged unix.Timespec
+	_ = unix.ClockGettime(^int32(pid)<<3, &charged) // it may have ended
+	return time.Duration(charged.Nano())
 }
 
 // descendantsCPU sums over those that this process has not yet waited for.
@@ -93,7 +101,7 @@ func descendantsCPU() time.Duration {
 	var total time.Duration
 	for next := children[os.Getpid()]; len(next) > 0; next = next[1:] {
 		stat := next[0]
-		total += time.Duration(int(stat.UTime+stat.STime)+stat.CUTime+stat.CSTime) * tick
+		total += max(time.Duration(stat.UTime+stat.STime)*tick, chargedCPU(stat.PID)) + time.Duration(stat.CUTime+stat.CSTime)*tick
 		next = append(next, children[stat.PID]...)
 	}
 	return total
