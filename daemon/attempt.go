@@ -195,6 +195,7 @@ func (a *attempt) done(in *input, report scheduler.Report) {
 	if entry.Result == nil {
 		entry.File.Terms = a.previous.StoredTerms()
 	}
+	a.d.mailbox.post(func() { in.publishing = true })
 	a.via.publisher.Publish(entry, a.place, func(published bool, obstacle error) {
 		// Logged here, before the job's place is free for the next to start.
 		if a.d.progress.Open.Add(-1); published {

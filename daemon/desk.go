@@ -28,6 +28,9 @@ type desk struct {
 	locks [256]sync.Mutex
 }
 
+// publishingTime is far more than a sound disk needs for a result.
+const publishingTime = 2 * time.Second
+
 var errStopping = api.Refuse(http.StatusServiceUnavailable, "the daemon is stopping; its jobs go on at the next start")
 
 // cancellation is the cause with which a job is ended on purpose, and for good.
@@ -66,12 +69,29 @@ func (d *desk) unknown(id string) error {
 // about is ask for a job that may exist, given its input's name.
 func (d *desk) about(id string, question func(name string) error) error {
 	name, valid := nameOf(id)
+	d.awaitPublishing(name)
 	return d.ask(func() error {
 		if !valid || api.IsSubmitted(name) && !d.submissions[name].exists() {
 			return d.unknown(id)
 		}
 		return question(name)
 	})
+}
+
+// awaitPublishing lets a job end whose result the client may have seen already. A disk in trouble gets only a moment.
+func (d *desk) awaitPublishing(name string) {
+	var over <-chan struct{}
+	_ = d.ask(func() error {
+		if in := d.inputs[name]; in != nil && in.publishing {
+			over = in.ended()
+		}
+		return nil
+	})
+	if over != nil {
+		ctx, cancel := context.WithTimeout(context.Background(), publishingTime)
+		defer cancel()
+		d.waitFor(ctx, over, nil)
+	}
 }
 
 func (d *desk) Await(ctx context.Context, id string) (job api.Job, err error) {

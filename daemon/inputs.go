@@ -42,6 +42,8 @@ type input struct {
 	// withdrawn is set once it is to end as cancelled, unless it changes first.
 	withdrawn cancellation
 	over      chan struct{} // made when someone waits
+	// publishing is set once its result is on its way to the disk.
+	publishing bool
 }
 
 // ended returns a channel that is closed when the input is released.

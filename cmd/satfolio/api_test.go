@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"satfolio/internal/api"
 	"satfolio/internal/results"
@@ -136,6 +137,24 @@ func TestCancelAndRetryOutlastARestart(t *testing.T) {
 	// A higher limit concerns only a file that has not had as much.
 	if again := s.once("--timeout=40ms").events("job_finished", ""); len(again) != 1 || again[0].File != "running.cnf" {
 		t.Errorf("%+v", again)
+	}
+}
+
+// A script may act on a result's file the moment that it appears.
+func TestAJobIsOverOnceItsResultIsThere(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.configure("idle-learning = 0\ntimeout = '1ms'\nsolvers = ['gophersat']")
+	s.serve()
+	c := s.onSocket("state")
+	for i := range 12 {
+		name := fmt.Sprint(i, ".cnf")
+		job := api.JobPath(api.FileID(name))
+		s.drop(name, hopeless(i))
+		for began := time.Now(); !s.has(name) && time.Since(began) < time.Minute; {
+			time.Sleep(50 * time.Microsecond)
+		}
+		c.gets(200, "within 2ms", "POST "+job+"/retry?timeout=2ms&wait=60", nil)
 	}
 }
 
