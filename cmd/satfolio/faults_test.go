@@ -189,11 +189,11 @@ func TestVanishedFoldersComeBack(t *testing.T) {
 	testkit.Must(t, os.Rename(s.path("away"), s.path("in")))
 	p.awaitEvent("job_finished", "meanwhile.cnf")
 
-	testkit.Must(t, os.RemoveAll(s.path("state")))
+	s.removeInUse("state")
 	p.awaitEvent("store_displaced", "")
 	testkit.Eventually(t, "it is ready again", func() bool { return len(p.events("ready", "")) == 2 })
 
-	testkit.Must(t, os.RemoveAll(s.path("out")))
+	s.removeInUse("out")
 	s.drop("after.cnf", generate.Trivial(3))
 	for _, name := range []string{"after.cnf", "before.cnf", "meanwhile.cnf"} {
 		s.await(name, results.Sat)

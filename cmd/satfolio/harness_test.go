@@ -115,6 +115,12 @@ func (s *site) drop(name string, f generate.Formula) {
 	testkit.Must(s, os.Rename(testkit.Write(s, s.path("dropping"), f.DIMACS()), s.path("in", name)))
 }
 
+// removeInUse removes a folder that a daemon may fill again halfway through.
+func (s *site) removeInUse(folder string) {
+	s.Helper()
+	testkit.Eventually(s, folder+" is removed", func() bool { return os.RemoveAll(s.path(folder)) == nil })
+}
+
 func (s *site) has(name string) bool {
 	_, err := os.Stat(s.path("out", name+".json"))
 	return err == nil
