@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os/exec"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -32,6 +33,12 @@ func (p *process) awaitStop() syscall.Signal {
 	return status.StopSignal()
 }
 
+func (p *process) minders() []testkit.Process {
+	return testkit.Processes(func(other testkit.Process, _ []byte) bool {
+		return other.Parent == p.Process.Pid && strings.Contains(other.Command, "minder")
+	})
+}
+
 // solverStates has the letter from ps of each process of a run.
 func (s *site) solverStates() (states string) {
 	for _, child := range s.children() {
@@ -57,9 +64,7 @@ func TestSolversStopAndContinueWithIt(t *testing.T) {
 			p := s.startJob(append([]string{"satfolio"}, call...)...)
 			isRunning := func() bool { return strings.Contains(s.solverStates(), "R") }
 			hasMinder := func(states string) bool {
-				return len(testkit.Processes(func(other testkit.Process, _ []byte) bool {
-					return other.Parent == p.Process.Pid && strings.Contains(other.Command, "minder") && strings.IndexByte(states, other.State) >= 0
-				})) > 0
+				return slices.ContainsFunc(p.minders(), func(m testkit.Process) bool { return strings.IndexByte(states, m.State) >= 0 })
 			}
 			stopAndContinue := func(stop syscall.Signal) (states string) {
 				testkit.Eventually(t, "a solver runs", isRunning)

@@ -45,6 +45,9 @@ func TestSolversRaceButNeverExceedTheCores(t *testing.T) {
 	p := s.serve()
 	// With the daemon stopped, the states of its solvers are those of one moment.
 	running := func() (count int) {
+		for _, minder := range p.minders() { // which would stop the solvers before they are counted
+			_ = syscall.Kill(minder.ID, syscall.SIGSTOP)
+		}
 		p.signal(syscall.SIGSTOP)
 		defer p.signal(syscall.SIGCONT)
 		time.Sleep(150 * time.Millisecond)
