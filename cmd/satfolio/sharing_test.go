@@ -82,7 +82,7 @@ func TestMaxActiveOneIsStrictlyInOrder(t *testing.T) {
 	var order, want []string
 	for line := range strings.Lines(s.once("--max-active=1", "--timeout=200ms").log()) {
 		for _, name := range names {
-			if strings.Contains(line, `"file":"`+name) && !strings.Contains(line, "job_studied") {
+			if strings.Contains(line, `"file":"`+name) && (strings.Contains(line, "job_started") || strings.Contains(line, "job_finished")) {
 				order = append(order, name)
 			}
 		}
